@@ -1,0 +1,80 @@
+"""Replay, query and audit the Japan Meteorological Agency's tsunami bulletins.
+
+The names here and in `tracker.testing` are the public API. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from projections.bulletins import BulletinEntry
+    from tracker.app.ingest import IngestReport
+    from tracker.app.tracker import Tracker
+    from tracker.app.verify import Verification
+    from tracker.audit.report import Audit
+    from tracker.domain.bulletin import Bulletin
+    from tracker.domain.errors import (
+        BulletinError,
+        NotABulletinError,
+        NotFoundError,
+        StorageError,
+        TrackerError,
+    )
+    from tracker.domain.history import HistoryEntry
+    from tracker.domain.national import NationalState
+    from tracker.domain.state import EventState, EventSummary
+    from tracker.domain.values import Level
+    from tracker.formats.reader import parse
+
+# Loaded on first use, so that importing `projections` is no cycle and a query loads no XML parser.
+_HOMES = {
+    "tracker.app.tracker": ("Tracker",),
+    "tracker.formats.reader": ("parse",),
+    "tracker.domain.errors": (
+        "TrackerError",
+        "BulletinError",
+        "NotABulletinError",
+        "NotFoundError",
+        "StorageError",
+    ),
+    "tracker.domain.bulletin": ("Bulletin",),
+    "tracker.domain.values": ("Level",),
+    "tracker.domain.state": ("EventState", "EventSummary"),
+    "tracker.domain.national": ("NationalState",),
+    "tracker.domain.history": ("HistoryEntry",),
+    "tracker.app.ingest": ("IngestReport",),
+    "tracker.app.verify": ("Verification",),
+    "tracker.audit.report": ("Audit",),
+    "projections.bulletins": ("BulletinEntry",),
+}
+
+__all__ = [
+    "Audit",
+    "Bulletin",
+    "BulletinEntry",
+    "BulletinError",
+    "EventState",
+    "EventSummary",
+    "HistoryEntry",
+    "IngestReport",
+    "Level",
+    "NationalState",
+    "NotABulletinError",
+    "NotFoundError",
+    "StorageError",
+    "Tracker",
+    "TrackerError",
+    "Verification",
+    "parse",
+]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""What bulletins say and what follows from them. No I/O and no clock."""

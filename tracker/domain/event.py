@@ -1,0 +1,138 @@
+"""The one rule. `decide` turns a bulletin into domain events, and `evolve` turns those into state.
+
+Ingest, replay, time travel, diff, audit and rebuild all go through these two functions.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import reduce
+from typing import Any, ClassVar, NamedTuple
+
+from attrs import frozen
+
+from tracker.domain.bulletin import Action, Bulletin, send_order
+from tracker.domain.changes import BulletinsRetracted, Change, picture_after
+from tracker.domain.compare import compare
+from tracker.domain.identity import event_name, naming_id
+from tracker.domain.picture import Picture
+from tracker.domain.standing import Standing, picture_of, standing_after
+
+
+@frozen
+class Original:
+    """A bulletin's bytes as they came, compressed with zlib, and their digest."""
+
+    zlib: bytes
+    sha256: str
+
+
+@frozen
+class Delivery:
+    """A bulletin, and how it reached us."""
+
+    bulletin: Bulletin
+    source: str
+    received_at: datetime
+    original: Original
+
+
+@frozen
+class BulletinRecorded:
+    type: ClassVar[str] = "bulletin_recorded"
+
+    # The event's name from here on.
+    event: str
+    # Whether a bulletin that was sent later was known already.
+    late: bool
+    # Whether the changes that follow are also the bulletin's entry in history. They are not when it
+    # came late, joined two events, or followed an expiry, which the log knows nothing of.
+    in_sequence: bool
+    delivery: Delivery
+
+
+@frozen
+class EventsJoined:
+    """This event took in another. Its bulletins come along, so that one stream is enough to fold."""
+
+    type: ClassVar[str] = "events_joined"
+
+    stream: str
+    bulletins: tuple[Bulletin, ...]
+
+
+DomainEvent = BulletinRecorded | EventsJoined | Change[Any]
+
+
+class Logged(NamedTuple):
+    """A domain event at its place in the log."""
+
+    position: int
+    stream: str
+    version: int
+    event: DomainEvent
+
+
+@frozen
+class Known:
+    """The state of an event: its bulletins in the order sent, and what follows from them."""
+
+    bulletins: tuple[Bulletin, ...] = ()
+    standing: Standing = Standing()
+    picture: Picture = Picture()
+
+    def has(self, bulletin: Bulletin) -> bool:
+        index = bisect_left(self.bulletins, send_order(bulletin), key=send_order)
+        return index < len(self.bulletins) and self.bulletins[index].id == bulletin.id
+
+
+def decide(state: Known, delivery: Delivery, joins: Sequence[EventsJoined] = ()) -> list[DomainEvent]:
+    """What happens to an event when a bulletin is delivered. Nothing, if it is known already."""
+    bulletin = delivery.bulletin
+    if state.has(bulletin):
+        return []
+    learned = _learn(state, [bulletin, *(joined for join in joins for joined in join.bulletins)])
+    late = learned.bulletins[-1] is not bulletin
+    in_sequence = not late and not joins and state.picture.at(bulletin.sent_at) is state.picture
+    name = event_name(naming_id(learned.bulletins), bulletin.mode)
+    return [BulletinRecorded(name, late, in_sequence, delivery), *joins, *_changes(state, learned, bulletin)]
+
+
+def evolve(state: Known, events: Iterable[DomainEvent]) -> Known:
+    """The state after these domain events."""
+    bulletins: list[Bulletin] = []
+    changes: list[Change[Any]] = []
+    for event in events:
+        if isinstance(event, Change):
+            changes.append(event)
+        elif isinstance(event, BulletinRecorded):
+            bulletins.append(event.delivery.bulletin)
+        else:
+            bulletins.extend(event.bulletins)
+    learned = _learn(state, bulletins)
+    return Known(learned.bulletins, learned.standing, picture_after(state.picture, changes))
+
+
+def advance(state: Known, bulletin: Bulletin) -> tuple[Known, list[Change[Any]]]:
+    """`decide` and `evolve` for a bulletin that is in the log already and needs no second record."""
+    learned = _learn(state, [bulletin])
+    changes = _changes(state, learned, bulletin)
+    return Known(learned.bulletins, learned.standing, picture_after(state.picture, changes)), changes
+
+
+def _learn(state: Known, bulletins: Sequence[Bulletin]) -> Known:
+    """Take bulletins into account, and leave the picture for their changes to update."""
+    new = sorted(bulletins, key=send_order)
+    if new and state.bulletins and send_order(new[0]) < send_order(state.bulletins[-1]):
+        everything = tuple(sorted([*state.bulletins, *new], key=send_order))
+        return Known(everything, reduce(standing_after, everything, Standing()), state.picture)
+    return Known((*state.bulletins, *new), reduce(standing_after, new, state.standing), state.picture)
+
+
+def _changes(state: Known, learned: Known, bulletin: Bulletin) -> list[Change[Any]]:
+    changes = list(compare(state.picture, picture_of(learned.standing)))
+    if bulletin.action is Action.RETRACTED:
+        kept = {standing.id for standing in learned.standing.bulletins}
+        withdrawn = tuple(held.id for held in state.standing.bulletins if held.id not in kept)
+        changes.insert(0, BulletinsRetracted(None, withdrawn, bulletin.kind.value))
+    return changes

@@ -1,0 +1,143 @@
+"""Which forecasts stand: how warnings, information and retractions set the zones' levels.
+
+In doubt, the higher level stands.
+"""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+
+from attrs import evolve, frozen
+
+from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, ZoneForecast, scope, send_order
+from tracker.domain.values import Level, size
+
+# Information this soon after a warning may have been written before it.
+RACE = timedelta(seconds=60)
+
+Zones = Mapping[str, ZoneForecast]
+
+
+@frozen
+class Forecast:
+    """The zones under one set of earthquake ids."""
+
+    ids: frozenset[str]
+    zones: Zones
+    # The ids of the warnings behind it: what a retraction has to cover.
+    warned_ids: frozenset[str]
+    last_warning: Bulletin | None = None
+    expires_at: datetime | None = None
+    inferred: bool = False
+
+    @property
+    def retracted(self) -> bool:
+        return not self.zones and self.last_warning is not None
+
+
+def forecasts_after(standing: tuple[Forecast, ...], bulletin: Bulletin) -> tuple[Forecast, ...]:
+    """The forecasts that stand once the next bulletin in send order is applied, oldest first."""
+    ids = scope(bulletin)
+    if bulletin.action is Action.RETRACTED:
+        return _retract(standing, bulletin) if bulletin.kind is Kind.WARNING else standing
+    if bulletin.forecast is None:
+        return standing
+    zones: Zones = {zone.code: zone for zone in bulletin.forecast}
+    if len(zones) < len(bulletin.forecast):  # a zone is listed twice
+        zones = higher({zone.code: zone} for zone in bulletin.forecast)
+    replaced = [forecast for forecast in standing if forecast.ids & ids]
+    if bulletin.coverage is Coverage.DETAILS:
+        return tuple(_with_details(forecast, zones) for forecast in standing)
+    if bulletin.coverage is Coverage.PART:
+        zones = higher([*(forecast.zones for forecast in replaced), zones], later_wins=True)
+    if bulletin.kind is Kind.WARNING:
+        new = _warn(replaced, bulletin, zones)
+    elif replaced and all(forecast.retracted and _races(forecast, bulletin) for forecast in replaced):
+        return standing
+    else:
+        new = _inform(replaced, bulletin, zones)
+    if any(zone.level.in_force for zone in new.zones.values()):
+        new = evolve(new, expires_at=None)  # an expiry never ends a warning
+    return (*(forecast for forecast in standing if not forecast.ids & ids), new)
+
+
+def higher(forecasts: Iterable[Zones], *, later_wins: bool = False) -> Zones:
+    """Each zone at its highest level. At one level the taller wave wins, or else the later forecast."""
+    merged: dict[str, ZoneForecast] = {}
+    for zones in forecasts:
+        held = {code: merged[code] for code in merged.keys() & zones.keys()}
+        merged |= zones
+        for code, earlier in held.items():
+            later = zones[code]
+            if earlier.level is later.level:
+                stands = not later_wins and size(earlier.height) > size(later.height)
+            else:
+                stands = earlier.level.rank > later.level.rank
+            if stands:
+                merged[code] = earlier
+    return merged
+
+
+def levels(zones: Zones) -> dict[str, Level]:
+    return {code: zone.level for code, zone in zones.items() if zone.level is not Level.NONE}
+
+
+def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
+    """When the last of these forecasts ends, or None if one of them has no end."""
+    expiries = [forecast.expires_at for forecast in forecasts if levels(forecast.zones)]
+    return max(filter(None, expiries)) if expiries and all(expiries) else None
+
+
+def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast:
+    ids = scope(warning)
+    new = Forecast(ids, zones, ids, warning, warning.expires_at)
+    moment = send_order(warning)[:-1]
+    tied = [f for f in replaced if f.last_warning and send_order(f.last_warning)[:-1] == moment]
+    if not tied:
+        return new
+    ids = ids.union(*(forecast.ids for forecast in tied))
+    zones = higher(forecast.zones for forecast in (*tied, new))
+    return Forecast(ids, zones, ids, warning, last_expiry([*tied, new]))
+
+
+def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Forecast:
+    ids = scope(information)
+    for forecast in replaced:
+        if _races(forecast, information):
+            zones = higher([forecast.zones, zones], later_wins=True)
+    missed_warning = not replaced or levels(zones) != levels(higher(f.zones for f in replaced))
+    if not missed_warning and all(forecast.retracted for forecast in replaced):
+        zones = {}
+    warned_ids = frozenset().union(*(f.warned_ids for f in replaced), ids if missed_warning else ())
+    warnings = [forecast.last_warning for forecast in replaced if forecast.last_warning]
+    return Forecast(
+        ids,
+        zones,
+        warned_ids,
+        last_warning=max(warnings, key=send_order, default=None),
+        expires_at=last_expiry(replaced),
+        inferred=missed_warning or any(forecast.inferred for forecast in replaced),
+    )
+
+
+def _races(forecast: Forecast, information: Bulletin) -> bool:
+    return forecast.last_warning is not None and information.sent_at - forecast.last_warning.sent_at <= RACE
+
+
+def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Forecast, ...]:
+    if retraction.coverage is not Coverage.ALL:
+        return standing
+    ids = scope(retraction)
+    kept = tuple(forecast for forecast in standing if not forecast.warned_ids <= ids)
+    if len(kept) == len(standing) and any(forecast.ids & ids for forecast in kept):
+        return standing
+    return (*kept, Forecast(ids, {}, ids, retraction))
+
+
+def _with_details(forecast: Forecast, details: Zones) -> Forecast:
+    zones = {
+        code: evolve(zone, height=new.height or zone.height, arrival=new.arrival or zone.arrival)
+        if (new := details.get(code))
+        else zone
+        for code, zone in forecast.zones.items()
+    }
+    return evolve(forecast, zones=zones)

@@ -1,0 +1,74 @@
+"""The national view: each zone's highest level over actual events. It never passes ignorance off as calm."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+
+import attrs
+from attrs import frozen
+
+from tracker.domain.plain import Plain
+from tracker.domain.state import EventState, ZoneState
+from tracker.domain.times import DAY
+from tracker.domain.values import Level, Phase, highest, size, tallest
+
+
+@frozen
+class NationalZone(ZoneState):
+    events: tuple[str, ...]
+
+
+@frozen
+class NationalState(Plain):
+    as_of: datetime
+    updated_at: datetime | None
+    level: Level
+    stale: bool
+    levels_inferred: bool
+    warning_not_seen: bool
+    zones: tuple[NationalZone, ...]
+
+
+@frozen
+class LastHeard:
+    """When the newest bulletins of actual events were sent."""
+
+    any_bulletin: datetime | None
+    tsunami_bulletin: datetime | None
+    # An earthquake bulletin which said that warnings are in force.
+    word_of_warnings: datetime | None
+
+
+def national_state(events: Sequence[EventState], heard: LastHeard, moment: datetime) -> NationalState:
+    active = [event for event in events if event.level is not Level.NONE]
+    level = highest(event.level for event in active)
+    unseen = [event.updated_at for event in events if event.phase is Phase.WARNING_NOT_SEEN]
+    word, last = heard.word_of_warnings, heard.tsunami_bulletin
+    if word and not level.in_force and (last is None or word > last):
+        unseen.append(word)
+    by_code: dict[str, dict[str, ZoneState]] = defaultdict(dict)
+    for event in active:
+        for zone in event.zones:
+            if zone.level is not Level.NONE:
+                by_code[zone.code][event.event] = zone
+    return NationalState(
+        as_of=moment,
+        updated_at=heard.any_bulletin,
+        level=level,
+        stale=any(event.stale for event in active),
+        levels_inferred=any(event.levels_inferred for event in active),
+        warning_not_seen=any(time and moment - time <= DAY for time in unseen),
+        zones=tuple(_over_events(by_code[code]) for code in sorted(by_code)),
+    )
+
+
+def _over_events(by_event: dict[str, ZoneState]) -> NationalZone:
+    zones = [by_event[event] for event in sorted(by_event)]
+    worst = attrs.evolve(
+        max(zones, key=lambda zone: (zone.level.rank, size(zone.height))),
+        peak_level=highest(zone.peak_level for zone in zones),
+        missing_stations=tuple(sorted({code for zone in zones for code in zone.missing_stations})),
+        rising_stations=tuple(sorted({code for zone in zones for code in zone.rising_stations})),
+        highest_observed=tallest(zone.highest_observed for zone in zones),
+    )
+    return NationalZone(**attrs.asdict(worst, recurse=False), events=tuple(sorted(by_event)))

@@ -1,0 +1,152 @@
+"""An event's state at a moment, as users see it."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import TypeVar
+
+import attrs
+from attrs import frozen
+
+from tracker.domain.history import Authors
+from tracker.domain.picture import Picture
+from tracker.domain.plain import Plain
+from tracker.domain.rows import NANKAI_TROUGH_EXTRA, Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.times import DAY
+from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
+from tracker.domain.zones import ZONES
+
+Row = TypeVar("Row")
+
+
+@frozen
+class ZoneState(Plain):
+    code: str
+    name: str
+    name_en: str | None
+    level: Level
+    peak_level: Level
+    height: Height | None
+    important: bool
+    arrival: Arrival | None
+    missing_stations: tuple[str, ...]
+    rising_stations: tuple[str, ...]
+    highest_observed: Height | None
+    bulletin: str | None
+
+
+@frozen
+class StationState(Station):
+    bulletin: str | None = None
+
+
+@frozen
+class EventSummary(Plain):
+    event: str
+    mode: Mode
+    as_of: datetime
+    updated_at: datetime | None
+    expires_at: datetime | None
+    phase: Phase
+    level: Level
+    levels_inferred: bool
+    stale: bool
+    potential: Potential | None
+    incomplete: bool
+
+
+@frozen
+class EventState(EventSummary):
+    nankai_trough_extra: bool
+    earthquakes: tuple[Earthquake, ...]
+    zones: tuple[ZoneState, ...]
+    stations: tuple[StationState, ...]
+    estimates: tuple[Estimate, ...]
+    tides: tuple[Tide, ...]
+    comments: tuple[Comment, ...]
+    points: tuple[Point, ...]
+    related: tuple[str, ...]
+
+
+def within_zone(state: EventState, code: str) -> EventState:
+    """The same state with its lists narrowed to one zone. `phase` and `level` stay the event's."""
+    return attrs.evolve(
+        state,
+        zones=tuple(zone for zone in state.zones if zone.code == code),
+        stations=tuple(station for station in state.stations if station.zone == code),
+        estimates=tuple(estimate for estimate in state.estimates if estimate.code == code),
+        tides=tuple(tide for tide in state.tides if tide.zone == code),
+    )
+
+
+@frozen
+class Snapshot:
+    """An event by the bulletins that count for a question, before the clock is applied."""
+
+    event: str
+    mode: Mode
+    updated_at: datetime | None
+    picture: Picture
+    authors: Authors
+
+
+def summary_at(snapshot: Snapshot, level: Level, moment: datetime) -> EventSummary:
+    """`level` is the stored one. It is given apart so that a list of events need not load their zones."""
+    picture, updated_at = snapshot.picture.at(moment), snapshot.updated_at
+    if picture.phase is Phase.EXPIRED:
+        level = Level.NONE
+    silent = updated_at is not None and moment - updated_at >= DAY
+    return EventSummary(
+        event=snapshot.event,
+        mode=snapshot.mode,
+        as_of=moment,
+        updated_at=updated_at,
+        expires_at=picture.expires_at,
+        phase=picture.phase,
+        level=level,
+        levels_inferred=picture.levels_inferred,
+        stale=silent and level is not Level.NONE and picture.expires_at is None,
+        potential=picture.potential,
+        incomplete=picture.incomplete,
+    )
+
+
+def state_at(snapshot: Snapshot, moment: datetime, related: tuple[str, ...] = ()) -> EventState:
+    picture, authors = snapshot.picture.at(moment), snapshot.authors
+    stations = tuple(
+        StationState(*attrs.astuple(station, recurse=False), authors.get(("stations", station.code)))  # type: ignore[call-arg]
+        for station in _by_key(picture.stations)
+    )
+    return EventState(
+        **attrs.asdict(summary_at(snapshot, snapshot.picture.level, moment), recurse=False),
+        nankai_trough_extra=any(NANKAI_TROUGH_EXTRA in c.codes for c in picture.comments.values()),
+        earthquakes=_by_key(picture.earthquakes),
+        zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(picture.zones)),
+        stations=stations,
+        estimates=_by_key(picture.estimates),
+        tides=_by_key(picture.tides),
+        comments=_by_key(picture.comments),
+        points=tuple(sorted(picture.points.values(), key=lambda point: (point.block, point.name))),
+        related=related,
+    )
+
+
+def _zone_state(zone: Zone, stations: tuple[StationState, ...], authors: Authors) -> ZoneState:
+    own = [station for station in stations if station.zone == zone.code]
+    return ZoneState(
+        code=zone.code,
+        name=zone.name,
+        name_en=ZONES[zone.code].english if zone.code in ZONES else None,
+        level=zone.level,
+        peak_level=zone.peak_level,
+        height=zone.height,
+        important=zone.important,
+        arrival=zone.arrival,
+        missing_stations=tuple(station.code for station in own if station.missing),
+        rising_stations=tuple(station.code for station in own if station.rising),
+        highest_observed=tallest(station.height for station in own),
+        bulletin=authors.get(("zones", zone.code)),
+    )
+
+
+def _by_key(rows: Mapping[str, Row]) -> tuple[Row, ...]:
+    return tuple(rows[key] for key in sorted(rows))

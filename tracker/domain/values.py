@@ -1,0 +1,122 @@
+"""The vocabulary: levels, heights, arrivals, modes and phases."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum, auto
+
+from attrs import frozen
+
+from tracker.domain.plain import Plain
+
+
+class Level(StrEnum):
+    """A zone's level, least severe first. Compare by `rank`: the members themselves are strings."""
+
+    NONE = auto()
+    FORECAST = auto()
+    UNKNOWN = auto()
+    ADVISORY = auto()
+    WARNING = auto()
+    MAJOR_WARNING = auto()
+
+    @property
+    def rank(self) -> int:
+        return _RANKS[self]
+
+    @property
+    def in_force(self) -> bool:
+        return _RANKS[self] > _RANKS[Level.FORECAST]
+
+
+_RANKS = {level: rank for rank, level in enumerate(Level)}
+
+
+def highest(levels: Iterable[Level]) -> Level:
+    return max(levels, key=_RANKS.__getitem__, default=Level.NONE)
+
+
+class Mode(StrEnum):
+    ACTUAL = auto()
+    DRILL = auto()
+    TEST = auto()
+
+
+class Phase(StrEnum):
+    IN_FORCE = auto()
+    FORECAST_ONLY = auto()
+    LIFTED = auto()
+    EXPIRED = auto()
+    RETRACTED = auto()
+    NO_WARNING = auto()
+    WARNING_NOT_SEEN = auto()
+    GUIDANCE = auto()
+
+
+class Qualifier(StrEnum):
+    OVER = auto()
+    AT_LEAST = auto()
+    UNDER = auto()
+    HUGE = auto()
+    HIGH = auto()
+    UNSTATED = auto()
+    OBSERVING = auto()
+    SLIGHT = auto()
+    ESTIMATING = auto()
+
+
+@frozen
+class Height(Plain):
+    metres: float | None
+    qualifier: Qualifier | None = None
+
+
+# For ordering only. A withheld number outranks a slight wave, because it can hide a metre.
+_METRES_BEHIND_WORDS: dict[Qualifier | None, float] = {
+    Qualifier.HUGE: 3.01,
+    Qualifier.HIGH: 1.01,
+    Qualifier.OBSERVING: 0.01,
+}
+
+
+def size(height: Height | None) -> tuple[float, bool]:
+    """A sort key: the least that a height can mean, and whether it is open upwards."""
+    if height is None:
+        return -1.0, False
+    if height.metres is None:
+        return _METRES_BEHIND_WORDS.get(height.qualifier, 0.0), False
+    return height.metres, height.qualifier in (Qualifier.OVER, Qualifier.AT_LEAST)
+
+
+def tallest(heights: Iterable[Height | None]) -> Height | None:
+    return max(heights, key=size, default=None)
+
+
+class ArrivalState(StrEnum):
+    EXPECTED = auto()
+    IMMINENT = auto()
+    ARRIVING = auto()
+    CONFIRMED = auto()
+
+
+@frozen
+class Arrival(Plain):
+    state: ArrivalState
+    time: datetime | None = None
+
+
+class Direction(StrEnum):
+    """Which way the sea first moved."""
+
+    RISE = auto()
+    FALL = auto()
+    UNCLEAR = auto()
+
+
+class Potential(StrEnum):
+    """How far a destructive tsunami may reach, by the Northwest Pacific advisory."""
+
+    OCEAN_WIDE = auto()
+    REGIONAL = auto()
+    LOCAL = auto()
+    VERY_SMALL = auto()
+    NONE = auto()
