@@ -1,0 +1,124 @@
+"""Finds where bulletins begin and end in a run of bytes, without decoding them."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+
+from tracker.formats.encoding import wide_codec
+
+MAX_BULLETIN_BYTES = 8 * 1024 * 1024
+TOO_LARGE = f"larger than the limit of {MAX_BULLETIN_BYTES >> 20} MiB for one bulletin"
+
+# A heading or a browser's line may stand above a bulletin. More than that is a document that quotes one.
+_MAX_PREAMBLE_LINES = 6
+_SEARCHED_BYTES = 16 * 1024
+_CHUNK_BYTES = 256 * 1024
+
+_OPENING = re.compile(
+    rb"""(?x)
+      (?P<xml>   <\?xml | <!DOCTYPE\s{1,9}(?:[\w.-]{1,30}:)?Report | <(?:[\w.-]{1,30}:)?Report\s{1,99}xmlns
+               | <Report>(?=\s{0,99}<Control>) )
+    | (?P<nwpta> (?<![`"'])(?: TSUNAMI[ ]{1,9}BULLETIN[ ]{1,9}NUMBER[ ]{1,9}\d{1,4}
+                 (?:\s{1,99}ISSUED[ ]BY[ ]NWPTAC)?
+               | ISSUED[ ]BY[ ]NWPTAC(?=[ ]?\(JMA\)[ \t]{0,99}[\r\n]) ) )
+    | (?P<code>  (?<!\d)\d\d\s{1,99}\d\d\s{1,99}\d\d\s{1,99}\d{12}\s{1,99}C[\d/]{2} )
+    """
+)
+_XML_ROOT = re.compile(rb"Report(?:\s{0,99}>|\s{1,99}xmlns)")
+_TEXT_END = re.compile(rb"=[^\r\n=]{0,40}(?:[\r\n]|\Z)(?:\s*(?:\(ETX\)|ETX|\x03))?\s*")
+_SPACE = re.compile(rb"\s*")
+# What is left of another bulletin whose opening is damaged.
+_REMNANT = re.compile(rb"<|WEPA\d\d|TSUNAMI")
+
+
+def find_opening(data: bytes, start: int = 0) -> re.Match[bytes] | None:
+    """The first words of the bulletin that begins here. `lastgroup` names its format."""
+    start = _skip_space(data, start)
+    opening = _OPENING.search(data, start, start + _SEARCHED_BYTES)
+    if opening is None:
+        return None
+    preamble = [line for line in data[start : opening.start()].splitlines() if line.strip()]
+    return opening if len(preamble) <= _MAX_PREAMBLE_LINES else None
+
+
+def first_bulletin_end(data: bytes, start: int = 0) -> int:
+    """Where the next bulletin begins, or the end of the data. A damaged one stops at the next opening."""
+    opening = find_opening(data, start)
+    if opening is None:
+        later = _OPENING.search(data, start, start + MAX_BULLETIN_BYTES) if start else None
+        return later.start() if later else len(data)
+    if opening.lastgroup == "xml":
+        end, closed = _xml_end(data, opening.start())
+    else:
+        end, closed = _text_end(data, opening.end())
+    if closed and not _REMNANT.search(data, end) and not _OPENING.search(data, end, end + _SEARCHED_BYTES):
+        return len(data)
+    return end
+
+
+def _xml_end(data: bytes, start: int) -> tuple[int, bool]:
+    opened = False
+    end, closed = len(data), False
+    for tag in _XML_ROOT.finditer(data, start):
+        bracket = data.rfind(b"<", max(start, tag.start() - 40), tag.start())
+        if bracket < 0 or not re.fullmatch(rb"/?([\w.-]+:)?", data[bracket + 1 : tag.start()]):
+            continue
+        closed = data[bracket + 1] == ord("/")
+        if closed or opened:
+            end = _skip_space(data, tag.end()) if closed else bracket
+            break
+        opened = True
+    declaration = data.find(b"<?xml ", start + 1, end)
+    return (declaration, False) if declaration > 0 else (end, closed)
+
+
+def _text_end(data: bytes, start: int) -> tuple[int, bool]:
+    later = _OPENING.search(data, start, start + _CHUNK_BYTES)
+    limit = later.start() if later else len(data)
+    closing = _TEXT_END.search(data, start, limit)
+    return (closing.end(), True) if closing else (limit, False)
+
+
+def _skip_space(data: bytes, start: int) -> int:
+    match = _SPACE.match(data, start)
+    return match.end() if match else start
+
+
+def split_bulletins(read: Callable[[int], bytes]) -> Iterator[bytes]:
+    """The bulletins of a stream, each byte for byte, holding little more than one of them in memory.
+
+    A stream that does not begin like a bulletin gives its first bytes only, for the reader to name.
+    """
+    head = read(_CHUNK_BYTES)
+    codec = wide_codec(head)
+    # Wide text is searched as UTF-8, and each piece is turned back into the bytes that came.
+    transcode = _Transcoder(codec)
+    data, start, exhausted = transcode.narrow(head), 0, not head
+    if not find_opening(data):
+        yield head
+        return
+    while start < len(data):
+        end = first_bulletin_end(data, start)
+        if not exhausted and len(data) - end < _SEARCHED_BYTES:
+            if len(data) - start > MAX_BULLETIN_BYTES + _SEARCHED_BYTES:
+                yield transcode.wide(data[start:])  # for the reader to refuse as too large
+                return
+            more = read(max(_CHUNK_BYTES, len(data) - start))
+            # One byte of the last bulletin stays, which tells the middle of a stream from its start.
+            kept = min(start, 1)
+            data, start, exhausted = data[start - kept :] + transcode.narrow(more), kept, not more
+            continue
+        yield transcode.wide(data[start:end])
+        start = end
+
+
+class _Transcoder:
+    def __init__(self, codec: str | None) -> None:
+        self._codec = codec
+        self._decoder = codecs.getincrementaldecoder(codec)("replace") if codec else None
+
+    def narrow(self, data: bytes) -> bytes:
+        return self._decoder.decode(data, final=not data).encode() if self._decoder else data
+
+    def wide(self, data: bytes) -> bytes:
+        return data.decode(errors="replace").encode(self._codec) if self._codec else data

@@ -1,0 +1,1 @@
+"""The reader of JMA's disaster-information XML."""

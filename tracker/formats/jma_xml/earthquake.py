@@ -1,0 +1,62 @@
+"""Reads an Earthquake element."""
+
+import re
+
+from lxml.etree import _Element as Element
+
+from tracker.domain.rows import Earthquake
+from tracker.formats.jma_xml import vocabulary as words
+from tracker.formats.jma_xml.elements import Reader, name_of, number, text_of, word_of
+
+_EARTHQUAKE = frozenset({"OriginTime", "ArrivalTime", "Hypocenter", "Magnitude"})
+_HYPOCENTRE = frozenset({"Area", "Source"})
+_AREA = frozenset(
+    {"Name", "Code", "Coordinate", "DetailedName", "DetailedCode"}
+    | {"NameFromMark", "MarkCode", "Direction", "Distance"}
+)
+_ISO_6709 = re.compile(r"([-+]\d{1,2}(?:\.\d+)?)([-+]\d{1,3}(?:\.\d+)?)([-+]\d{1,7}(?:\.\d+)?)?/?")
+
+
+def read_earthquake(read: Reader, element: Element, earthquake_id: str) -> Earthquake:
+    parts = read.parts(element, _EARTHQUAKE)
+    hypocentre = read.parts(parts.get("Hypocenter"), _HYPOCENTRE)
+    # A second Coordinate gives the same place in degrees and minutes.
+    area = read.parts(hypocentre.get("Area"), _AREA, repeated={"Coordinate"})
+    latitude, longitude, depth_km = _position(read, area.get("Coordinate"))
+    magnitude, over_m8 = _magnitude(read, parts.get("Magnitude"))
+    source = hypocentre.get("Source")
+    datum = area["Coordinate"].get("datum", "").strip() if "Coordinate" in area else ""
+    if datum and datum not in words.DATUMS:
+        read.note("Coordinate/@datum", datum)
+    return Earthquake(
+        id=earthquake_id,
+        origin_time=read.time(parts.get("OriginTime")),
+        name=name_of(area.get("Name")) or None,
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=depth_km,
+        magnitude=magnitude,
+        over_m8=over_m8,
+        source=read.word(source, words.SOURCES) or word_of(text_of(source)) or None,
+        datum=words.DATUMS.get(datum, datum) or None,
+    )
+
+
+def _position(read: Reader, coordinate: Element | None) -> tuple[float | None, float | None, float | None]:
+    text = word_of(text_of(coordinate))
+    match = _ISO_6709.fullmatch(text)
+    if not match or abs(float(match[1])) > 90 or abs(float(match[2])) > 180:
+        if text.strip("/"):
+            read.note("Coordinate", text)
+        return None, None, None
+    # Subtracting from zero keeps a very shallow earthquake from being -0.0 km deep.
+    return float(match[1]), float(match[2]), 0 - float(match[3]) / 1000 if match[3] else None
+
+
+def _magnitude(read: Reader, element: Element | None) -> tuple[float | None, bool]:
+    if element is None:
+        return None, False
+    magnitude, said = number(text_of(element)), word_of(element.get("description", ""))
+    if magnitude is None and said not in (words.OVER_M8, words.MAGNITUDE_NOT_KNOWN, ""):
+        read.note("Magnitude", element.get("description", ""))
+    return magnitude, magnitude is None and said == words.OVER_M8

@@ -1,0 +1,69 @@
+"""JMA's words and what they mean. Letters and digits are written half-width, as they are compared."""
+
+from tracker.domain.bulletin import Action, Format, Kind, Mark
+from tracker.domain.values import ArrivalState, Direction, Mode, Qualifier
+
+# By Control/Title. The product code itself is nowhere in a telegram.
+PRODUCTS = {
+    "津波警報・注意報・予報a": ("VTSE41", Kind.WARNING, Format.XML),
+    "津波情報a": ("VTSE51", Kind.INFORMATION, Format.XML),
+    "沖合の津波観測に関する情報": ("VTSE52", Kind.OFFSHORE, Format.XML),
+    "津波警報・注意報・予報": ("VTSE40", Kind.WARNING, Format.XML_BEFORE_2013),
+    "津波情報": ("VTSE50", Kind.INFORMATION, Format.XML_BEFORE_2013),
+    "震度速報": ("VXSE51", Kind.EARTHQUAKE, Format.XML),
+    "震源に関する情報": ("VXSE52", Kind.EARTHQUAKE, Format.XML),
+    "震源・震度に関する情報": ("VXSE53", Kind.EARTHQUAKE, Format.XML),
+    "顕著な地震の震源要素更新のお知らせ": ("VXSE61", Kind.EARTHQUAKE, Format.XML),
+}
+MODES = {"通常": Mode.ACTUAL, "訓練": Mode.DRILL, "試験": Mode.TEST}
+ACTIONS = {"発表": Action.ISSUED, "訂正": Action.CORRECTED, "取消": Action.RETRACTED}
+MARKS = {"追加": Mark.ADDED, "更新": Mark.REVISED}
+DIRECTIONS = {"押し": Direction.RISE, "引き": Direction.FALL}
+
+ARRIVALS = {
+    "ただちに津波来襲と予測": ArrivalState.IMMINENT,
+    "直ちに津波来襲と予測": ArrivalState.IMMINENT,
+    "津波到達中と推測": ArrivalState.ARRIVING,
+    "既に津波到達と推測": ArrivalState.ARRIVING,
+    "早いところでは既に津波到達と推定": ArrivalState.ARRIVING,
+    "第1波の到達を確認": ArrivalState.CONFIRMED,
+    "津波到達を確認": ArrivalState.CONFIRMED,
+}
+
+MISSING = "欠測"
+RISING = "上昇中"
+IMPORTANT = "重要"
+UNCLEAR = "第1波識別不能"
+NOT_KNOWN = "不明"
+SLIGHT = "微弱"
+# Words that stand in place of a height.
+WITHHELD = {"観測中": Qualifier.OBSERVING, SLIGHT: Qualifier.SLIGHT, "推定中": Qualifier.ESTIMATING}
+# Words that follow a number in `description`, and words that stand there alone.
+BOUNDS = {"": None, "超": Qualifier.OVER, "以上": Qualifier.AT_LEAST, "未満": Qualifier.UNDER}
+QUALITIES = {
+    "巨大": Qualifier.HUGE,
+    "高い": Qualifier.HIGH,
+    "": Qualifier.UNSTATED,
+    "不明": Qualifier.UNSTATED,
+}
+
+FIRST_WAVE_WORDS = frozenset({MISSING, UNCLEAR, NOT_KNOWN, SLIGHT})
+MAXIMUM_WORDS = frozenset(
+    {MISSING, IMPORTANT, NOT_KNOWN, *WITHHELD, "今後最大波到達", "沿岸では津波はさらに高くなります。"}
+)
+ARRIVAL_WORDS = frozenset(ARRIVALS)
+FORECAST_WORDS = frozenset({IMPORTANT})
+
+# Before 2013, buoys were listed under this in place of a zone.
+OFFSHORE_PSEUDO_ZONE = "990"
+SENSORS = {"GPS波浪計": "ＧＰＳ波浪計", "GNSS波浪計": "ＧＮＳＳ波浪計", "水圧計": "水圧計"}
+SOURCES = {name: name for name in ("PTWC", "NTWC", "WCATWC", "USGS", "SCSTAC", "CATAC")}
+DATUMS = {"日本測地系": "tokyo"}
+OVER_M8 = "M8を超える巨大地震"
+MAGNITUDE_NOT_KNOWN = "M不明"
+
+_COMMENT_RUNS = (
+    *((101, 105), (107, 115), (121, 124), (131, 132), (141, 150)),
+    *((201, 201), (211, 217), (221, 230), (241, 245), (256, 256), (262, 263)),
+)
+COMMENT_CODES = frozenset(f"{code:04}" for first, last in _COMMENT_RUNS for code in range(first, last + 1))
