@@ -1,0 +1,1 @@
+"""Read models, folded from the log's domain events into ordinary SQLite tables."""

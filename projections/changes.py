@@ -1,0 +1,88 @@
+"""The `changes` table: history, in the order sent."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any, Literal, get_origin
+
+import msgspec
+from sqlite_utils import Database
+
+from projections.columns import replace_rows, without_none
+from tracker.domain.bulletin import Bulletin
+from tracker.domain.changes import CHANGE_TYPES, Change
+from tracker.domain.history import HistoryEntry
+from tracker.domain.times import iso
+from tracker.domain.values import Height, Mode
+
+_COLUMNS = {
+    "event": str,
+    "number": int,
+    "position": int,
+    **dict.fromkeys(("bulletin", "sent_at", "type", "zone", "station", "subject", "name"), str),
+    **dict.fromkeys(("before", "after", "observed_at", "height"), str),
+}
+_encode = msgspec.json.Encoder().encode
+
+
+def create(db: Database) -> None:
+    keys = [("event", "events", "event"), ("bulletin", "bulletins", "id")]
+    db.table("changes").create(_COLUMNS, pk=("event", "number", "position"), foreign_keys=keys)
+
+
+def add(
+    db: Database, event: str, history: Iterable[tuple[Bulletin, Sequence[Change[Any]]]], first_number: int
+) -> None:
+    rows = []
+    for number, (bulletin, changes) in enumerate(history, first_number):
+        bulletin_id, sent_at = bulletin.id, iso(bulletin.sent_at)
+        rows += [
+            (
+                *(event, number, position, bulletin_id, sent_at, change.type, change.zone),
+                change.subject if change.part == "stations" else None,
+                *(change.subject, change.name, _text(change.before), _text(change.after)),
+                change.observed_at and iso(change.observed_at),
+                _text(change.height),
+            )
+            for position, change in enumerate(changes, 1)
+        ]
+    replace_rows(db, "changes", list(_COLUMNS), rows)
+
+
+def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
+    return [
+        HistoryEntry(
+            *(event, mode, row["bulletin"], datetime.fromisoformat(row["sent_at"])),
+            *(row["type"], row["zone"], row["station"], row["subject"], row["name"]),
+            *(_value(row["type"], row["before"]), _value(row["type"], row["after"])),
+            row["observed_at"] and datetime.fromisoformat(row["observed_at"]),
+            row["height"] and msgspec.json.decode(row["height"], type=Height),
+        )
+        for row in db.table("changes").rows_where("event = ?", [event], order_by="number, position")
+    ]
+
+
+def names(db: Database, event: str, column: Literal["zone", "station"]) -> list[tuple[str, str]]:
+    """The code and name of every zone or station that an event has ever had."""
+    sql = f"SELECT DISTINCT subject, name FROM changes WHERE event = ? AND subject = {column}"
+    return db.execute(sql, [event]).fetchall()
+
+
+def _text(value: Any) -> str | None:
+    """Words and times stand bare, so that SQL can say `after = 'warning'`. The rest is JSON."""
+    if value is None or isinstance(value, str):
+        return value and str(value)
+    return iso(value) if isinstance(value, datetime) else _encode(value).decode()
+
+
+def _value(change_type: str, text: str | None) -> Any:
+    if text is None:
+        return None
+    kind, bare = _value_type(change_type)
+    return msgspec.convert(text, kind) if bare else msgspec.json.decode(text, type=kind)
+
+
+@cache
+def _value_type(change_type: str) -> tuple[Any, bool]:
+    kind = without_none(CHANGE_TYPES[change_type].value_type)
+    return kind, get_origin(kind) is None and issubclass(kind, str | datetime)

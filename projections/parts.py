@@ -1,0 +1,81 @@
+"""A table for each collection of an event's picture, folded from the changes to it."""
+
+import json
+from collections.abc import Collection, Sequence
+from typing import Any, Generic, TypeVar
+
+from sqlite_utils import Database
+
+from projections.columns import Columns, replace_rows
+from tracker.domain.changes import Change, TidesChanged
+from tracker.domain.history import Authors
+from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+
+Row = TypeVar("Row")
+
+
+class PartTable(Generic[Row]):
+    """Keyed by event and subject. `bulletin` is the one that last changed the row, in the order sent."""
+
+    def __init__(self, name: str, row_class: type[Row], key: str = "code") -> None:
+        self.name = name
+        self._key = key
+        self._columns = Columns(row_class)
+
+    def create(self, db: Database, **extra: type) -> None:
+        columns = {"event": str, **self._columns.types, **extra, "bulletin": str}
+        db.table(self.name).create(
+            columns, pk=("event", self._key), foreign_keys=[("event", "events", "event")]
+        )
+
+    def read(
+        self, db: Database, event: str, keys: Collection[str] | None = None
+    ) -> tuple[dict[str, Row], Authors]:
+        sql = (
+            f"SELECT {self._key}, bulletin, {', '.join(self._columns.types)} FROM {self.name} WHERE event = ?"
+        )
+        if keys is None:
+            found = db.execute(sql, [event]).fetchall()
+        else:
+            sql += f" AND {self._key} IN (SELECT value FROM json_each(?))"
+            found = db.execute(sql, [event, json.dumps(list(keys))]).fetchall()
+        rows = {row[0]: self._columns.read(row[2:]) for row in found}
+        return rows, {(self.name, row[0]): row[1] for row in found}
+
+    def fold(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
+        """Apply changes, each given with its bulletin's id."""
+        authors = {key: bulletin for bulletin, change in changes for key in _subjects(change)}
+        rows, _ = self.read(db, event, authors)
+        held = set(rows)
+        for _bulletin, change in changes:
+            change.update(rows)
+        gone = [(event, key) for key in held - rows.keys()]
+        db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
+        values = [(event, authors[key], *self._columns.write(row)) for key, row in rows.items()]
+        replace_rows(db, self.name, ["event", "bulletin", *self._columns.types], values)
+
+    def credit(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
+        """Name each row's bulletin anew, from the whole of history."""
+        authors = {key: bulletin for bulletin, change in changes for key in _subjects(change)}
+        sql = f"UPDATE {self.name} SET bulletin = ? WHERE event = ? AND {self._key} = ?"
+        db.conn.executemany(sql, [(bulletin, event, key) for key, bulletin in authors.items()])
+
+
+def _subjects(change: Change[Any]) -> list[str]:
+    if isinstance(change, TidesChanged):
+        return [tide.code for tide in (*change.before, *change.after)]
+    return [change.subject or ""]
+
+
+PARTS: dict[str, PartTable[Any]] = {
+    table.name: table
+    for table in (
+        PartTable("zones", Zone),
+        PartTable("stations", Station),
+        PartTable("earthquakes", Earthquake, key="id"),
+        PartTable("estimates", Estimate),
+        PartTable("tides", Tide),
+        PartTable("comments", Comment, key="kind"),
+        PartTable("points", Point, key="name"),
+    )
+}

@@ -1,0 +1,82 @@
+"""The aggregates: a tsunami event, and the small index that finds it by an earthquake id."""
+
+from collections.abc import Iterable
+from typing import ClassVar, NamedTuple
+
+from attrs import frozen
+
+from tracker.domain.event import DomainEvent, Known, evolve
+
+
+@frozen
+class LogCreated:
+    type: ClassVar[str] = "log_created"
+
+    format_version: int
+    log_id: str
+
+
+@frozen
+class KeyClaimed:
+    type: ClassVar[str] = "key_claimed"
+
+    stream: str
+
+
+@frozen
+class EventAbsorbed:
+    """The last word of a stream whose event was joined to another."""
+
+    type: ClassVar[str] = "event_absorbed"
+
+    into: str
+
+
+Bookkeeping = LogCreated | KeyClaimed | EventAbsorbed
+
+
+class Entry(NamedTuple):
+    """An event at its place in an aggregate's stream, in the shape that eventsourcing asks for."""
+
+    originator_id: str
+    originator_version: int
+    event: DomainEvent | Bookkeeping
+
+
+@frozen
+class TsunamiEvent:
+    id: str
+    version: int = 0
+    known: Known = Known()
+    absorbed_into: str | None = None
+
+
+@frozen
+class EventIndex:
+    """The streams that have claimed a key. Writers of one new event meet here as a version conflict."""
+
+    id: str
+    version: int = 0
+    streams: tuple[str, ...] = ()
+
+
+def fold_event(event: TsunamiEvent | None, entries: Iterable[Entry]) -> TsunamiEvent | None:
+    stream = list(entries)
+    if not stream:
+        return event
+    happened = [entry.event for entry in stream if not isinstance(entry.event, Bookkeeping)]
+    last = stream[-1]
+    return TsunamiEvent(
+        last.originator_id,
+        last.originator_version,
+        evolve(event.known if event else Known(), happened),
+        last.event.into if isinstance(last.event, EventAbsorbed) else None,
+    )
+
+
+def fold_index(index: EventIndex | None, entries: Iterable[Entry]) -> EventIndex | None:
+    for key, version, claim in entries:
+        if isinstance(claim, KeyClaimed):
+            streams = dict.fromkeys((*(index.streams if index else ()), claim.stream))
+            index = EventIndex(key, version, tuple(streams))
+    return index
