@@ -1,0 +1,152 @@
+"""Follows an Atom feed of telegrams, as JMA publishes them."""
+
+import hashlib
+import re
+import time
+from collections import defaultdict
+
+from attrs import define
+
+from tracker.domain.errors import TrackerError
+from tracker.sources.atom import tracked_entries
+from tracker.sources.followed import Pass, Record
+from tracker.sources.found import Piece
+from tracker.sources.http import FetchError, Origin, without_secrets
+from tracker.sources.ledger import Ledger
+
+JMA_FEED = "https://www.data.jma.go.jp/developer/xml/feed/eqvol.xml"
+
+_USUAL_INTERVAL = 60.0
+_FIRST_BACK_OFF, _LONGEST_FEED_BACK_OFF, _LONGEST_FILE_BACK_OFF = 5.0, 300.0, 3600.0
+# The short feed holds ten minutes, so a longer silence of ours can hide an entry.
+_OUTAGE_SECONDS = 9 * 60
+_LONG_FEED_PATIENCE_SECONDS = 2 * 3600
+_RETRY_SECONDS_A_PASS = 10
+_MAX_ATTEMPTS = 30
+
+
+@define
+class _BackOff:
+    failures: int = 0
+    until: float = 0
+
+    def fail(self, first: float, longest: float, pause: float = 0) -> None:
+        self.until = time.monotonic() + max(pause, min(first * 2 ** min(self.failures, 30), longest))
+        self.failures += 1
+
+
+class Feed:
+    def __init__(self, url: str, ledger: Ledger, interval: float | None) -> None:
+        self.name = without_secrets(url)
+        self._url = url
+        self._long_url = re.sub(r"/eqvol\.xml(?=\?|$)", "/eqvol_l.xml", url)
+        self._ledger = ledger
+        self._origin = Origin(url)
+        self._fixed_interval = max(interval or 0, _USUAL_INTERVAL) if url == JMA_FEED else interval
+        self.interval = self._fixed_interval or _USUAL_INTERVAL
+        self._feed = _BackOff()
+        self._files: dict[str, _BackOff] = defaultdict(_BackOff)
+        self._last_good: float | None = None
+        self._backfill_since: float | None = None
+        self._backfilled = False
+
+    def one_pass(self, record: Record) -> Pass:
+        result = Pass()
+        if self._last_good is None or self._feed.failures or time.time() - self._last_good > _OUTAGE_SECONDS:
+            self._backfill_since, self._backfilled = time.time(), False
+        try:
+            self._read_feed(self._url)
+        except TrackerError as error:
+            self._back_off(error)
+            return Pass(False, [f"{self.name}: {error}"])
+        self._feed, self._last_good = _BackOff(), time.time()
+        self._backfill(result)
+        self._download(record, result)
+        return result
+
+    def seconds_to_next_pass(self) -> float:
+        now = time.monotonic()
+        if self._feed.failures:
+            return max(self._feed.until - now, 0)
+        retries = [max(file.until - now, self._first_back_off()) for file in self._files.values()]
+        return min([self.interval, *retries])
+
+    def close(self) -> None:
+        self._origin.close()
+
+    def _first_back_off(self) -> float:
+        return min(self.interval, _FIRST_BACK_OFF)
+
+    def _back_off(self, error: TrackerError) -> None:
+        pause = error.pause if isinstance(error, FetchError) else 0
+        self._feed.fail(self._first_back_off(), _LONGEST_FEED_BACK_OFF, pause)
+
+    def _read_feed(self, url: str) -> bool:
+        """Note its entries in the ledger, and say whether it has changed."""
+        key = f"{self.name} {'short' if url == self._url else 'long'}"
+        known = self._ledger.feed(key)
+        conditions = {"If-None-Match": known.get("etag"), "If-Modified-Since": known.get("last_modified")}
+        response = self._origin.get(url, {name: value for name, value in conditions.items() if value})
+        fresh_for = re.search(r"max-age=([0-9]{1,6})", response.headers.get("Cache-Control", ""))
+        if fresh_for and url == self._url and not self._fixed_interval:
+            self.interval = min(max(float(fresh_for[1]), 1), _USUAL_INTERVAL)
+        if response.body is None:
+            return False
+        entries = tracked_entries(response.body, response.url)
+        validators = (response.headers.get(name, "") for name in ("ETag", "Last-Modified"))
+        etag, modified = (value if value.isascii() else "" for value in validators)
+        digest = hashlib.sha256(response.body).hexdigest()
+        self._ledger.note_feed(
+            self.name, {"url": key, "etag": etag, "last_modified": modified, "sha256": digest}, entries
+        )
+        return digest != known.get("sha256")
+
+    def _backfill(self, result: Pass) -> None:
+        """The long feed is updated hourly, so it is read at once and again after its next update."""
+        if self._backfill_since is None or self._long_url == self._url:
+            return
+        try:
+            changed = self._read_feed(self._long_url)
+        except TrackerError as error:
+            if isinstance(error, FetchError) and error.status == 404 and self._url != JMA_FEED:
+                self._backfill_since = None  # this server has no long feed
+            else:
+                result.problems.append(f"the long feed of {self.name}: {error}")
+            return
+        if self._backfilled and (changed or time.time() - self._backfill_since > _LONG_FEED_PATIENCE_SECONDS):
+            self._backfill_since = None
+        self._backfilled = True
+
+    def _download(self, record: Record, result: Pass) -> None:
+        pending = self._ledger.pending(self.name)
+        retries = [
+            url for url in pending if url in self._files and self._files[url].until <= time.monotonic()
+        ]
+        for url in [url for url in pending if url not in self._files]:
+            if not self._fetch(url, record, result):
+                return
+        # Retries come last and get a few seconds, so that they never hold up newer telegrams.
+        deadline = time.monotonic() + _RETRY_SECONDS_A_PASS
+        for url in retries:
+            if time.monotonic() > deadline or not self._fetch(url, record, result):
+                return
+
+    def _fetch(self, url: str, record: Record, result: Pass) -> bool:
+        """Says whether to go on with this pass."""
+        try:
+            for rejection in record([Piece(url, url, self._origin.get(url).body or b"", expected=True)]):
+                raise FetchError(rejection.reason)
+        except FetchError as error:
+            attempts = self._files[url]
+            attempts.fail(self._first_back_off(), _LONGEST_FILE_BACK_OFF, error.pause)
+            given_up = error.final or attempts.failures >= _MAX_ATTEMPTS
+            result.problems.append(
+                f"{url}: {error}; " + ("given up" if given_up else "it will be tried again")
+            )
+            if error.pause:
+                self._back_off(error)
+            if not given_up:
+                return not error.pause
+        self._ledger.note_done(url)
+        self._files.pop(url, None)
+        return True

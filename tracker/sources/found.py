@@ -1,0 +1,38 @@
+"""What a source gives."""
+
+from attrs import frozen
+
+from tracker.domain.plain import Plain
+
+
+@frozen
+class Piece:
+    """Bytes that may be one bulletin. `source` names them; `file` is the file that they are in."""
+
+    source: str
+    file: str
+    data: bytes
+    # Named by the user, or found among bulletins in one file: if it is no bulletin, that is an error.
+    expected: bool
+
+
+@frozen
+class Rejection(Plain):
+    source: str
+    reason: str
+
+
+@frozen
+class Manifest:
+    """A scenario.toml, and the folder that it speaks for."""
+
+    folder: str
+    data: bytes
+
+
+@frozen
+class Skipped:
+    source: str
+
+
+Found = Piece | Rejection | Manifest | Skipped

@@ -1,0 +1,116 @@
+"""Downloads from one origin, with a cap on each response's size and time."""
+
+import asyncio
+import ipaddress
+import re
+from collections.abc import Mapping
+from importlib.metadata import version
+
+import httpx
+from attrs import frozen
+
+from tracker.domain.errors import TrackerError
+
+MAX_RESPONSE_BYTES = 16 * 1024**2
+MAX_RESPONSE_SECONDS = 15.0
+_MAX_REDIRECTS = 5
+_LONGEST_PAUSE = 3600
+
+
+class FetchError(TrackerError):
+    """`final`: asking again cannot help. `pause`: how many seconds the server asked us to stay away."""
+
+    def __init__(self, reason: str, *, status: int = 0, final: bool = False, pause: float = 0) -> None:
+        super().__init__(reason)
+        self.status = status
+        self.final = final
+        self.pause = pause
+
+
+@frozen
+class Response:
+    url: str
+    # None if it has not changed.
+    body: bytes | None
+    headers: Mapping[str, str]
+
+
+class Origin:
+    def __init__(self, url: str) -> None:
+        self._origin = origin_of(url)
+        feed = httpx.URL(url)
+        # An event loop is what lets one deadline cover a whole exchange, however slowly it trickles.
+        self._runner = asyncio.Runner()
+        self._client = httpx.AsyncClient(
+            headers={
+                "User-Agent": f"tsunami-tracker/{version('tsunami-tracker')}",
+                "Accept-Encoding": "gzip",
+            },
+            auth=(feed.username, feed.password) if feed.userinfo else None,
+            timeout=None,
+            trust_env=not is_loopback(self._origin[1]),  # a proxy cannot reach this machine's loopback
+        )
+
+    def get(self, url: str, headers: Mapping[str, str] | None = None) -> Response:
+        try:
+            return self._runner.run(asyncio.wait_for(self._get(url, headers or {}), MAX_RESPONSE_SECONDS))
+        except TimeoutError:
+            raise FetchError(f"no whole answer within {MAX_RESPONSE_SECONDS:g} seconds") from None
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise FetchError(str(error) or type(error).__name__) from None
+
+    async def _get(self, url: str, headers: Mapping[str, str]) -> Response:
+        for _ in range(_MAX_REDIRECTS + 1):
+            if origin_of(url) != self._origin:
+                raise FetchError(f"not followed: {url[:200]} is not on the feed's own origin", final=True)
+            async with self._client.stream("GET", url, headers=headers) as response:
+                if response.next_request:
+                    url = str(response.next_request.url)
+                elif response.status_code == 304 and headers:
+                    return Response(url, None, response.headers)
+                elif response.status_code != 200:
+                    raise _refusal(response)
+                else:
+                    return Response(without_secrets(url), await _body(response), response.headers)
+        raise FetchError("too many redirects")
+
+    def close(self) -> None:
+        self._runner.run(self._client.aclose())
+        self._runner.close()
+
+
+async def _body(response: httpx.Response) -> bytes:
+    if "," in response.headers.get("Content-Encoding", ""):
+        raise FetchError("it is compressed more than once", final=True)
+    body = bytearray()
+    async for chunk in response.aiter_bytes():
+        body += chunk
+        if len(body) > MAX_RESPONSE_BYTES:
+            raise FetchError(f"larger than the limit of {MAX_RESPONSE_BYTES >> 20} MiB", final=True)
+    return bytes(body)
+
+
+def _refusal(response: httpx.Response) -> FetchError:
+    status, asked = response.status_code, response.headers.get("Retry-After", "")
+    pause = min(int(asked), _LONGEST_PAUSE) if re.fullmatch(r"[0-9]{1,9}", asked) else 0
+    return FetchError(f"HTTP {status}", status=status, pause=pause)
+
+
+def origin_of(url: str) -> tuple[str, str, int | None]:
+    try:
+        parsed = httpx.URL(url)
+    except httpx.InvalidURL:
+        return "", "", None
+    return parsed.scheme, parsed.host, parsed.port
+
+
+def without_secrets(url: str) -> str:
+    """A feed's URL as it may be stored and shown: relays put keys in the user part or the query."""
+    return str(httpx.URL(url).copy_with(userinfo=b"", query=None))
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
