@@ -1,0 +1,57 @@
+"""Findings about the bulletins themselves: conflicts, lateness and words that we do not know."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from tracker.audit.finding import Finding, cited, only
+from tracker.domain.bulletin import Bulletin, Unknown
+from tracker.wording.language import Language
+
+
+def conflicts(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
+    together = defaultdict(list)
+    for b in bulletins:
+        part = (b.serial, b.advice.part) if b.advice else None
+        together[b.sent_at, b.product, b.title, part].append(b)
+    for *others, last in together.values():
+        if others:
+            ids = t.join([bulletin.id for bulletin in (*others, last)])
+            message = t(
+                f"{cited(last, t)} was sent in different versions within one second: {ids}.",
+                f"{cited(last, t)}は、同じ秒に内容の異なる電文が複数あります: {ids}。",
+            )
+            yield Finding("conflicting_bulletins", last.id, None, None, message)
+
+
+def late_arrivals(
+    bulletins: Sequence[Bulletin], received: Mapping[str, datetime], t: Language
+) -> Iterator[Finding]:
+    for index, bulletin in enumerate(bulletins):
+        later = (other for other in bulletins[index + 1 :] if other.sent_at > bulletin.sent_at)
+        overtaker = next((other for other in later if received[other.id] < received[bulletin.id]), None)
+        if overtaker:
+            which, when, other = cited(bulletin, t), t.moment(received[bulletin.id]), cited(overtaker, t)
+            message = t(
+                f"{which} was received at {when}, after {other}.",
+                f"{which}を、{other}より後の{when}に受信しました。",
+            )
+            yield Finding("late_arrival", bulletin.id, None, None, message)
+
+
+def unknown_values(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
+    """Each value once, where it first appears: information bulletins repeat themselves for hours."""
+    found: dict[tuple[str, str], list[tuple[Bulletin, Unknown]]] = defaultdict(list)
+    for bulletin in bulletins:
+        for unknown in bulletin.unknowns:
+            found[unknown.place, unknown.value].append((bulletin, unknown))
+    for (place, value), places in found.items():
+        first, more = places[0][0], len({bulletin.id for bulletin, _ in places}) - 1
+        message = t(
+            f'{cited(first, t)} has "{value}" in {place}, which this release does not know.',
+            f"{cited(first, t)}の{place}に未知の値「{value}」があります。",
+        )
+        if more:
+            message += t(f" It is in {more} more bulletin(s).", f"ほか{more}通にもあります。")
+        zone, station = only([u.zone for _, u in places]), only([u.station for _, u in places])
+        yield Finding("unknown_value", first.id, zone, station, message)

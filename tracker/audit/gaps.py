@@ -1,0 +1,187 @@
+"""Where bulletins are missing. One cause is one gap, however many zones show it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from itertools import groupby
+
+from attrs import frozen
+
+from tracker.audit.finding import Finding, cited, only
+from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
+from tracker.domain.forecasts import RACE, levels
+from tracker.domain.history import Step
+from tracker.domain.standing import is_superseded_twin
+from tracker.domain.values import Level, Phase
+from tracker.wording.language import Language
+
+
+class Evidence(Enum):
+    LAST_LEVEL = auto()  # the bulletin says that a zone was at a level which we never saw
+    LEVELS = auto()  # information gives levels that no warning of ours did
+    NO_WARNING = auto()  # a tsunami bulletin with no warning before it
+    SERIAL = auto()
+    PARTS = auto()
+
+
+@frozen
+class Gap:
+    """Something is missing before `bulletin`."""
+
+    bulletin: Bulletin
+    evidence: Evidence
+    # By zone: the level that we held, and the level that the bulletin shows.
+    zones: tuple[tuple[str, Level, Level], ...] = ()
+    numbers: tuple[int, ...] = ()
+
+    @property
+    def is_of_warnings(self) -> bool:
+        return self.evidence not in (Evidence.SERIAL, Evidence.PARTS)
+
+
+def find_gaps(steps: Sequence[Step]) -> list[Gap]:
+    counted = [step for step in steps if not is_superseded_twin(step.before.standing, step.bulletin)]
+    bulletins = [step.bulletin for step in counted]
+    return [*_missed_warnings(counted), *_missed_numbers(bulletins), *_missed_parts(bulletins)]
+
+
+def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
+    seen: dict[str, set[Level]] = defaultdict(lambda: {Level.NONE})
+    warning: Bulletin | None = None
+    for index, step in enumerate(steps):
+        bulletin, gap = step.bulletin, None
+        before, after = step.before.picture, step.after.picture
+        # The want of a first warning is told once, where it first shows.
+        told = before.phase is Phase.WARNING_NOT_SEEN
+        if bulletin.kind is Kind.WARNING and bulletin.action is Action.RETRACTED:
+            gap = None if step.before.standing.forecasts or told else Gap(bulletin, Evidence.NO_WARNING)
+        elif bulletin.kind is Kind.WARNING:
+            gap = _unseen_last_levels(step, warning)
+            warning = bulletin
+        elif _warning_follows(step, steps[index + 1 : index + 9]):
+            continue
+        elif after.levels_inferred and (moved := _moved(step)):
+            gap = Gap(bulletin, Evidence.LEVELS, moved)
+        elif after.phase is Phase.WARNING_NOT_SEEN:
+            gap = Gap(bulletin, Evidence.NO_WARNING)
+        elif unseen := [
+            z for z in bulletin.forecast or () if z.last_level and z.last_level not in seen[z.code]
+        ]:
+            zones = tuple((z.code, before.level_of(z.code), z.last_level or Level.NONE) for z in unseen)
+            gap = Gap(bulletin, Evidence.LAST_LEVEL, zones)
+        if gap and not told:
+            yield gap
+        for zone in bulletin.forecast or ():
+            seen[zone.code] |= {zone.level, zone.last_level or Level.NONE}
+
+
+def _unseen_last_levels(step: Step, previous: Bulletin | None) -> Gap | None:
+    bulletin, held = step.bulletin, step.before.picture
+    lapsed = held.at(bulletin.sent_at)
+    earlier = {zone.code: zone for zone in (previous.forecast or () if previous else ())}
+    own = [forecast for forecast in step.before.standing.forecasts if forecast.ids & scope(bulletin)]
+    # A correction, a twin in the other format, and Tokyo's telegram after a regional centre's advance one
+    # all repeat what the warning before them said had been.
+    repeats = previous and (
+        bulletin.action is Action.CORRECTED
+        or bulletin.sent_at == previous.sent_at
+        or Coverage.PART in (previous.coverage, bulletin.coverage)
+    )
+    unseen = []
+    for zone in bulletin.forecast or ():
+        code, last = zone.code, earlier.get(zone.code)
+        known = {None, held.level_of(code), lapsed.level_of(code), last.level if last else Level.NONE}
+        known |= (
+            {f.zones[code].level if code in f.zones else Level.NONE for f in own} if own else {Level.NONE}
+        )
+        if repeats and last:
+            known.add(last.last_level)
+        if zone.last_level and zone.last_level not in known:
+            unseen.append((code, held.level_of(code), zone.last_level))
+    return Gap(bulletin, Evidence.LAST_LEVEL, tuple(unseen)) if unseen else None
+
+
+def _moved(step: Step) -> tuple[tuple[str, Level, Level], ...]:
+    before, after = step.before.picture, step.after.picture
+    pairs = ((code, before.level_of(code), zone.level) for code, zone in sorted(after.zones.items()))
+    return tuple(pair for pair in pairs if pair[1] is not pair[2])
+
+
+def _warning_follows(step: Step, later: Sequence[Step]) -> bool:
+    """Information that overtook its own warning by seconds shows no gap."""
+    given = levels({zone.code: zone for zone in step.bulletin.forecast or ()})
+    return any(
+        other.bulletin.kind is Kind.WARNING
+        and other.bulletin.sent_at - step.bulletin.sent_at <= RACE
+        and (not given or given == levels({zone.code: zone for zone in other.bulletin.forecast or ()}))
+        for other in later
+    )
+
+
+def _missed_numbers(bulletins: Sequence[Bulletin]) -> Iterator[Gap]:
+    numbered = [b for b in bulletins if b.serial and b.kind is not Kind.EARTHQUAKE]
+    reached: dict[tuple[Kind, str], int] = {}
+    # A correction or a retraction carries the number of the bulletin that it is about.
+    issued = {(b.kind, id_, b.serial) for b in numbered if b.action is Action.ISSUED for id_ in scope(b)}
+    for bulletin in numbered:
+        kind, ids, serial = bulletin.kind, scope(bulletin), bulletin.serial or 0
+        previous = max(reached.get((kind, id_), 0) for id_ in ids)
+        absent = [
+            n for n in range(previous + 1, serial + 1) if not any((kind, id_, n) in issued for id_ in ids)
+        ]
+        if absent:
+            yield Gap(bulletin, Evidence.SERIAL, numbers=tuple(absent))
+        reached |= {(kind, id_): max(previous, serial) for id_ in ids}
+
+
+def _missed_parts(bulletins: Sequence[Bulletin]) -> Iterator[Gap]:
+    advisories = sorted((b for b in bulletins if b.advice), key=lambda b: b.serial or 0)
+    for _, group in groupby(advisories, lambda b: b.serial):
+        parts = {b.advice.part: (b, b.advice.parts) for b in group if b.advice}
+        bulletin, count = parts[min(parts)]
+        if absent := [part for part in range(1, count + 1) if part not in parts]:
+            yield Gap(bulletin, Evidence.PARTS, numbers=tuple(absent))
+
+
+def gap_finding(gap: Gap, t: Language) -> Finding:
+    which = cited(gap.bulletin, t)
+    worst_first = sorted(gap.zones, key=lambda zone: -zone[2].rank)
+    zones = t.join(
+        [
+            t("{} at {} (we held {})", "{}は{}（手元では{}）").format(
+                t.zone(code), t.term("level", shown).lower(), t.term("level", held).lower()
+            )
+            for code, held, shown in worst_first
+        ],
+        2,
+    )
+    numbers = _runs(gap.numbers, t)
+    message = {
+        Evidence.LAST_LEVEL: t(
+            f"A warning bulletin is missing: {which} gives previous levels that we never saw, with {zones}.",
+            f"警報電文が欠けています。{which}の前回種別が手元の記録と異なります: {zones}。",
+        ),
+        Evidence.LEVELS: t(
+            f"A warning bulletin is missing: {which} gives levels that no warning of ours did: {zones}.",
+            f"警報電文が欠けています。{which}の種別が手元の警報と異なります: {zones}。",
+        ),
+        Evidence.NO_WARNING: t(
+            f"A warning bulletin is missing: we hold none from before {which}.",
+            f"警報電文が欠けています。{which}より前の警報電文がありません。",
+        ),
+        Evidence.SERIAL: t(
+            f"The serial numbers show a gap: we lack no. {numbers} before {which}.",
+            f"{which}より前の第{numbers}報が欠けています。",
+        ),
+        Evidence.PARTS: t(f"{which} lacks part {numbers}.", f"{which}の分割部{numbers}が欠けています。"),
+    }[gap.evidence]
+    return Finding(
+        "missed_bulletin", gap.bulletin.id, only([code for code, _, _ in gap.zones]), None, message
+    )
+
+
+def _runs(numbers: Sequence[int], t: Language) -> str:
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return t.join(
+        [t("{} to {}", "{}〜{}").format(run[0], run[-1]) if run[1:] else str(run[0]) for run in runs]
+    )

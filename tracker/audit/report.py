@@ -1,0 +1,53 @@
+"""Puts the audit together."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from attrs import frozen
+
+from tracker.audit import delivery, marks, summary, waves
+from tracker.audit.finding import Finding
+from tracker.audit.gaps import find_gaps, gap_finding
+from tracker.audit.summary import StationSummary, ZoneSummary
+from tracker.domain.history import Step
+from tracker.domain.plain import Plain
+from tracker.domain.values import Mode
+from tracker.wording.language import Language
+
+
+@frozen
+class Audit(Plain):
+    """`complete` means that the bulletins show no gap. The loss of the last one leaves no trace."""
+
+    event: str
+    mode: Mode
+    complete: bool
+    findings: tuple[Finding, ...]
+    zones: tuple[ZoneSummary, ...]
+    stations: tuple[StationSummary, ...]
+
+
+def audit(
+    event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
+) -> Audit:
+    bulletins = [step.bulletin for step in steps]
+    gaps = find_gaps(steps)
+    findings = [
+        *(gap_finding(gap, t) for gap in gaps),
+        *waves.vanished_warnings(steps, t),
+        *waves.exceeded_forecasts(steps, gaps, t),
+        *marks.unmarked_changes(steps, gaps, t),
+        *delivery.conflicts(bulletins, t),
+        *delivery.late_arrivals(bulletins, received, t),
+        *delivery.unknown_values(bulletins, t),
+    ]
+    number = {bulletin.id: index for index, bulletin in enumerate(bulletins)}
+    course = summary.course_of(steps, now)
+    return Audit(
+        event,
+        bulletins[0].mode,
+        not gaps,
+        tuple(sorted(findings, key=lambda finding: number[finding.bulletin])),
+        summary.zone_summaries(course, gaps),
+        summary.station_summaries(course, gaps),
+    )
