@@ -1,0 +1,117 @@
+<?xml version='1.0' encoding='UTF-8'?>
+<Report xmlns="http://xml.kishou.go.jp/jmaxml1/">
+  <Control>
+    <Title>津波警報・注意報・予報a</Title>
+    <DateTime>2025-05-12T08:30:00Z</DateTime>
+    <Status>訓練</Status>
+    <EditorialOffice>tsunami-tracker</EditorialOffice>
+    <PublishingOffice>tsunami-tracker</PublishingOffice>
+  </Control>
+  <Head xmlns="http://xml.kishou.go.jp/jmaxml1/informationBasis1/">
+    <Title>津波警報・注意報・予報</Title>
+    <ReportDateTime>2025-05-12T17:30:00+09:00</ReportDateTime>
+    <TargetDateTime>2025-05-12T17:30:00+09:00</TargetDateTime>
+    <EventID>20250512140200 20250512143100</EventID>
+    <InfoType>発表</InfoType>
+    <Serial></Serial>
+    <InfoKind>津波警報・注意報・予報</InfoKind>
+    <InfoKindVersion>1.0_1</InfoKindVersion>
+    <Headline>
+      <Text>これは作成された電文で、気象庁の発表ではありません。 Constructed; not issued by JMA.</Text>
+    </Headline>
+  </Head>
+  <Body xmlns="http://xml.kishou.go.jp/jmaxml1/body/seismology1/" xmlns:jmx_eb="http://xml.kishou.go.jp/jmaxml1/elementBasis1/">
+    <Tsunami>
+      <Forecast>
+        <Item>
+          <Area>
+            <Name>高知県</Name>
+            <Code>610</Code>
+          </Area>
+          <Category>
+            <Kind>
+              <Name>津波注意報解除</Name>
+              <Code>60</Code>
+            </Kind>
+            <LastKind>
+              <Name>津波注意報</Name>
+              <Code>62</Code>
+            </LastKind>
+          </Category>
+        </Item>
+        <Item>
+          <Area>
+            <Name>宮崎県</Name>
+            <Code>760</Code>
+          </Area>
+          <Category>
+            <Kind>
+              <Name>津波注意報解除</Name>
+              <Code>60</Code>
+            </Kind>
+            <LastKind>
+              <Name>津波注意報</Name>
+              <Code>62</Code>
+            </LastKind>
+          </Category>
+        </Item>
+        <Item>
+          <Area>
+            <Name>種子島・屋久島地方</Name>
+            <Code>771</Code>
+          </Area>
+          <Category>
+            <Kind>
+              <Name>津波注意報解除</Name>
+              <Code>60</Code>
+            </Kind>
+            <LastKind>
+              <Name>津波注意報</Name>
+              <Code>62</Code>
+            </LastKind>
+          </Category>
+        </Item>
+        <Item>
+          <Area>
+            <Name>奄美群島・トカラ列島</Name>
+            <Code>772</Code>
+          </Area>
+          <Category>
+            <Kind>
+              <Name>警報解除</Name>
+              <Code>50</Code>
+            </Kind>
+            <LastKind>
+              <Name>津波警報</Name>
+              <Code>51</Code>
+            </LastKind>
+          </Category>
+        </Item>
+      </Forecast>
+    </Tsunami>
+    <Earthquake>
+      <OriginTime>2025-05-12T14:02:00+09:00</OriginTime>
+      <ArrivalTime>2025-05-12T14:02:00+09:00</ArrivalTime>
+      <Hypocenter>
+        <Area>
+          <Name>日向灘</Name>
+          <Code type="震央地名">791</Code>
+          <jmx_eb:Coordinate>+31.8+131.9-30000/</jmx_eb:Coordinate>
+        </Area>
+      </Hypocenter>
+      <jmx_eb:Magnitude type="Mj" description="Ｍ７．０">7.0</jmx_eb:Magnitude>
+    </Earthquake>
+    <Earthquake>
+      <OriginTime>2025-05-12T14:31:00+09:00</OriginTime>
+      <ArrivalTime>2025-05-12T14:31:00+09:00</ArrivalTime>
+      <Hypocenter>
+        <Area>
+          <Name>奄美大島近海</Name>
+          <Code type="震央地名">793</Code>
+          <jmx_eb:Coordinate>+28.6+129.9-20000/</jmx_eb:Coordinate>
+        </Area>
+      </Hypocenter>
+      <jmx_eb:Magnitude type="Mj" description="Ｍ７．４">7.4</jmx_eb:Magnitude>
+    </Earthquake>
+  </Body>
+</Report>
