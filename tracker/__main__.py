@@ -1,0 +1,3 @@
+from tracker.app.cli.main import main
+
+main()

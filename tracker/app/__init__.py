@@ -1,0 +1,1 @@
+"""The only place that wires things together: the Tracker, the command line and the page."""

@@ -1,0 +1,81 @@
+"""Output for programs: JSON, and CSV that opens correctly in Japanese Excel."""
+
+import csv
+import io
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import attrs
+
+from projections.columns import without_none
+from tracker.domain.plain import plain
+
+# C0 and C1 controls, and the marks that reorder text.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
+_PASSWORD = re.compile(r"(?<=:/)(/?[^:/\s]*:)\S*(?=@)|(password=)[^&\s]*")
+
+
+def printable(text: str) -> str:
+    """Bulletins and file names must not be able to steer a terminal."""
+    return _CONTROLS.sub("\ufffd", text)
+
+
+def complain(words: str) -> None:
+    words = _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", words)
+    print(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}", file=sys.stderr, flush=True)
+
+
+def print_json(value: Any, *, one_line: bool = False) -> None:
+    text = json.dumps(plain(value), ensure_ascii=False, allow_nan=False, indent=None if one_line else 2)
+    print(_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text), flush=True)
+
+
+class Csv:
+    """The JSON's fields as flat columns. `context` adds columns that are the same in every row."""
+
+    def __init__(self, row_class: type, **context: Any) -> None:
+        self._paths = list(_paths(row_class))
+        self._context = {name: value for name, value in plain(context).items() if (name,) not in self._paths}
+        # Without the byte order mark, Japanese Excel reads UTF-8 as Shift_JIS.
+        sys.stdout.buffer.write("\ufeff".encode())
+        self._write([[*self._context, *("_".join(path) for path in self._paths)]])
+
+    def write(self, rows: Iterable[Any]) -> None:
+        self._write(
+            [*self._context.values(), *(_at(row, path) for path in self._paths)] for row in map(plain, rows)
+        )
+
+    def _write(self, rows: Iterable[list[Any]]) -> None:
+        text = io.StringIO()
+        csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
+        sys.stdout.buffer.write(text.getvalue().encode(errors="replace"))
+        sys.stdout.buffer.flush()
+
+
+def _paths(row_class: type) -> Iterator[tuple[str, ...]]:
+    for field in attrs.fields(row_class):
+        kind = without_none(field.type)
+        if isinstance(kind, type) and attrs.has(kind):
+            yield from ((field.name, *path) for path in _paths(kind))
+        else:
+            yield (field.name,)
+
+
+def _at(value: Any, path: tuple[str, ...]) -> Any:
+    for name in path:
+        value = value and value[name]
+    return value
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        value = " ".join(value)
+    elif isinstance(value, bool | list | dict):
+        value = json.dumps(value, ensure_ascii=False)
+    if not isinstance(value, str):
+        return value
+    return printable(f"'{value}" if _FORMULA.match(value) else value)

@@ -1,0 +1,60 @@
+"""Gets the original bytes out again: one bulletin, an event as a scenario, or all into a new database."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import tomli_w
+
+from projections import bulletins
+from projections.bulletins import BulletinEntry
+from tracker.app.batch import Batch
+from tracker.app.ingest import IngestReport, record_batch
+from tracker.app.store import Store
+from tracker.domain.errors import ScenarioError, StorageError
+from tracker.domain.event import BulletinRecorded
+from tracker.domain.times import JST
+from tracker.domain.values import Mode
+from tracker.log.originals import read_kept, unpack
+from tracker.sources.found import Piece, Rejection
+from tracker.sources.scenario import VERSION
+from tracker.sources.streams import MANIFEST
+
+
+def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
+    return unpack(store.log.delivery(*bulletins.place_in_log(store.db, bulletin.id)).original)
+
+
+def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
+    name, deliveries = event[0].event, []
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise ScenarioError(f"{folder}: it is not empty; give a new or empty folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for bulletin in event:
+            suffix = "xml" if bulletin.product.startswith("V") else "txt"
+            file = f"{bulletin.number:03}-{bulletin.product}.{suffix}"
+            (folder / file).write_bytes(original_bytes(store, bulletin))
+            deliveries.append({"file": file, "received_at": bulletin.received_at.astimezone(JST)})
+        label = "" if event[0].mode is Mode.ACTUAL else f" ({event[0].mode})"
+        about = {
+            "version": VERSION,
+            "title": f"Event {name}{label}",
+            "provenance": "Exported by tsunami-tracker: the bulletins byte for byte, as they were received.",
+        }
+        tables = [tomli_w.dumps(about), *(f"[[delivery]]\n{tomli_w.dumps(table)}" for table in deliveries)]
+        (folder / MANIFEST).write_text("\n".join(tables), encoding="utf-8")
+    except OSError as error:
+        raise ScenarioError(f"{folder}: cannot write there ({error.strerror})") from None
+
+
+def regenerate(store: Store, into: Store) -> IngestReport:
+    """Read every original again into another store. Nothing else of the old log is relied on."""
+    with Batch() as batch:
+        with store.guard():
+            for stored in store.log.stored(0, store.log.head(), [BulletinRecorded.type]):
+                try:
+                    kept = read_kept(stored)
+                    batch.add(Piece(kept.source, kept.source, unpack(kept.original), True), kept.received_at)
+                except StorageError as error:
+                    batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
+        return record_batch(into, batch, None, lambda done, total: None)

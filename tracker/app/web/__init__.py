@@ -1,0 +1,1 @@
+"""The page, as one file or served live, and the HTTP API."""

@@ -1,0 +1,100 @@
+// Charts over time: every zone's level, and a station's height against the forecast.
+
+const TICK_MINUTES = [5, 10, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080];
+
+// A time axis that ends a little after `last`. What comes later, such as an expiry on the next day,
+// stops at the edge: it would squeeze everything else into a corner.
+function timeAxis(left, right, top, bottom, last) {
+  const { frames } = view.content;
+  const start = frames[0].at;
+  const end = last + Math.max((last - start) * 0.15, 600);
+  const scale = (right - left) / (end - start);
+  const x = (seconds) => left + (Math.min(seconds, end) - start) * scale;
+  const step = 60 * (TICK_MINUTES.find((minutes) => minutes * 60 * scale >= 52) || 525600);
+  const ticks = [];
+  for (let tick = Math.ceil((start + 32400) / step) * step - 32400; tick <= end; tick += step) {
+    const [day, clock] = jst(tick).split(" ");
+    ticks.push(
+      svg("line", { class: "grid", x1: x(tick), x2: x(tick), y1: top, y2: bottom }),
+      svg("text", { x: x(tick), y: bottom + 13, "text-anchor": "middle" }, clock === "00:00" ? day : clock));
+  }
+  return {
+    ticks,
+    spans: frames.filter((each) => each.at < end).map((each, index) => [each, x(each.at), x(frames[index + 1]?.at ?? end)]),
+    cursor: svg("line", { class: "cursor", x1: x(frame().at), x2: x(frame().at), y1: top - 3, y2: bottom }),
+  };
+}
+
+// Neighbouring spans with the same value, as one: [value, from, to].
+function runs(spans, valueOf) {
+  const merged = [];
+  for (const [each, from, to] of spans) {
+    const value = valueOf(each) ?? null;
+    if (merged.length && merged.at(-1)[0] === value) merged.at(-1)[2] = to;
+    else merged.push([value, from, to]);
+  }
+  return merged;
+}
+
+function drawLevels() {
+  const section = byId("levels");
+  const { frames, findings } = view.content;
+  const zones = frames.at(-1).zones.filter((zone) => zone.peak !== "none");
+  if (!findings || !zones.length) return put(section);
+  zones.sort((a, b) => WIDTHS[b.peak] - WIDTHS[a.peak] || a.code.localeCompare(b.code));
+  put(section, heading(t("Levels over time", "種別の推移"), t("JST; the thicker, the more severe", "JST、太いほど重大")));
+  const [width, row] = [section.firstChild.clientWidth, 15];
+  const left = Math.max(...zones.map((zone) => textWidth(phrase(zone.name)))) + 10;
+  const height = zones.length * row + 4;
+  const axis = timeAxis(left, width - 16, 4, height, frames.findLast((each) => each.bulletin).at);
+  const lane = (zone, index) => {
+    const middle = 4 + index * row + row / 2;
+    const levels = runs(axis.spans, (each) => each.zones.find(({ code }) => code === zone.code)?.level);
+    return [
+      svg("text", {
+        class: `name ${zone.code === view.zone ? "chosen" : ""}`, x: left - 8, y: middle + 4, "text-anchor": "end",
+        onclick: () => choose(zone.code),
+      }, phrase(zone.name)),
+      levels.filter(([level]) => level && level !== "none").map(([level, from, to]) => {
+        const thickness = 1.5 + WIDTHS[level] * 1.4;
+        return svg("rect", { class: `span ${level}`, x: from, width: Math.max(to - from, 1), y: middle - thickness / 2, height: thickness },
+          svg("title", {}, `${phrase(zone.name)}: ${term("level", level)}`));
+      }),
+    ];
+  };
+  section.append(svg("svg", { class: "chart", width, height: height + 18 }, axis.ticks, zones.map(lane), axis.cursor));
+}
+
+function stationPlot({ code, zone }, width) {
+  const [left, top, bottom] = [40, 16, 104];
+  const { frames } = view.content;
+  const inZone = (each) => JSON.stringify(each?.stations.filter((station) => station.zone === zone));
+  const lastNews = frames.findLast((each, index) => inZone(each) !== inZone(frames[index - 1]));
+  const axis = timeAxis(left, width - 16, top, bottom, lastNews.at);
+  const reading = (each) => each.stations.find((station) => station.code === code);
+  const observed = runs(axis.spans, (each) => reading(each)?.metres);
+  const expected = runs(axis.spans, (each) => each.zones.find((other) => other.code === zone)?.metres);
+  const tallest = Math.max(0.5, ...[...observed, ...expected].map(([metres]) => metres));
+  const y = (metres) => bottom - (metres / tallest) * (bottom - top);
+  const stairs = (steps) =>
+    steps.map(([metres, from, to], index) =>
+      metres === null ? "" : `${index && steps[index - 1][0] !== null ? "L" : "M"}${from},${y(metres)}H${to}`).join("");
+  const last = reading(frames.at(-1));
+  return svg("svg", { class: "chart", width, height: bottom + 18, "data-station": code },
+    axis.ticks,
+    [0, tallest].map((metres) => [
+      svg("line", { class: "grid", x1: left, x2: width - 16, y1: y(metres), y2: y(metres) }),
+      svg("text", { x: left - 4, y: y(metres) + 4, "text-anchor": "end" }, `${metres} m`),
+    ]),
+    runs(axis.spans, (each) => reading(each)?.missing).filter(([missing]) => missing).map(([, from, to]) => [
+      svg("rect", { class: "outage", x: from, y: top, width: Math.max(to - from, 2), height: bottom - top }),
+      svg("text", { class: "note", x: from + 2, y: bottom - 4 }, "欠測"),
+    ]),
+    svg("path", { class: "expected", d: stairs(expected) }),
+    svg("path", { class: "observed", d: stairs(observed) }),
+    observed.filter(([metres]) => metres !== null).map(([metres, from]) => svg("circle", { class: "reading", cx: from, cy: y(metres), r: 2.5 })),
+    axis.spans.filter(([each]) => reading(each)?.rising).map(([each, from]) =>
+      svg("path", { class: "rise", d: `M${from},${y(reading(each).metres) - 13}l5,9h-10z` })),
+    last && svg("text", { class: "note", x: width - 18, y: last.metres === null ? top + 12 : y(last.metres) - 5, "text-anchor": "end" }, phrase(last.height)),
+    axis.cursor);
+}

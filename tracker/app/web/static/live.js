@@ -1,0 +1,80 @@
+// The live page asks its server every second what has changed, and says so when it gets no answer.
+
+const live = { overview: null, lost: false, heardAt: null, loaded: null, problem: null };
+
+const wantedEvent = () => decodeURIComponent(location.hash.slice(1));
+
+async function ask(path) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(path.includes("overview") ? 5000 : 60000) });
+  const body = await response.json();
+  if (!response.ok) throw Object.assign(new Error(body.error), { status: response.status });
+  return body;
+}
+
+async function poll() {
+  try {
+    live.overview = await ask("page/overview");
+    Object.assign(live, { lost: false, heardAt: Date.now() / 1000 });
+    await load();
+  } catch (error) {
+    live.lost = true;
+  }
+  drawLive();
+}
+
+async function load() {
+  const { nation, events, position, phrases } = live.overview;
+  const name = wantedEvent();
+  const summary = events.find(({ event }) => event === name);
+  // The clock alone can change an event: it expires, or goes stale.
+  const version = JSON.stringify(name ? [name, position, summary?.phase, summary?.stale] : [nation, phrases[nation.when]]);
+  if (version === live.loaded) return;
+  let content = { mode: "actual", phrases, frames: [{ ...nation, quakes: [], points: [], stations: [] }] };
+  live.problem = null;
+  try {
+    if (name) content = await ask(`page/events/${encodeURIComponent(name)}`);
+  } catch (error) {
+    if (error.status !== 404) throw error;
+    live.problem = error.message;
+  }
+  if (name !== wantedEvent()) return;
+  live.loaded = version;
+  show(content);
+}
+
+function drawLive() {
+  const { overview, lost, heardAt, problem } = live;
+  const since = heardAt ? ` (${jst(heardAt)} JST)` : "";
+  const old = (overview?.sources ?? []).filter((source) => source.old);
+  const troubles = lost
+    ? [t(`Lost the server. What you see may be out of date${since}.`, `サーバーに接続できません。表示は古いおそれがあります${since}。`)]
+    : [problem, ...old.map(({ about }) => t("The data may be old. ", "データが古いおそれがあります。") + phrase(about, overview))];
+  const words = troubles.filter(Boolean).join(" ");
+  if (byId("trouble").textContent !== words) put(byId("trouble"), words);
+  byId("trouble").hidden = !words;
+  if (!overview) return;
+  const sources = overview.sources.map(({ about }) => phrase(about, overview));
+  if (!sources.length) sources.push(t("No feed is being followed.", "フィードは取得していません。"));
+  put(byId("subtitle"), [view.content?.event ?? phrase(overview.age, overview), ...sources].join(" · "));
+  const choices = [["", t("Japan now", "全国の現況")], ...overview.events.map(({ event, label }) => [event, phrase(label, overview)])];
+  const select = byId("events");
+  // Rebuilding it would close it under the user's hand.
+  if (select.dataset.choices !== JSON.stringify(choices)) {
+    select.dataset.choices = JSON.stringify(choices);
+    put(select, choices.map(([value, label]) => html("option", { value }, label)));
+  }
+  if (document.activeElement !== select) select.value = view.content?.event ?? "";
+  select.setAttribute("aria-label", t("Event", "イベント"));
+}
+
+function goLive() {
+  const select = byId("events");
+  select.hidden = false;
+  select.addEventListener("change", () => {
+    location.hash = select.value;
+    select.blur();
+  });
+  window.addEventListener("hashchange", poll);
+  const again = () => poll().then(() => setTimeout(again, 1000));
+  again();
+}
