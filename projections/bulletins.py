@@ -7,7 +7,7 @@ from typing import Any
 from attrs import frozen
 from sqlite_utils import Database
 
-from projections.columns import Columns, replace_rows
+from projections.columns import Columns, upsert_rows
 from projections.update import Recorded
 from tracker.domain.bulletin import Action, Kind
 from tracker.domain.plain import Plain
@@ -55,11 +55,13 @@ def add(db: Database, event: str, run: Sequence[Recorded], first_number: int) ->
         rows.append(
             (*_COLUMNS.write(entry), received_at.microsecond, warns, recorded.stream, recorded.version)
         )
-    replace_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows)
+    upsert_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows)
 
 
-def renumber(db: Database, ids_in_order: Sequence[str]) -> None:
-    db.conn.executemany("UPDATE bulletins SET number = ? WHERE id = ?", list(enumerate(ids_in_order, 1)))
+def renumber(db: Database, ids_in_order: Sequence[str], first_number: int) -> None:
+    db.conn.executemany(
+        "UPDATE bulletins SET number = ? WHERE id = ?", list(enumerate(ids_in_order, first_number))
+    )
 
 
 def select(db: Database, where: str = "1", parameters: Sequence[Any] = ()) -> list[BulletinEntry]:

@@ -8,10 +8,10 @@ from typing import Any, Literal, get_origin
 import msgspec
 from sqlite_utils import Database
 
-from projections.columns import replace_rows, without_none
+from projections.columns import without_none
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.changes import CHANGE_TYPES, Change
-from tracker.domain.history import HistoryEntry
+from tracker.domain.history import Authors, HistoryEntry
 from tracker.domain.times import iso
 from tracker.domain.values import Height, Mode
 
@@ -38,15 +38,24 @@ def add(
         bulletin_id, sent_at = bulletin.id, iso(bulletin.sent_at)
         rows += [
             (
-                *(event, number, position, bulletin_id, sent_at, change.type, change.zone),
+                event,
+                number,
+                position,
+                bulletin_id,
+                sent_at,
+                change.type,
+                change.zone,
                 change.subject if change.part == "stations" else None,
-                *(change.subject, change.name, _text(change.before), _text(change.after)),
+                change.subject,
+                change.name,
+                None if change.before is None else _text(change.before),
+                None if change.after is None else _text(change.after),
                 change.observed_at and iso(change.observed_at),
-                _text(change.height),
+                change.height and _text(change.height),
             )
             for position, change in enumerate(changes, 1)
         ]
-    replace_rows(db, "changes", list(_COLUMNS), rows)
+    db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(_COLUMNS))})", rows)
 
 
 def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
@@ -62,16 +71,23 @@ def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
     ]
 
 
+def authors(db: Database, event: str) -> Authors:
+    sql = "SELECT type, subject, bulletin FROM changes WHERE event = ? ORDER BY number, position"
+    return {
+        (CHANGE_TYPES[kind].part, subject): bulletin for kind, subject, bulletin in db.execute(sql, [event])
+    }
+
+
 def names(db: Database, event: str, column: Literal["zone", "station"]) -> list[tuple[str, str]]:
     """The code and name of every zone or station that an event has ever had."""
     sql = f"SELECT DISTINCT subject, name FROM changes WHERE event = ? AND subject = {column}"
     return db.execute(sql, [event]).fetchall()
 
 
-def _text(value: Any) -> str | None:
+def _text(value: Any) -> str:
     """Words and times stand bare, so that SQL can say `after = 'warning'`. The rest is JSON."""
-    if value is None or isinstance(value, str):
-        return value and str(value)
+    if isinstance(value, str):
+        return str(value)
     return iso(value) if isinstance(value, datetime) else _encode(value).decode()
 
 

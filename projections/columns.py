@@ -1,12 +1,12 @@
 """Spreads an attrs class over flat columns: a height is `height_metres` and `height_qualifier`."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from enum import Enum
-from itertools import islice
+from operator import attrgetter
 from types import NoneType, UnionType
-from typing import Any, Generic, NamedTuple, TypeVar, get_args, get_origin
+from typing import Any, Generic, TypeVar, cast, get_args, get_origin
 
 import attrs
 from sqlite_utils import Database
@@ -16,22 +16,50 @@ from tracker.domain.times import iso
 Row = TypeVar("Row")
 
 
-class _Codec(NamedTuple):
-    columns: dict[str, type]
-    write: Callable[[Any], Sequence[Any]]
-    read: Callable[[Iterator[Any]], Any]
+Convert = Callable[[Any], Any]
 
 
 class Columns(Generic[Row]):
-    def __init__(self, row_class: type[Row]) -> None:
-        codec = _nested("", row_class)
-        self.types = codec.columns
-        self.write: Callable[[Row], Sequence[Any]] = codec.write
-        self._read = codec.read
+    def __init__(self, row_class: type[Row], prefix: str = "") -> None:
+        self.types: dict[str, type] = {}
+        self._row_class = row_class
+        fields = attrs.fields(cast(Any, row_class))
+        self._values = attrgetter(*(field.name for field in fields))
+        # Most fields go to SQLite as they are. These do not; each is here with its position.
+        self._converted: list[tuple[int, Convert, Convert]] = []
+        self._nested: list[tuple[int, Columns[Any]]] = []
+        for position, field in enumerate(fields):
+            name, kind = prefix + field.name, without_none(field.type)
+            if get_origin(kind) is None and attrs.has(kind):
+                self._nested.insert(0, (position, nested := Columns[Any](kind, f"{name}_")))
+                self.types |= nested.types
+            elif conversion := _conversion(kind):
+                self.types[name] = int if kind is bool else str
+                self._converted.append((position, *conversion))
+            else:
+                self.types[name] = kind
+        self._absent = [None] * len(self.types)
 
-    def read(self, values: Sequence[Any]) -> Row:
-        row: Row = self._read(iter(values))
-        return row
+    def write(self, row: Row | None) -> list[Any]:
+        if row is None:
+            return self._absent
+        values = list(self._values(row))
+        for position, write, _ in self._converted:
+            if values[position] is not None:
+                values[position] = write(values[position])
+        for position, nested in self._nested:
+            values[position : position + 1] = nested.write(values[position])
+        return values
+
+    def read(self, columns: Sequence[Any]) -> Row:
+        values = list(columns)
+        for position, nested in reversed(self._nested):
+            own = values[position : (end := position + len(nested.types))]
+            values[position:end] = [None if own == nested._absent else nested.read(own)]
+        for position, _, read in self._converted:
+            if values[position] is not None:
+                values[position] = read(values[position])
+        return self._row_class(*values)
 
 
 def without_none(annotation: Any) -> Any:
@@ -40,52 +68,21 @@ def without_none(annotation: Any) -> Any:
     return annotation
 
 
-def _codec(name: str, annotation: Any) -> _Codec:
-    kind = without_none(annotation)
+def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
+    """To a column, and back."""
     if get_origin(kind) is tuple:
-        return _single(name, str, json.dumps, lambda text: tuple(json.loads(text)))
-    if attrs.has(kind):
-        return _nested(f"{name}_", kind)
+        return json.dumps, lambda text: tuple(json.loads(text))
+    if issubclass(kind, Enum):
+        return str, kind
     if kind is datetime:
-        return _single(name, str, iso, datetime.fromisoformat)
-    if kind is bool:
-        return _single(name, int, int, bool)
-    return _single(name, str, str, kind) if issubclass(kind, Enum) else _single(name, kind, _same, _same)
+        return iso, datetime.fromisoformat
+    return (int, bool) if kind is bool else None
 
 
-def _same(value: Any) -> Any:
-    return value
-
-
-def _single(name: str, sql_type: type, write: Callable[[Any], Any], read: Callable[[Any], Any]) -> _Codec:
-    return _Codec(
-        {name: sql_type},
-        lambda value: (None if value is None else write(value),),
-        lambda values: None if (value := next(values)) is None else read(value),
-    )
-
-
-def _nested(prefix: str, row_class: Any) -> _Codec:
-    fields = {field.name: _codec(prefix + field.name, field.type) for field in attrs.fields(row_class)}
-    columns = {name: sql_type for codec in fields.values() for name, sql_type in codec.columns.items()}
-    absent = [None] * len(columns)
-
-    def write(row: Any) -> Sequence[Any]:
-        if row is None:
-            return absent
-        return [value for name, codec in fields.items() for value in codec.write(getattr(row, name))]
-
-    def read(values: Iterator[Any]) -> Any:
-        own = list(islice(values, len(columns)))
-        rest = iter(own)
-        return None if own == absent else row_class(*(codec.read(rest) for codec in fields.values()))
-
-    return _Codec(columns, write, read)
-
-
-def replace_rows(db: Database, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def upsert_rows(db: Database, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Table.insert_all inspects the schema on each call, which costs more than a bulletin's rows do."""
-    names = ", ".join(f'"{column}"' for column in columns)
-    db.conn.executemany(
-        f"INSERT OR REPLACE INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})", rows
-    )
+    names = [f'"{column}"' for column in columns]
+    updates = ", ".join(f"{name} = excluded.{name}" for name in names)
+    values = ", ".join("?" * len(names))
+    sql = f"INSERT INTO {table} ({', '.join(names)}) VALUES ({values}) ON CONFLICT DO UPDATE SET {updates}"
+    db.conn.executemany(sql, rows)

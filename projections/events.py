@@ -7,7 +7,7 @@ from typing import Any
 from attrs import evolve, frozen
 from sqlite_utils import Database
 
-from projections.columns import Columns, replace_rows
+from projections.columns import Columns, upsert_rows
 from projections.update import Recorded
 from tracker.domain.bulletin import Format
 from tracker.domain.changes import Change
@@ -83,8 +83,6 @@ def fold(
         level=highest(Level(level) for (level,) in levels),
         **{change.field: change.after for change in changes if change.field},
     )
-    replace_rows(db, "events", list(_COLUMNS.types), [_COLUMNS.write(row)])
+    upsert_rows(db, "events", list(_COLUMNS.types), [_COLUMNS.write(row)])
     ids = {event_id for bulletin in bulletins for event_id in bulletin.event_ids}
-    replace_rows(
-        db, "event_ids", ["name", "id", "event"], [(event_name(id_, mode), id_, name) for id_ in ids]
-    )
+    upsert_rows(db, "event_ids", ["name", "id", "event"], [(event_name(id_, mode), id_, name) for id_ in ids])

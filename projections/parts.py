@@ -6,8 +6,9 @@ from typing import Any, Generic, TypeVar
 
 from sqlite_utils import Database
 
-from projections.columns import Columns, replace_rows
-from tracker.domain.changes import Change, TidesChanged
+from projections.columns import Columns, upsert_rows
+from tracker.domain.changes import Change
+from tracker.domain.editing import Rows
 from tracker.domain.history import Authors
 from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 
@@ -15,7 +16,10 @@ Row = TypeVar("Row")
 
 
 class PartTable(Generic[Row]):
-    """Keyed by event and subject. `bulletin` is the one that last changed the row, in the order sent."""
+    """Keyed by event and subject.
+
+    `bulletin` last changed the row, in the order sent. Tides change as a table, and have none.
+    """
 
     def __init__(self, name: str, row_class: type[Row], key: str = "code") -> None:
         self.name = name
@@ -44,27 +48,24 @@ class PartTable(Generic[Row]):
 
     def fold(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
         """Apply changes, each given with its bulletin's id."""
-        authors = {key: bulletin for bulletin, change in changes for key in _subjects(change)}
-        rows, _ = self.read(db, event, authors)
-        held = set(rows)
+        keys = {key for _, change in changes for key in change.keys}
+        authors = {change.subject: bulletin for bulletin, change in changes}
+        held, _ = self.read(db, event, keys)
+        edited = Rows(held)
         for _bulletin, change in changes:
-            change.update(rows)
-        gone = [(event, key) for key in held - rows.keys()]
+            change.apply(edited)
+        rows = edited.done()
+        gone = [(event, key) for key in held.keys() - rows.keys()]
         db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
-        values = [(event, authors[key], *self._columns.write(row)) for key, row in rows.items()]
-        replace_rows(db, self.name, ["event", "bulletin", *self._columns.types], values)
+        values = [(event, authors.get(key), *self._columns.write(row)) for key, row in rows.items()]
+        upsert_rows(db, self.name, ["event", "bulletin", *self._columns.types], values)
 
-    def credit(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
-        """Name each row's bulletin anew, from the whole of history."""
-        authors = {key: bulletin for bulletin, change in changes for key in _subjects(change)}
-        sql = f"UPDATE {self.name} SET bulletin = ? WHERE event = ? AND {self._key} = ?"
-        db.conn.executemany(sql, [(bulletin, event, key) for key, bulletin in authors.items()])
-
-
-def _subjects(change: Change[Any]) -> list[str]:
-    if isinstance(change, TidesChanged):
-        return [tide.code for tide in (*change.before, *change.after)]
-    return [change.subject or ""]
+    def credit(self, db: Database, event: str, authors: Authors) -> None:
+        """Name each row's bulletin anew, once history has been worked out again."""
+        sql = f"UPDATE {self.name} SET bulletin = ?1 WHERE event = ?2 AND {self._key} = ?3 AND bulletin != ?1"
+        db.conn.executemany(
+            sql, [(by, event, key) for (part, key), by in authors.items() if part == self.name]
+        )
 
 
 PARTS: dict[str, PartTable[Any]] = {

@@ -10,7 +10,7 @@ from sqlite_utils import Database
 from projections import bulletins, changes, events, zones
 from projections.parts import PARTS
 from projections.update import Recorded, by_event
-from tracker.domain.bulletin import Bulletin
+from tracker.domain.bulletin import Bulletin, send_order
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
 from tracker.domain.event import Logged
@@ -106,13 +106,13 @@ def _fold(db: Database, log: Source, run: list[Recorded]) -> None:
     for part in by_part.keys() & PARTS.keys():
         PARTS[part].fold(db, name, by_part[part])
     if by_part.keys() & {"zones", "stations"}:
-        zones.annotate(db, name, flags_changed="stations" in by_part)
+        zones.annotate(db, name)
     first_number = held.bulletin_count + 1 if held else 1
     bulletins.add(db, name, run, first_number)
     if all(recorded.record.in_sequence for recorded in run):
         changes.add(db, name, history, first_number)
     else:
-        _rework_history(db, name, log.bulletins(stream, run[-1].last_version))
+        _rework_history(db, name, log.bulletins(stream, run[-1].last_version), run)
     events.fold(db, held, run, (change for _, change in by_part.get("", ())))
 
 
@@ -128,15 +128,18 @@ def _absorb(db: Database, stream: str, into: str) -> None:
             db.table(table).delete_where("event = ?", [absorbed.event])
 
 
-def _rework_history(db: Database, event: str, known: Sequence[Bulletin]) -> None:
-    """The log is in the order of arrival. Where that is not the order sent, history is worked out again."""
-    history: History = [(step.bulletin, step.changes) for step in steps(known)]
-    db.execute("DELETE FROM changes WHERE event = ?", [event])
-    changes.add(db, event, history, 1)
-    bulletins.renumber(db, [bulletin.id for bulletin, _ in history])
-    for part, made in _by_part(history).items():
-        if part:
-            PARTS[part].credit(db, event, made)
+def _rework_history(db: Database, event: str, known: Sequence[Bulletin], run: list[Recorded]) -> None:
+    """The log is in the order of arrival. Work history out again from where that is not the order sent."""
+    earliest = min(send_order(recorded.record.delivery.bulletin) for recorded in run)
+    joined = any(recorded.absorbed for recorded in run)
+    kept = 0 if joined else sum(send_order(bulletin) < earliest for bulletin in known)
+    history: History = [(step.bulletin, step.changes) for step in steps(known, skip=kept)]
+    db.execute("DELETE FROM changes WHERE event = ? AND number > ?", [event, kept])
+    changes.add(db, event, history, kept + 1)
+    bulletins.renumber(db, [bulletin.id for bulletin, _ in history], kept + 1)
+    authors = changes.authors(db, event)
+    for part in PARTS.values():
+        part.credit(db, event, authors)
 
 
 def _by_part(history: History) -> dict[str, list[tuple[str, Change[Any]]]]:

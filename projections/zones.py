@@ -10,6 +10,13 @@ _FLAGGED = """(
         SELECT code FROM stations s
         WHERE s.event = zones.event AND s.zone = zones.code AND s.{} ORDER BY code))"""
 
+_NAME = """UPDATE zones SET name_en = ?, missing_stations = '[]', rising_stations = '[]'
+    WHERE event = ? AND code = ?"""
+_FLAG = f"""UPDATE zones
+    SET missing_stations = {_FLAGGED.format("missing")}, rising_stations = {_FLAGGED.format("rising")}
+    WHERE event = :event AND (missing_stations != '[]' OR rising_stations != '[]'
+        OR code IN (SELECT zone FROM stations WHERE event = :event AND (missing OR rising)))"""
+
 _EXPIRED = "z.level = 'forecast' AND coalesce(z.expires_at, e.expires_at) <= strftime('%Y-%m-%dT%H:%M:%SZ')"
 _NOW = f"""
     SELECT z.event, e.mode, z.code, z.name, z.name_en,
@@ -31,16 +38,8 @@ def create(db: Database) -> None:
     db.create_view("zones_now", _NOW)
 
 
-def annotate(db: Database, event: str, flags_changed: bool) -> None:
-    """Fill in the zones that were just written, or all of them if a station's flag may have changed."""
-    db.conn.create_function("english_name", 1, _english_name)
-    db.execute(
-        f"""UPDATE zones SET name_en = english_name(code),
-            missing_stations = {_FLAGGED.format("missing")}, rising_stations = {_FLAGGED.format("rising")}
-        WHERE event = ? AND (? OR missing_stations IS NULL)""",
-        [event, flags_changed],
-    )
-
-
-def _english_name(code: str) -> str | None:
-    return ZONES[code].english if code in ZONES else None
+def annotate(db: Database, event: str) -> None:
+    unnamed = db.execute("SELECT code FROM zones WHERE event = ? AND missing_stations IS NULL", [event])
+    names = [(ZONES[code].english if code in ZONES else None, event, code) for (code,) in unnamed]
+    db.conn.executemany(_NAME, names)
+    db.execute(_FLAG, {"event": event})

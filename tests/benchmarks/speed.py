@@ -42,8 +42,8 @@ def tsunami_telegrams(folders):
         except NotABulletinError:
             continue
         if bulletin.product.startswith("VTSE"):
-            found.append((bulletin.sent_at, data))
-    return [data for _, data in sorted(found)]
+            found.append((bulletin.sent_at, bulletin.product, data))
+    return [data for *_, data in sorted(found)]
 
 
 def under_other_ids(telegrams, how_many):

@@ -69,6 +69,7 @@ def open_file(path: Path, *, create: bool) -> Opened:
 
 def _claim(db: Database, *, may_write: bool) -> None:
     if _is_blank(db) and may_write:
+        db.execute("PRAGMA page_size = 8192")  # a bulletin's record spans many pages
         db.execute("BEGIN IMMEDIATE")
         if _is_blank(db):
             db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

@@ -44,7 +44,8 @@ def news_since(store: Store, position: int) -> tuple[list[News], int]:
             record, changes = recorded.record, recorded.changes
             bulletin = record.delivery.bulletin
             if not (record.in_sequence or record.late):
-                *_, newest = steps(store.log.bulletins(recorded.stream, recorded.last_version))
+                known = store.log.bulletins(recorded.stream, recorded.last_version)
+                (newest,) = steps(known, skip=len(known) - 1)
                 changes = list(newest.changes)
             told = tuple(
                 entry(record.event, bulletin.mode, bulletin.id, bulletin.sent_at, change)

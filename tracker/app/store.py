@@ -57,7 +57,7 @@ class Store:
     def log(self) -> "Log":
         """Opened on first use: most queries need only the projections, and start sooner without it."""
         if self._log is None:
-            from tracker.log.application import sqlite_log
+            from tracker.log.sqlite import sqlite_log
 
             self._log = sqlite_log(self._file.uri, database.LOCK_TIMEOUT_SECONDS)
         return self._log

@@ -118,7 +118,7 @@ def _check_event(store: Store, fresh: Database, row: EventRow) -> Iterator[Diffe
         logged = evolve(
             Known(), [entry.event for entry in entries if not isinstance(entry.event, Bookkeeping)]
         )
-    except (AttributeError, TypeError) as error:
+    except (AttributeError, KeyError, TypeError) as error:
         raise StorageError(f"the changes of {row.event} do not add up ({error})") from error
     steps = list(history.steps(logged.bulletins))
     for change in compare(logged.picture, steps[-1].after.picture):

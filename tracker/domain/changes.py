@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from attrs import evolve, frozen
 
+from tracker.domain.editing import Rows, fields_of
 from tracker.domain.picture import Picture
 from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.values import Arrival, Direction, Height, Level, Phase, Potential, highest
@@ -43,29 +44,33 @@ class Change(Generic[T]):
             CHANGE_TYPES[cls.type] = cls
             (cls.value_type,) = get_args(vars(cls)["__orig_bases__"][0])
 
-    def update(self, rows: dict[str, Any]) -> None:
-        """Apply this change to the rows of its part."""
-        assert self.subject is not None
-        row = self.applied(rows.get(self.subject))
-        if row is None:
-            rows.pop(self.subject, None)
+    def apply(self, rows: Rows) -> None:
+        if self.field:
+            rows.edit(self.key)[self.field] = self.after
         else:
-            rows[self.subject] = row
+            rows.put(self.key, self.after)
 
-    def applied(self, row: Any) -> Any:
-        return evolve(row, **{self.field: self.after}) if self.field else self.after
+    @property
+    def key(self) -> str:
+        return self.subject or ""
+
+    @property
+    def keys(self) -> list[str]:
+        """The rows that it touches."""
+        return [self.key]
 
 
 def picture_after(picture: Picture, changes: Iterable[Change[Any]]) -> Picture:
-    updated: dict[str, Any] = {}
+    fields: dict[str, Any] = {}
+    parts: dict[str, Rows] = {}
     for change in changes:
-        if change.part:
-            if change.part not in updated:
-                updated[change.part] = dict(getattr(picture, change.part))
-            change.update(updated[change.part])
+        if part := change.part:
+            if part not in parts:
+                parts[part] = Rows(getattr(picture, part))
+            change.apply(parts[part])
         elif change.field:
-            updated[change.field] = change.after
-    return evolve(picture, **updated)
+            fields[change.field] = change.after
+    return evolve(picture, **fields, **{part: rows.done() for part, rows in parts.items()})  # type: ignore[arg-type]
 
 
 # The event as a whole
@@ -101,8 +106,8 @@ class ZoneListed(Change[str | None]):
 
     type, part = "zone_listed", "zones"
 
-    def applied(self, row: Zone | None) -> Zone:
-        return evolve(row, name=self.after or "") if row else Zone(self.subject or "", self.after or "")
+    def apply(self, rows: Rows) -> None:
+        rows.edit(self.key, Zone)["name"] = self.after
 
 
 class ZoneRemoved(Change[str | None]):
@@ -112,10 +117,9 @@ class ZoneRemoved(Change[str | None]):
 class ZoneLevelChanged(Change[Level]):
     type, part, field = "zone_level_changed", "zones", "level"
 
-    def applied(self, row: Zone | None) -> Zone:
-        if row is None:
-            return Zone(self.subject or "", self.name or "", self.after, self.after)
-        return evolve(row, level=self.after, peak_level=highest((row.peak_level, self.after)))
+    def apply(self, rows: Rows) -> None:
+        zone = rows.edit(self.key, Zone)
+        zone.update(name=self.name, level=self.after, peak_level=highest((zone["peak_level"], self.after)))
 
 
 class ZonePeakChanged(Change[Level]):
@@ -162,12 +166,8 @@ class StationListed(Change[Gauge | None]):
 
     type, part = "station_listed", "stations"
 
-    def applied(self, row: Station | None) -> Station:
-        gauge = self.after
-        assert gauge is not None
-        if row is None:
-            return Station(self.subject or "", gauge.name, gauge.zone, gauge.offshore, gauge.sensor)
-        return evolve(row, name=gauge.name, zone=gauge.zone, offshore=gauge.offshore, sensor=gauge.sensor)
+    def apply(self, rows: Rows) -> None:
+        rows.edit(self.key, Station).update(fields_of(self.after))
 
 
 class StationRemoved(Change[Station | None]):
@@ -177,16 +177,16 @@ class StationRemoved(Change[Station | None]):
 class StationFirstWaveObserved(Change[FirstWave | None]):
     type, part, field = "station_first_wave_observed", "stations", "first_wave"
 
-    def applied(self, row: Station) -> Station:
+    def apply(self, rows: Rows) -> None:
         wave = self.after or FirstWave(None, None)
-        return evolve(row, first_wave=wave.direction, first_wave_at=wave.time)
+        rows.edit(self.key).update(first_wave=wave.direction, first_wave_at=wave.time)
 
 
 class StationHeightChanged(Change[Height | None]):
     type, part, field = "station_height_changed", "stations", "height"
 
-    def applied(self, row: Station) -> Station:
-        return evolve(row, height=self.after, height_at=self.observed_at)
+    def apply(self, rows: Rows) -> None:
+        rows.edit(self.key).update(height=self.after, height_at=self.observed_at)
 
 
 class StationHeightRetimed(Change[datetime | None]):
@@ -249,10 +249,15 @@ class TidesChanged(Change[tuple[Tide, ...]]):
 
     type, part = "tides_changed", "tides"
 
-    def update(self, rows: dict[str, Any]) -> None:
+    @property
+    def keys(self) -> list[str]:
+        return [tide.code for tide in (*self.before, *self.after)]
+
+    def apply(self, rows: Rows) -> None:
         for tide in self.before:
-            rows.pop(tide.code, None)
-        rows.update({tide.code: tide for tide in self.after})
+            rows.put(tide.code, None)
+        for tide in self.after:
+            rows.put(tide.code, tide)
 
 
 # The Northwest Pacific advisory

@@ -7,7 +7,7 @@ from tracker.domain import changes as c
 from tracker.domain.changes import Change, FirstWave, Gauge
 from tracker.domain.picture import Picture
 from tracker.domain.rows import Station, Zone
-from tracker.domain.values import Level, highest
+from tracker.domain.values import Level
 
 Row = TypeVar("Row")
 Changes = Iterator[Change[Any]]
@@ -72,7 +72,7 @@ def _zone_changes(old: Zone | None, new: Zone) -> Changes:
     old = old or Zone(new.code, new.name)
     if old.level is not new.level:
         yield c.ZoneLevelChanged(old.level, new.level, *about)
-    if highest((old.peak_level, new.level)) is not new.peak_level:
+    if max(old.peak_level.rank, new.level.rank) != new.peak_level.rank:
         yield c.ZonePeakChanged(old.peak_level, new.peak_level, *about)
     if old.height != new.height:
         yield c.ZoneHeightChanged(old.height, new.height, *about)

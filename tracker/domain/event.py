@@ -86,16 +86,22 @@ class Known:
         return index < len(self.bulletins) and self.bulletins[index].id == bulletin.id
 
 
-def decide(state: Known, delivery: Delivery, joins: Sequence[EventsJoined] = ()) -> list[DomainEvent]:
+class Decision(NamedTuple):
+    events: list[DomainEvent]
+    # What `evolve` makes of the events. It is known here already, which saves working it out twice.
+    state: Known
+
+
+def decide(state: Known, delivery: Delivery, joins: Sequence[EventsJoined] = ()) -> Decision:
     """What happens to an event when a bulletin is delivered. Nothing, if it is known already."""
     bulletin = delivery.bulletin
     if state.has(bulletin):
-        return []
-    learned = _learn(state, [bulletin, *(joined for join in joins for joined in join.bulletins)])
-    late = learned.bulletins[-1] is not bulletin
+        return Decision([], state)
+    after, changes = advance(state, bulletin, [joined for join in joins for joined in join.bulletins])
+    late = after.bulletins[-1] is not bulletin
     in_sequence = not late and not joins and state.picture.at(bulletin.sent_at) is state.picture
-    name = event_name(naming_id(learned.bulletins), bulletin.mode)
-    return [BulletinRecorded(name, late, in_sequence, delivery), *joins, *_changes(state, learned, bulletin)]
+    name = event_name(naming_id(after.bulletins), bulletin.mode)
+    return Decision([BulletinRecorded(name, late, in_sequence, delivery), *joins, *changes], after)
 
 
 def evolve(state: Known, events: Iterable[DomainEvent]) -> Known:
@@ -109,30 +115,30 @@ def evolve(state: Known, events: Iterable[DomainEvent]) -> Known:
             bulletins.append(event.delivery.bulletin)
         else:
             bulletins.extend(event.bulletins)
-    learned = _learn(state, bulletins)
-    return Known(learned.bulletins, learned.standing, picture_after(state.picture, changes))
+    return Known(*_learn(state, bulletins), picture_after(state.picture, changes))
 
 
-def advance(state: Known, bulletin: Bulletin) -> tuple[Known, list[Change[Any]]]:
-    """`decide` and `evolve` for a bulletin that is in the log already and needs no second record."""
-    learned = _learn(state, [bulletin])
-    changes = _changes(state, learned, bulletin)
-    return Known(learned.bulletins, learned.standing, picture_after(state.picture, changes)), changes
-
-
-def _learn(state: Known, bulletins: Sequence[Bulletin]) -> Known:
-    """Take bulletins into account, and leave the picture for their changes to update."""
-    new = sorted(bulletins, key=send_order)
-    if new and state.bulletins and send_order(new[0]) < send_order(state.bulletins[-1]):
-        everything = tuple(sorted([*state.bulletins, *new], key=send_order))
-        return Known(everything, reduce(standing_after, everything, Standing()), state.picture)
-    return Known((*state.bulletins, *new), reduce(standing_after, new, state.standing), state.picture)
-
-
-def _changes(state: Known, learned: Known, bulletin: Bulletin) -> list[Change[Any]]:
-    changes = list(compare(state.picture, picture_of(learned.standing)))
+def advance(
+    state: Known, bulletin: Bulletin, joined: Sequence[Bulletin] = ()
+) -> tuple[Known, list[Change[Any]]]:
+    """The heart of `decide`, for history too, whose bulletins are recorded already."""
+    after = knowing(state, [bulletin, *joined])
+    changes = list(compare(state.picture, after.picture))
     if bulletin.action is Action.RETRACTED:
-        kept = {standing.id for standing in learned.standing.bulletins}
+        kept = {standing.id for standing in after.standing.bulletins}
         withdrawn = tuple(held.id for held in state.standing.bulletins if held.id not in kept)
         changes.insert(0, BulletinsRetracted(None, withdrawn, bulletin.kind.value))
-    return changes
+    return after, changes
+
+
+def knowing(state: Known, bulletins: Sequence[Bulletin]) -> Known:
+    """The state that more bulletins lead to, without the changes on the way."""
+    known, standing = _learn(state, bulletins)
+    return Known(known, standing, picture_of(standing))
+
+
+def _learn(state: Known, bulletins: Sequence[Bulletin]) -> tuple[tuple[Bulletin, ...], Standing]:
+    new = sorted(bulletins, key=send_order)
+    if new and state.bulletins and send_order(new[0]) < send_order(state.bulletins[-1]):
+        return _learn(Known(), [*state.bulletins, *new])  # one came late, so start again in the order sent
+    return (*state.bulletins, *new), reduce(standing_after, new, state.standing)

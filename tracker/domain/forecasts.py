@@ -78,13 +78,17 @@ def higher(forecasts: Iterable[Zones], *, later_wins: bool = False) -> Zones:
 
 
 def levels(zones: Zones) -> dict[str, Level]:
-    return {code: zone.level for code, zone in zones.items() if zone.level is not Level.NONE}
+    return {code: zone.level for code, zone in zones.items() if zone.level.rank}
 
 
 def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
     """When the last of these forecasts ends, or None if one of them has no end."""
-    expiries = [forecast.expires_at for forecast in forecasts if levels(forecast.zones)]
+    expiries = [forecast.expires_at for forecast in forecasts if _has_a_level(forecast)]
     return max(filter(None, expiries)) if expiries and all(expiries) else None
+
+
+def _has_a_level(forecast: Forecast) -> bool:
+    return any(zone.level.rank for zone in forecast.zones.values())
 
 
 def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast:

@@ -17,7 +17,7 @@ from tracker.domain.changes import (
     ZonePeakChanged,
 )
 from tracker.domain.compare import compare
-from tracker.domain.event import Known, advance
+from tracker.domain.event import Known, advance, knowing
 from tracker.domain.picture import Picture
 from tracker.domain.plain import Plain
 from tracker.domain.values import Height, Level, Mode
@@ -79,9 +79,11 @@ def expiry_entry(event: str, mode: Mode, moment: datetime) -> HistoryEntry:
     return entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
 
 
-def steps(bulletins: Iterable[Bulletin]) -> Iterator[Step]:
-    before = Known()
-    for bulletin in sorted(bulletins, key=send_order):
+def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
+    """A step for each bulletin in the order sent, but for the first `skip`, which are only taken in."""
+    ordered = sorted(bulletins, key=send_order)
+    before = knowing(Known(), ordered[:skip])
+    for bulletin in ordered[skip:]:
         after, changes = advance(before, bulletin)
         if (lapsed := before.picture.at(bulletin.sent_at)) is not before.picture:
             # The log ignores the clock. History knows that the forecasts had ended.

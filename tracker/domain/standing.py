@@ -68,10 +68,9 @@ def _listed(held: Mapping[str, Zone], forecasts: tuple[Forecast, ...]) -> Mappin
     for forecast in forecasts:
         for code, zone in forecast.zones.items():
             known = listed.get(code)
-            if known is None:
-                listed[code] = Zone(code, zone.name, peak_level=zone.level)
-            elif known.peak_level is not zone.level or known.name != zone.name:
-                listed[code] = Zone(code, zone.name, peak_level=highest((known.peak_level, zone.level)))
+            if known is None or known.name != zone.name or known.peak_level.rank < zone.level.rank:
+                peak = highest((known.peak_level, zone.level)) if known else zone.level
+                listed[code] = Zone(code, zone.name, peak_level=peak)
     return listed
 
 
@@ -109,7 +108,7 @@ def _zones(standing: Standing, expires_at: datetime | None) -> dict[str, Zone]:
     zones = dict(standing.listed)
     forecasts = standing.forecasts
     for code, zone in higher(forecast.zones for forecast in forecasts).items():
-        if zone.level is Level.NONE:
+        if not zone.level.rank:
             continue
         own_expiry = None
         if len(forecasts) > 1:

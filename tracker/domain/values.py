@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum, auto
+from operator import attrgetter
 
 from attrs import frozen
 
@@ -19,20 +20,16 @@ class Level(StrEnum):
     WARNING = auto()
     MAJOR_WARNING = auto()
 
-    @property
-    def rank(self) -> int:
-        return _RANKS[self]
+    rank: int
+    in_force: bool
 
-    @property
-    def in_force(self) -> bool:
-        return _RANKS[self] > _RANKS[Level.FORECAST]
-
-
-_RANKS = {level: rank for rank, level in enumerate(Level)}
+    def __init__(self, _: str) -> None:
+        self.rank = len(type(self).__members__)
+        self.in_force = self not in ("none", "forecast")
 
 
 def highest(levels: Iterable[Level]) -> Level:
-    return max(levels, key=_RANKS.__getitem__, default=Level.NONE)
+    return max(levels, key=attrgetter("rank"), default=Level.NONE)
 
 
 class Mode(StrEnum):
@@ -98,7 +95,7 @@ class ArrivalState(StrEnum):
     CONFIRMED = auto()
 
 
-@frozen
+@frozen(cache_hash=True)
 class Arrival(Plain):
     state: ArrivalState
     time: datetime | None = None

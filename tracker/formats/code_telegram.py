@@ -79,7 +79,7 @@ def read_code_telegram(text: str) -> Bulletin:
     if coverage is Coverage.ALL and (office != _TOKYO or parts != "C11"):
         coverage = Coverage.PART
     return Bulletin(
-        id=bulletin_id(code),
+        id=bulletin_id(code.encode()),
         format=Format.CODE,
         kind=_KINDS[type_code],
         product=f"code-{type_code}",

@@ -13,6 +13,8 @@ _MARKS = (
 )
 # Every telegram has one of these. Bytes read in the wrong code page have none.
 _SURE_WORDS = re.compile("通常|訓練|試験|気象|津波")
+_LOST_CHARACTER = re.compile("\ufffd".encode())
+_SURE_IN_UTF8 = re.compile(_SURE_WORDS.pattern.encode())
 
 
 def wide_codec(data: bytes) -> str | None:
@@ -36,7 +38,16 @@ def ascii_compatible(data: bytes) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8)
 
 
-def decode_japanese(data: bytes) -> str:
+def as_utf8(data: bytes) -> bytes:
+    """Japanese text as UTF-8. Most is that already, and is not copied: the XML parser checks the rest."""
+    if not _SURE_IN_UTF8.search(data, 0, 1024):
+        data = _decode_japanese(data).encode()
+    if _LOST_CHARACTER.search(data):
+        raise BulletinError("garbled text: characters were lost when it was converted or copied")
+    return data
+
+
+def _decode_japanese(data: bytes) -> str:
     problem = "it is not in UTF-8, UTF-16, Shift_JIS or EUC-JP"
     for codec in ("utf-8", "cp932", "euc_jp", "euc_jis_2004"):
         try:
@@ -46,8 +57,6 @@ def decode_japanese(data: bytes) -> str:
             if _SURE_WORDS.search(data[: error.start].decode(codec, "ignore")):
                 problem = f"byte {error.start} is not valid {codec}"
             continue
-        if "\ufffd" in text:
-            raise BulletinError("garbled text: characters were lost when it was converted or copied")
         if codec == "utf-8" or _SURE_WORDS.search(text):
             return text
     raise BulletinError(f"garbled text: {problem}")

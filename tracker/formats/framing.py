@@ -68,7 +68,10 @@ def _xml_end(data: bytes, start: int) -> tuple[int, bool]:
             end = _skip_space(data, tag.end()) if closed else bracket
             break
         opened = True
-    declaration = data.find(b"<?xml ", start + 1, end)
+    question_mark = data.find(
+        b"?", data.find(b">", start, end) + 1 or start + 2, end
+    )  # one byte is found much faster
+    declaration = data.find(b"<?xml ", question_mark - 1, end) if question_mark > 0 else -1
     return (declaration, False) if declaration > 0 else (end, closed)
 
 

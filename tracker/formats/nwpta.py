@@ -50,7 +50,7 @@ def read_advisory(text: str) -> Bulletin:
     revised = "HYPOCENTRAL PARAMETERS (REVISION)" in joined
     potential = _potential(joined, unknowns) if part == 1 or "EVALUATION" in lines else None
     return Bulletin(
-        id=bulletin_id(joined),
+        id=bulletin_id(joined.encode()),
         format=Format.NWPTA,
         kind=Kind.NWPTA,
         product="WEPA60",

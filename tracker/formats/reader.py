@@ -6,7 +6,7 @@ from tracker.domain.bulletin import Bulletin
 from tracker.domain.errors import BulletinError, NotABulletinError, OtherProductError
 from tracker.domain.times import iso
 from tracker.formats.code_telegram import read_code_telegram
-from tracker.formats.encoding import ascii_compatible, decode_japanese, decode_western
+from tracker.formats.encoding import as_utf8, ascii_compatible, decode_western
 from tracker.formats.framing import MAX_BULLETIN_BYTES, TOO_LARGE, find_opening, first_bulletin_end
 from tracker.formats.jma_xml.elements import word_of
 from tracker.formats.jma_xml.telegram import read_telegram
@@ -46,7 +46,7 @@ def parse(data: bytes) -> Bulletin:
         raise BulletinError("more follows the first bulletin; `ingest` takes several at once")
     body = narrow[opening.start() :]
     if opening.lastgroup == "xml":
-        return read_telegram(decode_japanese(body))
+        return read_telegram(as_utf8(body))
     if opening.lastgroup == "code":
         return read_code_telegram(decode_western(body))
     return read_advisory(decode_western(body))

@@ -57,7 +57,7 @@ class EventIndex:
 
     id: str
     version: int = 0
-    streams: tuple[str, ...] = ()
+    streams: frozenset[str] = frozenset()
 
 
 def fold_event(event: TsunamiEvent | None, entries: Iterable[Entry]) -> TsunamiEvent | None:
@@ -77,6 +77,5 @@ def fold_event(event: TsunamiEvent | None, entries: Iterable[Entry]) -> TsunamiE
 def fold_index(index: EventIndex | None, entries: Iterable[Entry]) -> EventIndex | None:
     for key, version, claim in entries:
         if isinstance(claim, KeyClaimed):
-            streams = dict.fromkeys((*(index.streams if index else ()), claim.stream))
-            index = EventIndex(key, version, tuple(streams))
+            index = EventIndex(key, version, (index or EventIndex(key)).streams | {claim.stream})
     return index

@@ -54,7 +54,9 @@ class Log(Application[str]):
 
     def record(self, deliveries: Sequence[Delivery]) -> int:
         """Record bulletins and their changes in one transaction, and say how many were new."""
-        for _ in range(_MAX_CONFLICTS):
+        for conflicts in range(_MAX_CONFLICTS):
+            # The cache is trusted at first: if it is behind, saving on top of it is a conflict.
+            self.repository.fastforward = conflicts > 0
             recording = Recording(self.repository)
             recorded = sum(recording.add(delivery) for delivery in deliveries)
             try:
@@ -117,8 +119,3 @@ class Log(Application[str]):
             if isinstance(entry.event, BulletinRecorded):
                 return entry.event.delivery
         raise StorageError(f"the log is damaged: entry {version} of {stream} is not a bulletin")
-
-
-def sqlite_log(uri: str, lock_timeout: int) -> Log:
-    env = {"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": uri}
-    return Log({**env, "SQLITE_LOCK_TIMEOUT": str(lock_timeout)})

@@ -1,8 +1,9 @@
 """One transaction's worth of bulletins: finds each one's event, and collects what is to be saved."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
+from attrs import evolve
 from eventsourcing.application import AggregateNotFoundError, Repository
 
 from tracker.domain.bulletin import Bulletin, has_jma_ids
@@ -37,21 +38,21 @@ class Recording:
         found = sorted(self._events_of(bulletin, indexes), key=lambda event: -len(event.known.bulletins))
         event, *others = found or [TsunamiEvent(f"event/{bulletin.id}")]
         joins = [EventsJoined(other.id, other.known.bulletins) for other in others]
-        happened = decide(event.known, delivery, joins)
+        happened, known = decide(event.known, delivery, joins)
         if not happened:
             return False
-        self._append(event, fold_event, happened)
+        self._append(event, happened, known=known)
         for other in others:
-            self._append(other, fold_event, [EventAbsorbed(event.id)])
+            self._append(other, [EventAbsorbed(event.id)], absorbed_into=event.id)
         for index in indexes:
             # A text bulletin belongs by nearness, so each one must meet any writer that is near it.
             if event.id not in index.streams or not has_jma_ids(bulletin):
-                self._append(index, fold_index, [KeyClaimed(event.id)])
+                self._append(index, [KeyClaimed(event.id)], streams=index.streams | {event.id})
         return True
 
     def _events_of(self, bulletin: Bulletin, indexes: list[EventIndex]) -> list[TsunamiEvent]:
         events = {}
-        for stream in dict.fromkeys(stream for index in indexes for stream in index.streams):
+        for stream in sorted({stream for index in indexes for stream in index.streams}):
             event = self._load(TsunamiEvent(stream), fold_event)
             while event.absorbed_into:
                 event = self._load(TsunamiEvent(event.absorbed_into), fold_event)
@@ -69,11 +70,8 @@ class Recording:
         return aggregate
 
     def _append(
-        self, aggregate: Aggregate, fold: Fold[Aggregate], events: Iterable[DomainEvent | Bookkeeping]
+        self, aggregate: Aggregate, events: Sequence[DomainEvent | Bookkeeping], **state: Any
     ) -> None:
-        stream = aggregate.id
-        entries = [
-            Entry(stream, version, event) for version, event in enumerate(events, aggregate.version + 1)
-        ]
-        self.entries += entries
-        self.aggregates[stream] = fold(aggregate, entries)
+        stream, version = aggregate.id, aggregate.version
+        self.entries += [Entry(stream, number, event) for number, event in enumerate(events, version + 1)]
+        self.aggregates[stream] = evolve(aggregate, version=version + len(events), **state)

@@ -24,20 +24,20 @@ def read_earthquake(read: Reader, element: Element, earthquake_id: str) -> Earth
     area = read.parts(hypocentre.get("Area"), _AREA, repeated={"Coordinate"})
     latitude, longitude, depth_km = _position(read, area.get("Coordinate"))
     magnitude, over_m8 = _magnitude(read, parts.get("Magnitude"))
-    source = hypocentre.get("Source")
+    source = text_of(hypocentre.get("Source"))
     datum = area["Coordinate"].get("datum", "").strip() if "Coordinate" in area else ""
     if datum and datum not in words.DATUMS:
         read.note("Coordinate/@datum", datum)
     return Earthquake(
         id=earthquake_id,
-        origin_time=read.time(parts.get("OriginTime")),
-        name=name_of(area.get("Name")) or None,
+        origin_time=read.time("OriginTime", text_of(parts.get("OriginTime"))),
+        name=name_of(text_of(area.get("Name"))) or None,
         latitude=latitude,
         longitude=longitude,
         depth_km=depth_km,
         magnitude=magnitude,
         over_m8=over_m8,
-        source=read.word(source, words.SOURCES) or word_of(text_of(source)) or None,
+        source=read.word("Source", source, words.SOURCES) or word_of(source) or None,
         datum=words.DATUMS.get(datum, datum) or None,
     )
 
@@ -57,6 +57,7 @@ def _magnitude(read: Reader, element: Element | None) -> tuple[float | None, boo
     if element is None:
         return None, False
     magnitude, said = number(text_of(element)), word_of(element.get("description", ""))
+    read.attributes.append(said)
     if magnitude is None and said not in (words.OVER_M8, words.MAGNITUDE_NOT_KNOWN, ""):
         read.note("Magnitude", element.get("description", ""))
     return magnitude, magnitude is None and said == words.OVER_M8

@@ -26,8 +26,11 @@ _TSUNAMI = frozenset({"Forecast", "Observation", "Estimation"})
 _CODED_COMMENTS = ("WarningComment", "ForecastComment", "VarComment")
 _COMMENTS = frozenset({*_CODED_COMMENTS, "FreeFormComment"})
 _MAX_EVENT_IDS = 200
+_BODY_NAMESPACE = b'<Body xmlns="http://xml.kishou.go.jp/jmaxml1/body/seismology1/"'
+_CLOSING = re.compile(rb"</([\w.-]+:)?Report\s*>\s*")
+_HEADER = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<.*?Status>([^<]+)<")
 
-# The declaration, if there is one, is overridden: the text has been decoded already.
+# The declaration, if there is one, is overridden: the text has been made UTF-8 already.
 _PARSER = etree.XMLParser(
     encoding="utf-8",
     resolve_entities=False,
@@ -40,23 +43,23 @@ _PARSER = etree.XMLParser(
 )
 
 
-def read_telegram(text: str) -> Bulletin:
-    root = _parse(text)
+def read_telegram(utf8: bytes) -> Bulletin:
+    root = _parse(utf8)
     read = Reader()
     report = read.parts(root, _REPORT)
     control = read.parts(_required(report, "Control"), _CONTROL)
-    title, status = text_of(_required(control, "Title")), text_of(control.get("Status"))
+    title, status = _required_text(control, "Title"), text_of(control.get("Status"))
     if word_of(title) not in words.PRODUCTS:
         raise _unknown_title(title, status)
     product, kind, format_ = words.PRODUCTS[word_of(title)]
     head = read.parts(_required(report, "Head"), _HEAD)
     body = read.parts(_required(report, "Body"), _BODY, repeated={"Earthquake"})
-    sent_at = read.time(_required(control, "DateTime"))
+    sent_at = read.time("DateTime", _required_text(control, "DateTime"))
     if sent_at is None:
         raise BulletinError(f"<DateTime> is not a time with a zone: {text_of(control['DateTime'])[:40]!r}")
     event_ids = _event_ids(head)
-    action = read.word(_required(head, "InfoType", filled=True), words.ACTIONS) or Action.ISSUED
-    mode = read.word(_required(control, "Status", filled=True), words.MODES) or Mode.ACTUAL
+    action = read.word("InfoType", _required_text(head, "InfoType"), words.ACTIONS) or Action.ISSUED
+    mode = read.word("Status", _required_text(control, "Status"), words.MODES) or Mode.ACTUAL
 
     tsunami = read.parts(body.get("Tsunami"), _TSUNAMI)
     zones, tides = read_forecast(read, tsunami["Forecast"]) if "Forecast" in tsunami else ((), ())
@@ -68,9 +71,13 @@ def read_telegram(text: str) -> Bulletin:
     observations = (
         () if observed is None else read_observations(read, observed, offshore=kind is Kind.OFFSHORE)
     )
+    estimates = () if estimated is None else read_estimates(read, estimated)
+    earthquakes = _earthquakes(read, report["Body"], event_ids)
     headline = read.parts(head.get("Headline"), {"Text"}, repeated={"Information"})
     return Bulletin(
-        id=_digest(root),
+        id=bulletin_id(
+            etree.tostring(root, method="text", encoding="utf-8") + ";".join(read.attributes).encode()
+        ),
         format=format_,
         kind=kind,
         product=product,
@@ -82,54 +89,56 @@ def read_telegram(text: str) -> Bulletin:
         headline=_prose(headline.get("Text")),
         office=text_of(control.get("EditorialOffice")),
         serial=_serial(read, text_of(head.get("Serial"))),
-        expires_at=read.time(head.get("ValidDateTime")),
-        earthquakes=_earthquakes(read, report["Body"], event_ids),
+        expires_at=read.time("ValidDateTime", text_of(head.get("ValidDateTime"))),
+        earthquakes=earthquakes,
         forecast=zones if zones and kind in (Kind.WARNING, Kind.INFORMATION) else None,
         observations=observations or None,
-        estimates=() if estimated is None else read_estimates(read, estimated),
+        estimates=estimates,
         tides=tides,
         comment=_comment(read, body, kind, product),
         unknowns=tuple(read.unknowns),
     )
 
 
-def _parse(text: str) -> Element:
-    if "<!DOCTYPE" in text:
+def _parse(data: bytes) -> Element:
+    if b"!" in data and b"<!DOCTYPE" in data:  # looking for one byte is much faster
         raise BulletinError("it has a DOCTYPE, which JMA never sends")
-    start = text.find("?>") + 2 if text.startswith("<?xml") and "?>" in text else 0
-    closed = text.rfind("Report")
-    end = text.find(">", closed) + 1 if closed > 0 else 0
-    whole = end > 0 and re.search(r"</([\w.-]+:)?$", text[max(0, closed - 40) : closed]) is not None
+    # We go by local names, and lxml gives a tag much faster where it has no namespace.
+    data = data.replace(_BODY_NAMESPACE, b'<Body xmlns=""', 1)
+    last = data.rfind(b"Report")
+    closing = _CLOSING.search(data, max(last - 40, 0))
     try:
-        return etree.fromstring(text[start : end if whole else None].encode(), _PARSER)
+        return etree.fromstring(data[: closing.end()] if closing else data, _PARSER)
     except etree.XMLSyntaxError as error:
-        title = re.search(r"Control>\s*<(?:\w+:)?Title>([^<]+)<", text[:4096])
-        if title and word_of(title[1]) not in words.PRODUCTS:
-            status = re.search(r"Status>([^<]+)<", text[:4096])
-            if status and status[1].strip() in words.MODES:
-                raise _unknown_title(title[1].strip(), status[1].strip()) from None
-        if not whole:
+        header = _HEADER.search(data[:4096].decode(errors="replace"))
+        if header and word_of(header[1]) not in words.PRODUCTS and header[2].strip() in words.MODES:
+            raise _unknown_title(header[1].strip(), header[2].strip()) from None
+        if not closing:
             raise BulletinError("cut short: the XML ends before </Report>") from None
         raise BulletinError(f"malformed XML: {' '.join(error.msg.split())}") from None
 
 
 def _unknown_title(title: str, status: str) -> BulletinError:
     # A garbled warning must not be skipped in silence as some other product.
-    if not title:
-        return BulletinError("<Title> in <Control> is empty")
     if status not in words.MODES and not re.fullmatch("(CC|RR|AA)[A-Z]", status):
         return BulletinError(f"garbled text: the title reads {title[:30]!r} and the status {status[:10]!r}")
     return OtherProductError(f"another JMA product, {title[:60]}")
 
 
-def _required(parts: Parts, name: str, *, filled: bool = False) -> Element:
-    if name not in parts or (filled and not text_of(parts[name])):
-        raise BulletinError(f"<{name}> is missing or empty")
+def _required(parts: Parts, name: str) -> Element:
+    if name not in parts:
+        raise BulletinError(f"<{name}> is missing")
     return parts[name]
 
 
+def _required_text(parts: Parts, name: str) -> str:
+    if text := text_of(_required(parts, name)):
+        return text
+    raise BulletinError(f"<{name}> is empty")
+
+
 def _event_ids(head: Parts) -> tuple[str, ...]:
-    ids = tuple(dict.fromkeys(map(word_of, text_of(_required(head, "EventID", filled=True)).split())))
+    ids = tuple(dict.fromkeys(map(word_of, _required_text(head, "EventID").split())))
     if len(ids) > _MAX_EVENT_IDS or not all(re.fullmatch(r"\w{1,64}", id_, re.ASCII) for id_ in ids):
         raise BulletinError(f"<EventID> is not a list of ids: {' '.join(ids)[:60]!r}")
     return ids
@@ -167,11 +176,3 @@ def _comment(read: Reader, body: Parts, kind: Kind, product: str) -> Comment | N
 def _prose(element: Element | None) -> str:
     """Text without the blank lines and indentation that saving a file can add."""
     return "\n".join(line.strip() for line in text_of(element).splitlines() if line.strip())
-
-
-def _digest(root: Element) -> str:
-    meanings = [
-        f"{element.get('description', '')}{element.get('condition', '')}"
-        for element in root.iter("{*}TsunamiHeight", "{*}Magnitude")
-    ]
-    return bulletin_id(etree.tostring(root, method="text", encoding="unicode") + ";".join(meanings))

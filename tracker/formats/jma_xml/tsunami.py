@@ -1,128 +1,111 @@
 """Reads the Tsunami element: the forecast per zone, the observations and the estimates."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Mark, Observation, ZoneForecast
+from tracker.domain.bulletin import Observation, ZoneForecast
 from tracker.domain.errors import BulletinError
 from tracker.domain.rows import Estimate, Station, Tide
-from tracker.domain.values import Arrival, ArrivalState, Direction, Height, Level
+from tracker.domain.values import Level
 from tracker.domain.zones import ZONES
 from tracker.formats.categories import LEVELS
-from tracker.formats.digest import fold_width
 from tracker.formats.jma_xml import vocabulary as words
-from tracker.formats.jma_xml.elements import LOCAL, Parts, Reader, name_of, text_of
+from tracker.formats.jma_xml.elements import LOCAL, Reader, code_of, name_of
+from tracker.formats.jma_xml.waves import NO_FIRST, NO_MAXIMUM, read_first, read_maximum
 
-_NAME_AND_CODE = frozenset({"Name", "Code"})
-_CATEGORY = frozenset({"Kind", "LastKind"})
-_STATIONS = frozenset({"Station"})
-_OBSERVATION_ITEM = frozenset({"Area"})
-_ESTIMATION_ITEM = _OBSERVATION_ITEM | {"FirstHeight", "MaxHeight"}
-_FORECAST_ITEM = _ESTIMATION_ITEM | {"Category"}
-_TIDE_STATION = _NAME_AND_CODE | {"HighTideDateTime", "FirstHeight"}
-_GAUGE = _NAME_AND_CODE | {"Sensor", "FirstHeight", "MaxHeight"}
-_ARRIVAL = frozenset({"ArrivalTime", "Condition", "Revise"})
-_ESTIMATED_ARRIVAL = _ARRIVAL | {"ArrivalTimeFrom", "ArrivalTimeTo"}
-_FIRST_WAVE = _ARRIVAL | {"Initial", "TsunamiHeight"}
-_FORECAST_HEIGHT = frozenset({"Condition", "TsunamiHeight", "Revise"})
-_MAXIMUM = _FORECAST_HEIGHT | {"DateTime"}
+# Each information bulletin repeats the last one's tide table, and sharing its rows makes comparing them free.
+_same_tide = lru_cache(256)(Tide)
 
 
 def read_forecast(read: Reader, section: Element) -> tuple[tuple[ZoneForecast, ...], tuple[Tide, ...]]:
     zones: list[ZoneForecast] = []
     tides: list[Tide] = []
-    for item in _items(read, section):
-        parts = read.parts(item, _FORECAST_ITEM, _STATIONS)
-        code, name = _area(read, parts)
+    for item, code, name, rest in _items(read, section):
         if not code:
             # Leaving the zone out would read as an all clear for it.
             raise BulletinError(f"a forecast zone has no code (line {item.sourceline})")
         _enter_zone(read, code)
-        category = read.parts(parts.get("Category"), _CATEGORY)
-        arrival, arrival_mark = _arrival(read, parts.get("FirstHeight"))
-        maximum = read.parts(parts.get("MaxHeight"), _FORECAST_HEIGHT)
-        zones.append(
-            ZoneForecast(
-                code,
-                name or (ZONES[code].japanese if code in ZONES else code),
-                _level(read, category.get("Kind")),
-                _level(read, category["LastKind"]) if "LastKind" in category else None,
-                read.height(maximum["TsunamiHeight"]) if "TsunamiHeight" in maximum else None,
-                words.IMPORTANT in read.condition(maximum.get("Condition"), words.FORECAST_WORDS),
-                arrival,
-                read.word(maximum.get("Revise"), words.MARKS),
-                arrival_mark,
-            )
-        )
-        for station in _stations(read, item, _TIDE_STATION):
-            high_tide_at = read.time(station.get("HighTideDateTime"))
-            arrival, _ = _arrival(read, station.get("FirstHeight"))
-            tides.append(Tide(read.station or "", name_of(station.get("Name")), code, high_tide_at, arrival))
+        level, last_level, first, maximum = None, None, NO_FIRST, NO_MAXIMUM
+        for child in rest:
+            tag = LOCAL[child.tag]
+            if tag == "Station":
+                tides.append(_tide(read, child, code))
+            elif tag == "Category" and level is None:
+                level, last_level = _category(read, child)
+            elif tag == "FirstHeight":
+                first = read_first(read, child, words.ARRIVAL_WORDS)
+            elif tag == "MaxHeight":
+                maximum = read_maximum(read, child, words.FORECAST_WORDS)
+            else:
+                read.note_element(child)
+        name = name or (ZONES[code].japanese if code in ZONES else code)
+        details = maximum.height, maximum.important, first.arrival, maximum.mark, first.mark
+        zones.append(ZoneForecast(code, name, level or _level(read, None), last_level, *details))
     return tuple(zones), tuple(tides)
 
 
 def read_observations(read: Reader, section: Element, *, offshore: bool) -> tuple[Observation, ...]:
-    observations: list[Observation] = []
-    for item in _items(read, section):
-        code, name = _area(read, read.parts(item, _OBSERVATION_ITEM, _STATIONS))
+    observations = []
+    for _, code, name, rest in _items(read, section):
         at_sea = offshore or code == words.OFFSHORE_PSEUDO_ZONE
         if code and not at_sea:
             _enter_zone(read, code)
-        zone_name = name if read.zone else None
-        observations += [_observation(read, s, zone_name, at_sea) for s in _stations(read, item, _GAUGE)]
+        for child in rest:
+            if LOCAL[child.tag] == "Station":
+                observations.append(_observation(read, child, name if read.zone else None, at_sea))
+            else:
+                read.note_element(child)
     return tuple(observations)
 
 
 def read_estimates(read: Reader, section: Element) -> tuple[Estimate, ...]:
     estimates = []
-    for item in _items(read, section):
-        parts = read.parts(item, _ESTIMATION_ITEM)
-        code, name = _area(read, parts)
-        first = read.parts(parts.get("FirstHeight"), _ESTIMATED_ARRIVAL)
-        maximum = read.parts(parts.get("MaxHeight"), _MAXIMUM)
-        condition = read.condition(maximum.get("Condition"), words.MAXIMUM_WORDS)
-        estimates.append(
-            Estimate(
-                code or name,
-                name,
-                _arrival_at(
-                    read, first.get("ArrivalTime", first.get("ArrivalTimeFrom")), first.get("Condition")
-                ),
-                read.time(first.get("ArrivalTimeTo")),
-                _maximum(read, maximum, condition),
-                read.time(maximum.get("DateTime")),
-                words.IMPORTANT in condition,
-            )
-        )
+    for _, code, name, rest in _items(read, section):
+        first, maximum = NO_FIRST, NO_MAXIMUM
+        for child in rest:
+            tag = LOCAL[child.tag]
+            if tag == "FirstHeight":
+                first = read_first(read, child, words.ARRIVAL_WORDS)
+            elif tag == "MaxHeight":
+                maximum = read_maximum(read, child, words.MAXIMUM_WORDS)
+            else:
+                read.note_element(child)
+        wave = maximum.height, maximum.time, maximum.important
+        estimates.append(Estimate(code or name, name, first.arrival, first.until, *wave))
     return tuple(estimates)
 
 
-def _items(read: Reader, section: Element) -> Iterator[Element]:
-    for child in section:
-        name = LOCAL[child.tag]
-        if name == "Item":
-            yield child
-            read.zone = read.station = None
-        elif name != "CodeDefine":
+def _items(read: Reader, section: Element) -> Iterator[tuple[Element, str, str, list[Element]]]:
+    """Each Item, its area's code and name, and its other children."""
+    for item in section[:]:
+        tag = LOCAL[item.tag]
+        if tag == "Item":
+            children = item[:]
+            area = children[0] if children and LOCAL[children[0].tag] == "Area" else item.find("{*}Area")
+            if area is None:
+                yield item, "", "", children
+            else:
+                children.remove(area)
+                code, name = _code_and_name(read, area)
+                yield item, code_of(code), name_of(name), children
+            read.zone = None
+        elif tag != "CodeDefine":
+            read.note_element(item)
+
+
+def _code_and_name(read: Reader, element: Element) -> tuple[str | None, str | None]:
+    code = name = None
+    for child in element[:]:
+        tag = LOCAL[child.tag]
+        if tag == "Name":
+            name = child.text
+        elif tag == "Code" and code is None:
+            code = child.text
+        else:
             read.note_element(child)
-
-
-def _stations(read: Reader, item: Element, known: frozenset[str]) -> Iterator[Parts]:
-    for element in item:
-        if LOCAL[element.tag] == "Station":
-            read.station = None
-            station = read.parts(element, known)
-            read.station = fold_width(text_of(station.get("Code")))
-            if not read.station:
-                read.station = name_of(station.get("Name"))
-                read.note("Station", "no <Code>")
-            yield station
-
-
-def _area(read: Reader, item: Parts) -> tuple[str, str]:
-    area = read.parts(item.get("Area"), _NAME_AND_CODE)
-    return fold_width(text_of(area.get("Code"))), name_of(area.get("Name"))
+    return code, name
 
 
 def _enter_zone(read: Reader, code: str) -> None:
@@ -131,60 +114,82 @@ def _enter_zone(read: Reader, code: str) -> None:
         read.note("Area/Code", code)
 
 
+def _category(read: Reader, element: Element) -> tuple[Level | None, Level | None]:
+    level = last_level = None
+    for child in element[:]:
+        tag = LOCAL[child.tag]
+        if tag == "Kind" and level is None:
+            level = _level(read, child)
+        elif tag == "LastKind":
+            last_level = _level(read, child)
+        else:
+            read.note_element(child)
+    return level, last_level
+
+
 def _level(read: Reader, kind: Element | None) -> Level:
-    code = fold_width(text_of(read.parts(kind, _NAME_AND_CODE).get("Code")))
+    """By its code, which follows a name that does not count."""
+    if kind is not None and len(kind) == 2 and (level := LEVELS.get(kind[1].text or "")):
+        return level
+    code = "" if kind is None else code_of(_code_and_name(read, kind)[0])
     if code not in LEVELS:
         read.note("Kind/Code", code)
     return LEVELS.get(code, Level.UNKNOWN)
 
 
-def _arrival(read: Reader, element: Element | None) -> tuple[Arrival | None, Mark | None]:
-    if element is None:
-        return None, None
-    parts = read.parts(element, _ARRIVAL)
-    arrival = _arrival_at(read, parts.get("ArrivalTime"), parts.get("Condition"))
-    return arrival, read.word(parts.get("Revise"), words.MARKS)
+def _tide(read: Reader, element: Element, zone: str) -> Tide:
+    name, high_tide_at, first = "", None, NO_FIRST
+    for child in element[:]:
+        tag = LOCAL[child.tag]
+        if tag == "Name":
+            name = name_of(child.text)
+        elif tag == "Code":
+            read.station = code_of(child.text)
+        elif tag == "HighTideDateTime":
+            high_tide_at = read.time(tag, child.text)
+        elif tag == "FirstHeight":
+            first = read_first(read, child, words.ARRIVAL_WORDS)
+        else:
+            read.note_element(child)
+    return _same_tide(_leave_station(read, name), name, zone, high_tide_at, first.arrival)
 
 
-def _arrival_at(read: Reader, time: Element | None, condition: Element | None) -> Arrival | None:
-    moment = read.time(time)
-    if condition is not None and (said := read.condition(condition, words.ARRIVAL_WORDS)):
-        return Arrival(words.ARRIVALS[min(said)], moment)
-    return Arrival(ArrivalState.EXPECTED, moment) if moment else None
-
-
-def _observation(read: Reader, gauge: Parts, zone_name: str | None, offshore: bool) -> Observation:
-    first = read.parts(gauge.get("FirstHeight"), _FIRST_WAVE)
-    maximum = read.parts(gauge.get("MaxHeight"), _MAXIMUM)
-    on_first = read.condition(first.get("Condition"), words.FIRST_WAVE_WORDS)
-    on_maximum = read.condition(maximum.get("Condition"), words.MAXIMUM_WORDS)
-    direction = read.word(first.get("Initial"), words.DIRECTIONS)
-    measured, sensor = maximum.get("TsunamiHeight"), gauge.get("Sensor")
+def _observation(read: Reader, element: Element, zone_name: str | None, offshore: bool) -> Observation:
+    name, sensor, first, maximum = "", None, NO_FIRST, NO_MAXIMUM
+    for child in element[:]:
+        tag = LOCAL[child.tag]
+        if tag == "Name":
+            name = name_of(child.text)
+        elif tag == "Code":
+            read.station = code_of(child.text)
+        elif tag == "FirstHeight":
+            first = read_first(read, child, words.FIRST_WAVE_WORDS)
+        elif tag == "MaxHeight":
+            maximum = read_maximum(read, child, words.MAXIMUM_WORDS)
+        elif tag == "Sensor":
+            sensor = read.word(tag, child.text, words.SENSORS) or name_of(child.text) or None
+        else:
+            read.note_element(child)
     station = Station(
-        code=read.station or "",
-        name=name_of(gauge.get("Name")),
+        code=_leave_station(read, name),
+        name=name,
         zone=read.zone,
         offshore=offshore,
-        sensor=read.word(sensor, words.SENSORS) or name_of(sensor) or None,
-        first_wave=Direction.UNCLEAR if words.UNCLEAR in on_first else direction,
-        first_wave_at=read.time(first.get("ArrivalTime")),
-        height=_maximum(read, maximum, on_maximum),
-        height_at=read.time(maximum.get("DateTime")),
-        missing=words.MISSING in on_first or words.MISSING in on_maximum,
-        rising=measured is not None and words.RISING in measured.get("condition", ""),
-        important=words.IMPORTANT in on_maximum,
+        sensor=sensor,
+        first_wave=first.direction,
+        first_wave_at=first.time,
+        height=maximum.height,
+        height_at=maximum.time,
+        missing=first.missing or maximum.missing,
+        rising=maximum.rising,
+        important=maximum.important,
     )
-    return Observation(
-        station,
-        zone_name,
-        read.height(first["TsunamiHeight"]) if "TsunamiHeight" in first else None,
-        read.word(first.get("Revise"), words.MARKS),
-        read.word(maximum.get("Revise"), words.MARKS),
-    )
+    return Observation(station, zone_name, first.height, first.mark, maximum.mark)
 
 
-def _maximum(read: Reader, maximum: Parts, condition: frozenset[str]) -> Height | None:
-    height = read.height(maximum["TsunamiHeight"]) if "TsunamiHeight" in maximum else None
-    if height and height.metres is not None:
-        return height
-    return next((Height(None, meant) for word, meant in words.WITHHELD.items() if word in condition), height)
+def _leave_station(read: Reader, name: str) -> str:
+    """The code of the station that was just read. One without a code goes by its name."""
+    code, read.station = read.station, None
+    if not code:
+        read.note("Station", f"{name} without <Code>")
+    return code or name

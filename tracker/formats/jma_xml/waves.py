@@ -1,0 +1,165 @@
+"""FirstHeight and MaxHeight, which zones, stations and estimates all have.
+
+They are most of a telegram, so each is walked once for its raw texts. What those mean is then looked up:
+a bulletin says the same thing for dozens of zones.
+"""
+
+import re
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+from lxml.etree import _Element as Element
+
+from tracker.domain.bulletin import Mark
+from tracker.domain.values import Arrival, ArrivalState, Direction, Height, Qualifier
+from tracker.formats.jma_xml import vocabulary as words
+from tracker.formats.jma_xml.elements import LOCAL, Reader, code_of, number, word_of
+
+Notes = tuple[tuple[str, str], ...]
+# TsunamiHeight's text, description, unit and condition.
+RawHeight = tuple[str, str, str, str]
+
+_REMEMBERED = 256
+
+
+class First(NamedTuple):
+    arrival: Arrival | None = None
+    time: datetime | None = None
+    direction: Direction | None = None
+    missing: bool = False
+    mark: Mark | None = None
+    # Before 2013 only: a first wave had a height, and an estimate a range of times.
+    height: Height | None = None
+    until: datetime | None = None
+
+
+class Maximum(NamedTuple):
+    height: Height | None = None
+    time: datetime | None = None
+    important: bool = False
+    missing: bool = False
+    rising: bool = False
+    mark: Mark | None = None
+
+
+NO_FIRST, NO_MAXIMUM = First(), Maximum()
+
+
+def read_first(read: Reader, element: Element, known: frozenset[str]) -> First:
+    time = condition = initial = revise = until = height = None
+    for child in element[:]:
+        name = LOCAL[child.tag]
+        if name == "ArrivalTime" or name == "ArrivalTimeFrom":
+            time = child.text
+        elif name == "Condition":
+            condition = f"{condition or ''} {child.text or ''}"
+        elif name == "Revise":
+            revise = child.text
+        elif name == "Initial":
+            initial = child.text
+        elif name == "TsunamiHeight":
+            height = _raw_height(read, child)
+        elif name == "ArrivalTimeTo":
+            until = child.text
+        else:
+            read.note_element(child)
+    first, notes = _first(known, time, condition, initial, revise, until, height)
+    if notes:
+        read.note_all(notes)
+    return first
+
+
+def read_maximum(read: Reader, element: Element, known: frozenset[str]) -> Maximum:
+    time = condition = revise = height = None
+    for child in element[:]:
+        name = LOCAL[child.tag]
+        if name == "TsunamiHeight" and height is None:
+            height = _raw_height(read, child)
+        elif name == "Revise":
+            revise = child.text
+        elif name == "DateTime":
+            time = child.text
+        elif name == "Condition":
+            condition = f"{condition or ''} {child.text or ''}"
+        else:
+            read.note_element(child)
+    maximum, notes = _maximum(known, time, condition, revise, height)
+    if notes:
+        read.note_all(notes)
+    return maximum
+
+
+def _raw_height(read: Reader, element: Element) -> RawHeight:
+    said = dict(element.items())
+    description, condition = said.get("description", ""), said.get("condition", "")
+    read.attributes.append(code_of(description) + condition)
+    return element.text or "", description, said.get("unit", "m"), condition
+
+
+@lru_cache(_REMEMBERED)
+def _first(
+    known: frozenset[str],
+    time: str | None,
+    condition: str | None,
+    initial: str | None,
+    revise: str | None,
+    until: str | None,
+    height: RawHeight | None,
+) -> tuple[First, Notes]:
+    read = Reader()
+    moment, said = read.time("ArrivalTime", time), read.condition(condition, known)
+    state = next((words.ARRIVALS[word] for word in sorted(said) if word in words.ARRIVALS), None)
+    direction = read.word("Initial", initial, words.DIRECTIONS)
+    first = First(
+        Arrival(state or ArrivalState.EXPECTED, moment) if state or moment else None,
+        moment,
+        Direction.UNCLEAR if words.UNCLEAR in said else direction,
+        words.MISSING in said,
+        read.word("Revise", revise, words.MARKS),
+        _height(read, height) if height else None,
+        read.time("ArrivalTimeTo", until),
+    )
+    return first, _notes(read)
+
+
+@lru_cache(_REMEMBERED)
+def _maximum(
+    known: frozenset[str], time: str | None, condition: str | None, revise: str | None, raw: RawHeight | None
+) -> tuple[Maximum, Notes]:
+    read = Reader()
+    said, height = read.condition(condition, known), _height(read, raw) if raw else None
+    if height is None or height.metres is None:
+        height = next((Height(None, meant) for word, meant in words.WITHHELD.items() if word in said), height)
+    maximum = Maximum(
+        height,
+        read.time("DateTime", time),
+        words.IMPORTANT in said,
+        words.MISSING in said,
+        raw is not None and words.RISING in raw[3],
+        read.word("Revise", revise, words.MARKS),
+    )
+    return maximum, _notes(read)
+
+
+def _notes(read: Reader) -> Notes:
+    return tuple((unknown.place, unknown.value) for unknown in read.unknowns)
+
+
+def _height(read: Reader, raw: RawHeight) -> Height:
+    """Only `description` tells 10 m from over 10 m, and 巨大 from 高い from unstated."""
+    value, description, unit, condition = (text.strip() for text in raw)
+    metres, said = number(value), word_of(description)
+    if condition not in ("", words.RISING, words.NOT_KNOWN):
+        read.note("TsunamiHeight/@condition", condition)
+    if word_of(unit) != "m" or (metres is None and value not in ("NaN", "")):
+        read.note("TsunamiHeight", f"{value} {unit}")
+        return Height(None, words.QUALITIES.get(said, Qualifier.UNSTATED))
+    if metres is None:
+        if said not in words.QUALITIES:
+            read.note("TsunamiHeight", description)
+        return Height(None, words.QUALITIES.get(said, Qualifier.UNSTATED))
+    bound = re.sub(r"^[\d.]+m", "", said)
+    if bound not in words.BOUNDS:
+        read.note("TsunamiHeight", description)
+    return Height(metres, words.BOUNDS.get(bound))
