@@ -1,7 +1,7 @@
 """Reads single elements. Whatever is not understood is noted, never dropped and never fatal."""
 
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import TypeVar
@@ -15,21 +15,15 @@ from tracker.formats.digest import fold_width
 T = TypeVar("T")
 Parts = dict[str, Element]
 
+# In a parsed telegram, this is the one element under Tsunami that has a namespace.
+HEIGHT = "{http://xml.kishou.go.jp/jmaxml1/elementBasis1/}TsunamiHeight"
+
 _MAX_UNKNOWNS = 200
 _FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 
 
-class _LocalNames(dict[object, str]):
-    """Tags without their namespace. A plain look-up, because it runs for every element."""
-
-    def __missing__(self, tag: object) -> str:
-        name = str(tag).rpartition("}")[2]
-        if len(self) < 1000:
-            self[tag] = name
-        return name
-
-
-LOCAL = _LocalNames()
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
 
 
 def text_of(element: Element | None) -> str:
@@ -69,19 +63,21 @@ class Reader:
         if len(self.unknowns) < _MAX_UNKNOWNS:
             self.unknowns[Unknown(place, value[:100], self.zone, self.station)] = None
 
-    def note_all(self, notes: Iterable[tuple[str, str]]) -> None:
-        for place, value in notes:
-            self.note(place, value)
+    def take_over(self, other: "Reader") -> None:
+        """Make what another reader noted our own, at the place where we are."""
+        self.attributes += other.attributes
+        for unknown in other.unknowns:
+            self.note(unknown.place, unknown.value)
 
     def note_element(self, element: Element) -> None:
         parent = element.getparent()
-        self.note("" if parent is None else LOCAL[parent.tag], f"<{LOCAL[element.tag]}>")
+        self.note("" if parent is None else local_name(parent), f"<{local_name(element)}>")
 
     def parts(self, element: Element | None, known: Set[str], repeated: Set[str] = frozenset()) -> Parts:
         """An element's children by name. Where a name is repeated, the first counts."""
         found: Parts = {}
         for child in () if element is None else element:
-            name = LOCAL[child.tag]
+            name = local_name(child)
             if name in known and name not in found:
                 found[name] = child
             elif name not in repeated:

@@ -6,13 +6,14 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from tracker.domain.bulletin import Action, Bulletin, Kind
-from tracker.domain.errors import BulletinError, OtherProductError
+from tracker.domain.errors import BulletinError
 from tracker.domain.rows import Comment, Earthquake
 from tracker.domain.values import Mode
 from tracker.formats.digest import bulletin_id
 from tracker.formats.jma_xml import vocabulary as words
+from tracker.formats.jma_xml.document import parse_document, unknown_title
 from tracker.formats.jma_xml.earthquake import read_earthquake
-from tracker.formats.jma_xml.elements import LOCAL, Parts, Reader, text_of, word_of
+from tracker.formats.jma_xml.elements import Parts, Reader, local_name, text_of, word_of
 from tracker.formats.jma_xml.tsunami import read_estimates, read_forecast, read_observations
 
 _REPORT = frozenset({"Control", "Head", "Body"})
@@ -26,31 +27,16 @@ _TSUNAMI = frozenset({"Forecast", "Observation", "Estimation"})
 _CODED_COMMENTS = ("WarningComment", "ForecastComment", "VarComment")
 _COMMENTS = frozenset({*_CODED_COMMENTS, "FreeFormComment"})
 _MAX_EVENT_IDS = 200
-_BODY_NAMESPACE = b'<Body xmlns="http://xml.kishou.go.jp/jmaxml1/body/seismology1/"'
-_CLOSING = re.compile(rb"</([\w.-]+:)?Report\s*>\s*")
-_HEADER = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<.*?Status>([^<]+)<")
-
-# The declaration, if there is one, is overridden: the text has been made UTF-8 already.
-_PARSER = etree.XMLParser(
-    encoding="utf-8",
-    resolve_entities=False,
-    load_dtd=False,
-    no_network=True,
-    collect_ids=False,
-    remove_blank_text=True,
-    remove_comments=True,
-    remove_pis=True,
-)
 
 
 def read_telegram(utf8: bytes) -> Bulletin:
-    root = _parse(utf8)
+    root = parse_document(utf8)
     read = Reader()
     report = read.parts(root, _REPORT)
     control = read.parts(_required(report, "Control"), _CONTROL)
     title, status = _required_text(control, "Title"), text_of(control.get("Status"))
     if word_of(title) not in words.PRODUCTS:
-        raise _unknown_title(title, status)
+        raise unknown_title(title, status)
     product, kind, format_ = words.PRODUCTS[word_of(title)]
     head = read.parts(_required(report, "Head"), _HEAD)
     body = read.parts(_required(report, "Body"), _BODY, repeated={"Earthquake"})
@@ -100,31 +86,6 @@ def read_telegram(utf8: bytes) -> Bulletin:
     )
 
 
-def _parse(data: bytes) -> Element:
-    if b"!" in data and b"<!DOCTYPE" in data:  # looking for one byte is much faster
-        raise BulletinError("it has a DOCTYPE, which JMA never sends")
-    # We go by local names, and lxml gives a tag much faster where it has no namespace.
-    data = data.replace(_BODY_NAMESPACE, b'<Body xmlns=""', 1)
-    last = data.rfind(b"Report")
-    closing = _CLOSING.search(data, max(last - 40, 0))
-    try:
-        return etree.fromstring(data[: closing.end()] if closing else data, _PARSER)
-    except etree.XMLSyntaxError as error:
-        header = _HEADER.search(data[:4096].decode(errors="replace"))
-        if header and word_of(header[1]) not in words.PRODUCTS and header[2].strip() in words.MODES:
-            raise _unknown_title(header[1].strip(), header[2].strip()) from None
-        if not closing:
-            raise BulletinError("cut short: the XML ends before </Report>") from None
-        raise BulletinError(f"malformed XML: {' '.join(error.msg.split())}") from None
-
-
-def _unknown_title(title: str, status: str) -> BulletinError:
-    # A garbled warning must not be skipped in silence as some other product.
-    if status not in words.MODES and not re.fullmatch("(CC|RR|AA)[A-Z]", status):
-        return BulletinError(f"garbled text: the title reads {title[:30]!r} and the status {status[:10]!r}")
-    return OtherProductError(f"another JMA product, {title[:60]}")
-
-
 def _required(parts: Parts, name: str) -> Element:
     if name not in parts:
         raise BulletinError(f"<{name}> is missing")
@@ -153,7 +114,7 @@ def _serial(read: Reader, text: str) -> int | None:
 
 
 def _earthquakes(read: Reader, body: Element, event_ids: tuple[str, ...]) -> tuple[Earthquake, ...]:
-    elements = [child for child in body if LOCAL[child.tag] == "Earthquake"]
+    elements = [child for child in body if local_name(child) == "Earthquake"]
     if len(elements) > len(event_ids):
         read.note("Body", "<Earthquake> without an id")
     return tuple(read_earthquake(read, *pair) for pair in zip(elements, event_ids, strict=False))

@@ -12,7 +12,7 @@ from tracker.domain.values import Level
 from tracker.domain.zones import ZONES
 from tracker.formats.categories import LEVELS
 from tracker.formats.jma_xml import vocabulary as words
-from tracker.formats.jma_xml.elements import LOCAL, Reader, code_of, name_of
+from tracker.formats.jma_xml.elements import Reader, code_of, name_of
 from tracker.formats.jma_xml.waves import NO_FIRST, NO_MAXIMUM, read_first, read_maximum
 
 # Each information bulletin repeats the last one's tide table, and sharing its rows makes comparing them free.
@@ -29,7 +29,7 @@ def read_forecast(read: Reader, section: Element) -> tuple[tuple[ZoneForecast, .
         _enter_zone(read, code)
         level, last_level, first, maximum = None, None, NO_FIRST, NO_MAXIMUM
         for child in rest:
-            tag = LOCAL[child.tag]
+            tag = child.tag
             if tag == "Station":
                 tides.append(_tide(read, child, code))
             elif tag == "Category" and level is None:
@@ -53,7 +53,7 @@ def read_observations(read: Reader, section: Element, *, offshore: bool) -> tupl
         if code and not at_sea:
             _enter_zone(read, code)
         for child in rest:
-            if LOCAL[child.tag] == "Station":
+            if child.tag == "Station":
                 observations.append(_observation(read, child, name if read.zone else None, at_sea))
             else:
                 read.note_element(child)
@@ -65,7 +65,7 @@ def read_estimates(read: Reader, section: Element) -> tuple[Estimate, ...]:
     for _, code, name, rest in _items(read, section):
         first, maximum = NO_FIRST, NO_MAXIMUM
         for child in rest:
-            tag = LOCAL[child.tag]
+            tag = child.tag
             if tag == "FirstHeight":
                 first = read_first(read, child, words.ARRIVAL_WORDS)
             elif tag == "MaxHeight":
@@ -80,10 +80,10 @@ def read_estimates(read: Reader, section: Element) -> tuple[Estimate, ...]:
 def _items(read: Reader, section: Element) -> Iterator[tuple[Element, str, str, list[Element]]]:
     """Each Item, its area's code and name, and its other children."""
     for item in section[:]:
-        tag = LOCAL[item.tag]
+        tag = item.tag
         if tag == "Item":
             children = item[:]
-            area = children[0] if children and LOCAL[children[0].tag] == "Area" else item.find("{*}Area")
+            area = children[0] if children and children[0].tag == "Area" else item.find("Area")
             if area is None:
                 yield item, "", "", children
             else:
@@ -98,7 +98,7 @@ def _items(read: Reader, section: Element) -> Iterator[tuple[Element, str, str, 
 def _code_and_name(read: Reader, element: Element) -> tuple[str | None, str | None]:
     code = name = None
     for child in element[:]:
-        tag = LOCAL[child.tag]
+        tag = child.tag
         if tag == "Name":
             name = child.text
         elif tag == "Code" and code is None:
@@ -117,7 +117,7 @@ def _enter_zone(read: Reader, code: str) -> None:
 def _category(read: Reader, element: Element) -> tuple[Level | None, Level | None]:
     level = last_level = None
     for child in element[:]:
-        tag = LOCAL[child.tag]
+        tag = child.tag
         if tag == "Kind" and level is None:
             level = _level(read, child)
         elif tag == "LastKind":
@@ -140,7 +140,7 @@ def _level(read: Reader, kind: Element | None) -> Level:
 def _tide(read: Reader, element: Element, zone: str) -> Tide:
     name, high_tide_at, first = "", None, NO_FIRST
     for child in element[:]:
-        tag = LOCAL[child.tag]
+        tag = child.tag
         if tag == "Name":
             name = name_of(child.text)
         elif tag == "Code":
@@ -157,7 +157,7 @@ def _tide(read: Reader, element: Element, zone: str) -> Tide:
 def _observation(read: Reader, element: Element, zone_name: str | None, offshore: bool) -> Observation:
     name, sensor, first, maximum = "", None, NO_FIRST, NO_MAXIMUM
     for child in element[:]:
-        tag = LOCAL[child.tag]
+        tag = child.tag
         if tag == "Name":
             name = name_of(child.text)
         elif tag == "Code":

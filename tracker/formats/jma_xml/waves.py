@@ -14,11 +14,10 @@ from lxml.etree import _Element as Element
 from tracker.domain.bulletin import Mark
 from tracker.domain.values import Arrival, ArrivalState, Direction, Height, Qualifier
 from tracker.formats.jma_xml import vocabulary as words
-from tracker.formats.jma_xml.elements import LOCAL, Reader, code_of, number, word_of
+from tracker.formats.jma_xml.elements import HEIGHT, Reader, number, word_of
 
-Notes = tuple[tuple[str, str], ...]
-# TsunamiHeight's text, description, unit and condition.
-RawHeight = tuple[str, str, str, str]
+# TsunamiHeight's text, then its attributes' names and values.
+RawHeight = tuple[str, *tuple[tuple[str, str], ...]]
 
 _REMEMBERED = 256
 
@@ -49,7 +48,7 @@ NO_FIRST, NO_MAXIMUM = First(), Maximum()
 def read_first(read: Reader, element: Element, known: frozenset[str]) -> First:
     time = condition = initial = revise = until = height = None
     for child in element[:]:
-        name = LOCAL[child.tag]
+        name = child.tag
         if name == "ArrivalTime" or name == "ArrivalTimeFrom":
             time = child.text
         elif name == "Condition":
@@ -58,24 +57,24 @@ def read_first(read: Reader, element: Element, known: frozenset[str]) -> First:
             revise = child.text
         elif name == "Initial":
             initial = child.text
-        elif name == "TsunamiHeight":
-            height = _raw_height(read, child)
+        elif name == HEIGHT:
+            height = (child.text or "", *child.items())
         elif name == "ArrivalTimeTo":
             until = child.text
         else:
             read.note_element(child)
-    first, notes = _first(known, time, condition, initial, revise, until, height)
-    if notes:
-        read.note_all(notes)
+    first, noted = _first(known, time, condition, initial, revise, until, height)
+    if noted:
+        read.take_over(noted)
     return first
 
 
 def read_maximum(read: Reader, element: Element, known: frozenset[str]) -> Maximum:
     time = condition = revise = height = None
     for child in element[:]:
-        name = LOCAL[child.tag]
-        if name == "TsunamiHeight" and height is None:
-            height = _raw_height(read, child)
+        name = child.tag
+        if name == HEIGHT and height is None:
+            height = (child.text or "", *child.items())
         elif name == "Revise":
             revise = child.text
         elif name == "DateTime":
@@ -84,17 +83,10 @@ def read_maximum(read: Reader, element: Element, known: frozenset[str]) -> Maxim
             condition = f"{condition or ''} {child.text or ''}"
         else:
             read.note_element(child)
-    maximum, notes = _maximum(known, time, condition, revise, height)
-    if notes:
-        read.note_all(notes)
+    maximum, noted = _maximum(known, time, condition, revise, height)
+    if noted:
+        read.take_over(noted)
     return maximum
-
-
-def _raw_height(read: Reader, element: Element) -> RawHeight:
-    said = dict(element.items())
-    description, condition = said.get("description", ""), said.get("condition", "")
-    read.attributes.append(code_of(description) + condition)
-    return element.text or "", description, said.get("unit", "m"), condition
 
 
 @lru_cache(_REMEMBERED)
@@ -106,7 +98,7 @@ def _first(
     revise: str | None,
     until: str | None,
     height: RawHeight | None,
-) -> tuple[First, Notes]:
+) -> tuple[First, Reader | None]:
     read = Reader()
     moment, said = read.time("ArrivalTime", time), read.condition(condition, known)
     state = next((words.ARRIVALS[word] for word in sorted(said) if word in words.ARRIVALS), None)
@@ -120,13 +112,13 @@ def _first(
         _height(read, height) if height else None,
         read.time("ArrivalTimeTo", until),
     )
-    return first, _notes(read)
+    return first, read if read.unknowns or height else None
 
 
 @lru_cache(_REMEMBERED)
 def _maximum(
     known: frozenset[str], time: str | None, condition: str | None, revise: str | None, raw: RawHeight | None
-) -> tuple[Maximum, Notes]:
+) -> tuple[Maximum, Reader | None]:
     read = Reader()
     said, height = read.condition(condition, known), _height(read, raw) if raw else None
     if height is None or height.metres is None:
@@ -136,19 +128,19 @@ def _maximum(
         read.time("DateTime", time),
         words.IMPORTANT in said,
         words.MISSING in said,
-        raw is not None and words.RISING in raw[3],
+        raw is not None and words.RISING in dict(raw[1:]).get("condition", ""),
         read.word("Revise", revise, words.MARKS),
     )
-    return maximum, _notes(read)
-
-
-def _notes(read: Reader) -> Notes:
-    return tuple((unknown.place, unknown.value) for unknown in read.unknowns)
+    return maximum, read if read.unknowns or raw else None
 
 
 def _height(read: Reader, raw: RawHeight) -> Height:
     """Only `description` tells 10 m from over 10 m, and 巨大 from 高い from unstated."""
-    value, description, unit, condition = (text.strip() for text in raw)
+    value, attributes = raw[0].strip(), {"unit": "m", **dict(raw[1:])}
+    description, unit, condition = (
+        attributes.get(name, "").strip() for name in ("description", "unit", "condition")
+    )
+    read.attributes.append(word_of(description) + condition)
     metres, said = number(value), word_of(description)
     if condition not in ("", words.RISING, words.NOT_KNOWN):
         read.note("TsunamiHeight/@condition", condition)

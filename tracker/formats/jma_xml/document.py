@@ -1,0 +1,60 @@
+"""Parses a telegram's XML, with no DTD or entity ever resolved."""
+
+import re
+
+from lxml import etree
+from lxml.etree import _Element as Element
+
+from tracker.domain.errors import BulletinError, OtherProductError
+from tracker.formats.jma_xml import vocabulary as words
+from tracker.formats.jma_xml.elements import HEIGHT, local_name, word_of
+
+_SEISMOLOGY = "http://xml.kishou.go.jp/jmaxml1/body/seismology1/"
+_CLOSING = re.compile(rb"</([\w.-]+:)?Report\s*>\s*")
+_HEADER = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<.*?Status>([^<]+)<")
+
+# The declaration, if there is one, is overridden: the text has been made UTF-8 already.
+_PARSER = etree.XMLParser(
+    encoding="utf-8",
+    resolve_entities=False,
+    load_dtd=False,
+    no_network=True,
+    collect_ids=False,
+    remove_blank_text=True,
+    remove_comments=True,
+    remove_pis=True,
+)
+
+
+def parse_document(utf8: bytes) -> Element:
+    """The root. Whatever the file's prefixes, the body's tags are bare, which lxml gives much faster."""
+    as_jma_writes_it = f'<Body xmlns="{_SEISMOLOGY}"'.encode()
+    root = _parse(utf8.replace(as_jma_writes_it, b'<Body xmlns=""', 1))
+    if as_jma_writes_it not in utf8 or next(root.iter(f"{{{_SEISMOLOGY}}}*"), None) is not None:
+        for element in root.iter(etree.Element):
+            name = local_name(element)
+            element.tag = HEIGHT if name == "TsunamiHeight" else name
+    return root
+
+
+def _parse(data: bytes) -> Element:
+    if b"!" in data and b"<!DOCTYPE" in data:  # looking for one byte is much faster
+        raise BulletinError("it has a DOCTYPE, which JMA never sends")
+    last = data.rfind(b"Report")
+    closing = _CLOSING.search(data, max(last - 40, 0))
+    try:
+        return etree.fromstring(data[: closing.end()] if closing else data, _PARSER)
+    except etree.XMLSyntaxError as error:
+        header = _HEADER.search(data[:4096].decode(errors="replace"))
+        if header and word_of(header[1]) not in words.PRODUCTS and header[2].strip() in words.MODES:
+            raise unknown_title(header[1].strip(), header[2].strip()) from None
+        if not closing:
+            raise BulletinError("cut short: the XML ends before </Report>") from None
+        raise BulletinError(f"malformed XML: {' '.join(error.msg.split())}") from None
+
+
+def unknown_title(title: str, status: str) -> BulletinError:
+    # A garbled warning must not be skipped in silence as some other product.
+    if status not in words.MODES and not re.fullmatch("(CC|RR|AA)[A-Z]", status):
+        return BulletinError(f"garbled text: the title reads {title[:30]!r} and the status {status[:10]!r}")
+    return OtherProductError(f"another JMA product, {title[:60]}")
