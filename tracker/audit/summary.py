@@ -144,7 +144,10 @@ def _bounds(
         if in_doubt and warned_at and revealed_at <= warned_at:
             yield from (("first_warned_at", AT_MOST), ("minutes_to_first_warning", AT_MOST))
             yield "minutes_warning_to_first_wave", AT_LEAST
-        if in_doubt and revealed_at == lifted_at:
+        lifted_here = gap.evidence is Evidence.LAST_LEVEL and any(
+            z == code and was.in_force for z, _, was in gap.zones
+        )
+        if in_doubt and revealed_at == lifted_at and not lifted_here:
             yield "lifted_at", AT_MOST
 
 

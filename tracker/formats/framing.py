@@ -25,6 +25,7 @@ _OPENING = re.compile(
     """
 )
 _XML_ROOT = re.compile(rb"Report(?:\s{0,99}>|\s{1,99}xmlns)")
+_XML_CLOSE = re.compile(rb"</(?:\w{1,30}:)?Body>\s{0,99}</(?:\w{1,30}:)?Report>")
 _TEXT_END = re.compile(rb"=[^\r\n=]{0,40}(?:[\r\n]|\Z)(?:\s*(?:\(ETX\)|ETX|\x03))?\s*")
 _SPACE = re.compile(rb"\s*")
 # What is left of another bulletin whose opening is damaged.
@@ -35,7 +36,7 @@ def find_opening(data: bytes, start: int = 0) -> re.Match[bytes] | None:
     """The first words of the bulletin that begins here. `lastgroup` names its format."""
     start = _skip_space(data, start)
     opening = _OPENING.search(data, start, start + _SEARCHED_BYTES)
-    if opening is None:
+    if opening is None or _XML_CLOSE.search(data, start, opening.start()):
         return None
     preamble = [line for line in data[start : opening.start()].splitlines() if line.strip()]
     return opening if len(preamble) <= _MAX_PREAMBLE_LINES else None
@@ -45,7 +46,9 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
     """Where the next bulletin begins, or the end of the data. A damaged one stops at the next opening."""
     opening = find_opening(data, start)
     if opening is None:
-        later = _OPENING.search(data, start, start + MAX_BULLETIN_BYTES) if start else None
+        later = (
+            _OPENING.search(data, start, start + MAX_BULLETIN_BYTES) if start or _is_a_tail(data) else None
+        )
         return later.start() if later else len(data)
     if opening.lastgroup == "xml":
         end, closed = _xml_end(data, opening.start())
@@ -54,6 +57,12 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
     if closed and not _REMNANT.search(data, end) and not _OPENING.search(data, end, end + _SEARCHED_BYTES):
         return len(data)
     return end
+
+
+def _is_a_tail(data: bytes) -> bool:
+    """Whether the data begin in the middle of a telegram, as a recording that was started late does."""
+    close = _XML_CLOSE.search(data, 0, _CHUNK_BYTES)
+    return close is not None and not _OPENING.search(data, 0, close.start())
 
 
 def _xml_end(data: bytes, start: int) -> tuple[int, bool]:
@@ -97,7 +106,7 @@ def split_bulletins(read: Callable[[int], bytes]) -> Iterator[bytes]:
     # Wide text is searched as UTF-8, and each piece is turned back into the bytes that came.
     transcode = _Transcoder(codec)
     data, start, exhausted = transcode.narrow(head), 0, not head
-    if not find_opening(data):
+    if not (find_opening(data) or _is_a_tail(data)):
         yield head
         return
     while start < len(data):

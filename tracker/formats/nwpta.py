@@ -79,8 +79,6 @@ def _lines(text: str) -> list[str]:
         if len(lines) > 3 and not any("NWPTAC" in line for line in lines[:3]):
             raise OtherProductError("another warning centre's bulletin")
         raise BulletinError("cut short or damaged: no ISSUED BY NWPTAC(JMA)")
-    if "HYPOCENTRAL" not in body and any("COMMUNICATIONS TEST" in line for line in lines):
-        raise OtherProductError("a communications test of the Northwest Pacific advisory")
     # Rows that were cut off would read as cancellations.
     if not closing and not lines[-1].endswith("RECEIVED."):
         raise BulletinError("cut short: the advisory ends before its closing '='")

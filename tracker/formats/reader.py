@@ -36,6 +36,8 @@ def parse(data: bytes) -> Bulletin:
     narrow = ascii_compatible(data[: MAX_BULLETIN_BYTES + 4])
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
+    if (opening is None or opening.lastgroup == "nwpta") and _is_communications_test(narrow):
+        raise OtherProductError("a communications test of the Northwest Pacific advisory")
     if opening is None:
         raise NotABulletinError(_what_else(narrow))
     if opening.lastgroup == "xml":
@@ -82,12 +84,14 @@ def _refuse_other_xml(head: bytes) -> None:
         raise NotABulletinError(f"not a bulletin but an XML document <{root[1][:40].decode()}>")
 
 
+def _is_communications_test(data: bytes) -> bool:
+    return b"COMMUNICATIONS TEST" in data[:1024] and b"NWPTA" in data[:1024] and b"ORIGIN TIME" not in data
+
+
 def _what_else(data: bytes) -> str:
     if not data.strip():
         return "empty"
     head = data[:1024]
-    if b"NWPTA COMMUNICATIONS TEST" in head:
-        raise OtherProductError("a communications test of the Northwest Pacific advisory")
     if re.search(rb"(?m)^WE[A-Z]{2}\d\d (?!RJTD)[A-Z]{4} \d{6}", head):
         raise OtherProductError("another warning centre's bulletin")
     barely_begun = any(start.startswith(head.strip()) for start in (b"<?xml", b"<Report xmlns"))

@@ -74,7 +74,7 @@ class _Narration:
 
     def _zones(self, changes: Iterable[HistoryEntry]) -> str:
         names = [self.t.zone(change.zone, change.name) for change in sorted(changes, key=self._urgency)]
-        return self._some(names, 4 if len("".join(names[:5])) < 36 else 2)
+        return self._some(names, 4 if len(names) <= 4 or len("".join(names[:5])) < 36 else 2)
 
     def _urgency(self, change: HistoryEntry) -> tuple[float, bool, float]:
         """Of many zones, those are named that expect the tallest wave, and then the soonest."""
@@ -106,6 +106,8 @@ class _Narration:
                 "警報電文が欠けており津波情報に基づきます",
             )
             yield Line("alert", self._label("levels_inferred_changed"), words)
+        for _ in self._take("levels_inferred_changed"):
+            yield Line("plain", t("Levels are no longer inferred", "種別の推定を終了"))
         for _ in self._take("incomplete_changed", lambda change: change.after):
             yield Line(
                 "alert", self._label("incomplete_changed"), t("nothing is cancelled yet", "取消は保留します")

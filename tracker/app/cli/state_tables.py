@@ -7,6 +7,7 @@ from tracker.app.cli.terminal import Cell, Terminal
 from tracker.domain.national import NationalState
 from tracker.domain.rows import Station
 from tracker.domain.state import EventState, ZoneState
+from tracker.domain.times import DAY
 from tracker.domain.values import Level, size, tallest
 from tracker.wording.cautions import cautions, headline
 from tracker.wording.changes import point_height
@@ -25,7 +26,7 @@ def show_state(out: Terminal, state: EventState, *, detailed: bool) -> None:
         if names := [t.zone(zone.code, zone.name) for zone in rest if zone.level is level]:
             out.say()
             label = t.term("level", level) if level.rank else t("Nothing in force", "発表なし")
-            out.say((label, level), ": ", t.join(names))
+            out.say((label, level), ": ", t.join(names), is_list=True)
     _points(out, state)
     _stations_of_note(out, state, everything=detailed)
     if state.estimates:
@@ -133,10 +134,10 @@ def _age_and_cautions(out: Terminal, state: EventState | NationalState) -> None:
     t = out.t
     words = t("As of {}", "{} 時点").format(t.moment(state.as_of))
     if state.updated_at:
+        recent = state.as_of - state.updated_at < 30 * DAY
+        sent = t.day_and_clock(state.updated_at) if recent else t.date(state.updated_at)
         age = t.duration((state.as_of - state.updated_at).total_seconds())
-        words += t("; newest bulletin {}, {} old.", "。最新の電文は{}（{}前）。").format(
-            t.day_and_clock(state.updated_at), age
-        )
+        words += t("; newest bulletin {}, {} old.", "。最新の電文は{}（{}前）。").format(sent, age)
     out.say(words)
     for caution in cautions(state, t):
         out.say((caution, "alert"), gutter="!! ")

@@ -63,7 +63,7 @@ class Teller:
         lines = narrate(news.changes, t, verbose=self._verbose)
         for tone, label, text in lines:
             margin = ("    !! ", "alert") if tone in _URGENT else " " * 7
-            self.out.say((label, tone), f": {text}" if text else "", gutter=margin)
+            self.out.say((label, tone), f": {text}" if text else "", gutter=margin, is_list=True)
         if not lines and news.late:
             self.out.say((t("Changes nothing now", "現在の状況に変更なし"), "routine"), gutter=" " * 7)
 

@@ -61,13 +61,14 @@ class Terminal:
             width=max(width, 40), highlight=False, color_system=None if plain else "auto"
         )
 
-    def say(self, *cells: Cell, gutter: Cell = "") -> None:
+    def say(self, *cells: Cell, gutter: Cell = "", is_list: bool = False) -> None:
         """A paragraph, whose further lines hang under its first, clear of the gutter."""
         margin = _text(gutter)
         text = Text.assemble(*map(_text, cells))
         text.plain = text.plain.replace("\n", " ")
         hang = " " * (margin.cell_len + 2 if gutter else 0)
-        breaks = _breaks(text.plain, self._console.width - margin.cell_len, self._console.width - len(hang))
+        widths = self._console.width - margin.cell_len, self._console.width - len(hang)
+        breaks = _breaks(text.plain, _BREAKS if is_list else _BREAKS[1:], *widths)
         for number, line in enumerate(text.divide(breaks) if text else [text]):
             line = Text.assemble(hang if number else margin, line)
             line.rstrip()
@@ -101,9 +102,9 @@ def _text(cell: Cell) -> Text:
     return Text.assemble((printable(words.replace("\t", " ")), _STYLES.get(tone, "")))
 
 
-def _breaks(text: str, first_width: int, width: int) -> list[int]:
+def _breaks(text: str, patterns: Sequence[str], first_width: int, width: int) -> list[int]:
     breaks, offset, used, room = [], 0, 0, first_width
-    for piece in _pieces(text, _BREAKS, min(first_width, width) * 2 // 3):
+    for piece in _pieces(text, patterns, min(first_width, width) * 2 // 3):
         if used and used + cell_len(piece.rstrip(" ")) > room:
             breaks.append(offset)
             used, room = 0, width

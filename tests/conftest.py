@@ -1,0 +1,25 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import SCENARIOS  # noqa: E402 - after the line above, which must come first
+from tracker import Tracker  # noqa: E402
+
+quiet = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=80, derandomize=True, **quiet)
+settings.register_profile("thorough", max_examples=4000, derandomize=False, **quiet)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def drills(tmp_path):
+    """The default database, holding every bundled scenario."""
+    with Tracker(tmp_path / "tsunami.db") as tracker:
+        tracker.ingest(SCENARIOS)
+    return tmp_path / "tsunami.db"
