@@ -8,7 +8,7 @@ from typing import Any, Literal, get_origin
 import msgspec
 from sqlite_utils import Database
 
-from projections.columns import without_none
+from projections.columns import unreadable, without_none
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.changes import CHANGE_TYPES, Change
 from tracker.domain.history import Authors, HistoryEntry
@@ -59,16 +59,23 @@ def add(
 
 
 def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
-    return [
-        HistoryEntry(
-            *(event, mode, row["bulletin"], datetime.fromisoformat(row["sent_at"])),
-            *(row["type"], row["zone"], row["station"], row["subject"], row["name"]),
-            *(_value(row["type"], row["before"]), _value(row["type"], row["after"])),
-            row["observed_at"] and datetime.fromisoformat(row["observed_at"]),
-            row["height"] and msgspec.json.decode(row["height"], type=Height),
-        )
-        for row in db.table("changes").rows_where("event = ?", [event], order_by="number, position")
-    ]
+    rows = db.table("changes").rows_where("event = ?", [event], order_by="number, position")
+    try:
+        return [_entry(row, mode) for row in rows]
+    except (KeyError, TypeError, ValueError, msgspec.MsgspecError) as error:
+        raise unreadable(error) from error
+
+
+def _entry(row: dict[str, Any], mode: Mode) -> HistoryEntry:
+    return HistoryEntry(
+        **{name: row[name] for name in ("event", "bulletin", "type", "zone", "station", "subject", "name")},
+        mode=mode,
+        sent_at=datetime.fromisoformat(row["sent_at"]),
+        before=_value(row["type"], row["before"]),
+        after=_value(row["type"], row["after"]),
+        observed_at=row["observed_at"] and datetime.fromisoformat(row["observed_at"]),
+        height=row["height"] and msgspec.json.decode(row["height"], type=Height),
+    )
 
 
 def authors(db: Database, event: str) -> Authors:

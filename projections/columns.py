@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar, cast, get_args, get_origin
 import attrs
 from sqlite_utils import Database
 
+from tracker.domain.errors import StorageError
 from tracker.domain.times import iso
 
 Row = TypeVar("Row")
@@ -56,10 +57,17 @@ class Columns(Generic[Row]):
         for position, nested in reversed(self._nested):
             own = values[position : (end := position + len(nested.types))]
             values[position:end] = [None if own == nested._absent else nested.read(own)]
-        for position, _, read in self._converted:
-            if values[position] is not None:
-                values[position] = read(values[position])
+        try:
+            for position, _, read in self._converted:
+                if values[position] is not None:
+                    values[position] = read(values[position])
+        except (TypeError, ValueError) as error:
+            raise unreadable(error) from error
         return self._row_class(*values)
+
+
+def unreadable(cause: Exception) -> StorageError:
+    return StorageError(f"a row of its projections cannot be read ({cause}); run `rebuild`")
 
 
 def without_none(annotation: Any) -> Any:

@@ -3,7 +3,8 @@
 import hashlib
 import re
 import time
-from collections import defaultdict
+from collections.abc import Iterator
+from itertools import takewhile
 
 from attrs import define
 
@@ -45,7 +46,7 @@ class Feed:
         self._fixed_interval = max(interval or 0, _USUAL_INTERVAL) if url == JMA_FEED else interval
         self.interval = self._fixed_interval or _USUAL_INTERVAL
         self._feed = _BackOff()
-        self._files: dict[str, _BackOff] = defaultdict(_BackOff)
+        self._files: dict[str, _BackOff] = {}
         self._last_good: float | None = None
         self._backfill_since: float | None = None
         self._backfilled = False
@@ -118,35 +119,38 @@ class Feed:
         self._backfilled = True
 
     def _download(self, record: Record, result: Pass) -> None:
-        pending = self._ledger.pending(self.name)
-        retries = [
-            url for url in pending if url in self._files and self._files[url].until <= time.monotonic()
-        ]
-        for url in [url for url in pending if url not in self._files]:
-            if not self._fetch(url, record, result):
-                return
-        # Retries come last and get a few seconds, so that they never hold up newer telegrams.
-        deadline = time.monotonic() + _RETRY_SECONDS_A_PASS
-        for url in retries:
-            if time.monotonic() > deadline or not self._fetch(url, record, result):
-                return
+        asked_to_wait = False
+        for url in self._due():
+            try:
+                for rejection in record([Piece(url, url, self._origin.get(url).body or b"", expected=True)]):
+                    raise FetchError(rejection.reason)
+            except FetchError as error:
+                result.problems.append(f"{url}: {error}; {self._failed(url, error)}")
+                # Once may be about that file. Twice is about us.
+                if error.pause and asked_to_wait:
+                    self._back_off(error)
+                    return
+                asked_to_wait = asked_to_wait or bool(error.pause)
+            else:
+                self._finish(url)
 
-    def _fetch(self, url: str, record: Record, result: Pass) -> bool:
-        """Says whether to go on with this pass."""
-        try:
-            for rejection in record([Piece(url, url, self._origin.get(url).body or b"", expected=True)]):
-                raise FetchError(rejection.reason)
-        except FetchError as error:
-            attempts = self._files[url]
-            attempts.fail(self._first_back_off(), _LONGEST_FILE_BACK_OFF, error.pause)
-            given_up = error.final or attempts.failures >= _MAX_ATTEMPTS
-            result.problems.append(
-                f"{url}: {error}; " + ("given up" if given_up else "it will be tried again")
-            )
-            if error.pause:
-                self._back_off(error)
-            if not given_up:
-                return not error.pause
+    def _due(self) -> Iterator[str]:
+        """New telegrams, oldest first. Retries come last and get a few seconds, so they hold up nothing."""
+        pending = self._ledger.pending(self.name)
+        self._files = {url: self._files[url] for url in pending if url in self._files}
+        retries = [url for url, attempts in self._files.items() if attempts.until <= time.monotonic()]
+        yield from [url for url in pending if url not in self._files]
+        deadline = time.monotonic() + _RETRY_SECONDS_A_PASS
+        yield from takewhile(lambda _: time.monotonic() < deadline, retries)
+
+    def _failed(self, url: str, error: FetchError) -> str:
+        attempts = self._files.setdefault(url, _BackOff())
+        attempts.fail(self._first_back_off(), _LONGEST_FILE_BACK_OFF, error.pause)
+        if error.final or attempts.failures >= _MAX_ATTEMPTS:
+            self._finish(url)
+            return "given up"
+        return "it will be tried again"
+
+    def _finish(self, url: str) -> None:
         self._ledger.note_done(url)
         self._files.pop(url, None)
-        return True

@@ -1,0 +1,182 @@
+"""The page, in real Chromium."""
+
+import json
+from math import cos, hypot, radians
+from pathlib import Path
+from statistics import median
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.log.test_storage import sql
+from tests.support import JMA, A, at, needs_jma, program, run, run_json, warn
+from tracker import Tracker
+from tracker.app.web.geography import geography
+from tracker.testing import Station, Zone, information
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    page = browser.new_page(viewport={"width": 1360, "height": 860}, timezone_id="America/Lima")
+    errors, page.requested = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: page.requested.append(request.url))
+    yield page
+    page.close()
+    assert not errors
+
+
+def report(page, event, *options):
+    run("report", event, "--output", "report.html", *options)
+    page.goto(Path("report.html").resolve().as_uri())
+
+
+def drawn(page):
+    groups = page.eval_on_selector_all(
+        "#map [data-zone]", "all => all.map(g => [g.dataset.zone, g.dataset.level])"
+    )
+    return {code: level for code, level in groups if level != "none"}
+
+
+def test_a_report_works_offline_and_each_step_shows_the_products_state(page, drills):
+    report(page, "20251105")
+    page.locator("#slider").fill("0")
+    for bulletin in run_json("bulletins", "20251105"):
+        zones = run_json("state", "20251105", "--at", bulletin["sent_at"])["zones"]
+        assert drawn(page) == {zone["code"]: zone["level"] for zone in zones if zone["level"] != "none"}
+        assert page.locator("#map .label.missing").count() == sum(
+            bool(zone["missing_stations"]) for zone in zones
+        )
+        assert page.locator("#map .label.rising").count() == sum(
+            bool(zone["rising_stations"]) for zone in zones
+        )
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#status")).to_contain_text("Expired2025-11-06 18:00 JST")
+    assert (drawn(page), page.locator("#map [data-zone]").count(), len(page.requested)) == ({}, 66, 1)
+
+
+def test_the_more_severe_is_on_top_wider_and_labelled(page, drills):
+    report(page, "20251105")
+    widths = page.eval_on_selector_all(
+        "#map .coast", "all => all.map(path => +path.getAttribute('stroke-width'))"
+    )
+    assert widths == sorted(widths)
+    assert len(set(widths)) == 4
+    expect(page.locator("#map")).to_contain_text("Shizuoka · Major warning")
+
+
+def test_play_goes_from_bulletin_to_bulletin_and_stops_at_the_end(page, drills):
+    report(page, "20250617")
+    page.click("#play")
+    expect(page.locator("#count")).to_have_text("4 / 4")
+    expect(page.locator("#play")).to_have_text("Play")
+    expect(page.locator("#status")).to_contain_text("Retracted")
+
+
+def test_choosing_a_zone_shows_its_history_and_plots(page, drills):
+    report(page, "20251105")
+    page.locator("#zones").get_by_role("button", name="Wakayama").click()
+    expect(page.locator("#detail")).to_contain_text("Level: None → Major warning")
+    for mark, count in ((".outage", 1), (".rise", 2), (".expected", 1), (".observed", 1)):
+        expect(page.locator(f'[data-station="53002"] {mark}')).to_have_count(count)
+    expect(page.locator("#levels .name")).to_have_count(29)
+
+
+def test_it_speaks_both_languages_labels_a_drill_credits_jma_and_fits_a_phone(page, drills):
+    page.set_viewport_size({"width": 360, "height": 740})
+    report(page, "20250821", "--lang", "ja")
+    for drill, finding in (("訓練", "欠けています"), ("DRILL", "we lack no. 2")):
+        expect(page.locator("#drill")).to_contain_text(drill)
+        expect(page.locator("#findings")).to_contain_text(finding)
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        page.click("#language")
+    expect(page.locator("footer")).to_contain_text("Unofficial")
+    expect(page.locator("footer")).to_contain_text("Japan Meteorological Agency")
+
+
+def test_an_advisory_shows_its_points(page, drills):
+    report(page, "nwpta")
+    assert (page.locator("#map .point").count(), page.locator("#map .cancelled").count()) == (4, 1)
+
+
+def test_a_bulletins_text_stays_text(page):
+    markup = "</script><img src=x onerror=alert(1)>"
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(
+            information(
+                at(0), [Zone(markup.replace(" ", ""), "warning")], [Station("21001", markup, 1)], event_id=A
+            )
+        )
+    report(page, A)
+    expect(page.locator("#findings")).to_contain_text("</script><img")
+    assert page.locator("img").count() == 0
+
+
+def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, served, drills):
+    page.goto(served.url)
+    expect(page.locator("#status")).to_contain_text("Nothing known")
+    with Tracker(drills) as other:
+        other.ingest(warn(0, iwate="warning"))
+        expect(page.locator("#status")).to_contain_text("Stale")
+        assert drawn(page) == {"210": "warning"}
+        page.select_option("#events", A)
+        expect(page.locator("#count")).to_have_text("1 / 1")
+        other.ingest(warn(9, iwate="none"))
+        expect(page.locator("#status")).to_contain_text("Lifted")
+    Path("inbox").mkdir()
+    run("follow", "inbox", "--once", "--interval", 3600)
+    expect(page.locator("#subtitle")).to_contain_text("inbox: last good poll")
+    expect(page.locator("#trouble")).to_be_hidden()
+    sql("UPDATE followed_sources SET last_good_at = '2020-01-01T00:00:00Z'")
+    expect(page.locator("#trouble")).to_contain_text("The data may be old")
+    served.terminate()
+    expect(page.locator("#trouble")).to_contain_text("Lost the server")
+    assert all(url.startswith(served.url) for url in page.requested)
+
+
+@needs_jma
+@pytest.mark.parametrize(
+    "name", ["samples/2016-drill", "samples/2025-07-missing-stations", "recorded/2024-noto"]
+)
+def test_jmas_sequences_show_on_a_phone(page, name):
+    run("ingest", JMA / name)
+    page.set_viewport_size({"width": 390, "height": 844})
+    report(page, "latest")
+    page.locator("#zones td button").first.click()
+    assert "major_warning" in drawn(page).values()
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+@needs_jma
+def test_our_coasts_lie_along_the_official_lines():
+    def km(point, line):
+        return min(111 * hypot((point[0] - x) * cos(radians(y)), point[1] - y) for x, y in line)
+
+    features = [
+        f
+        for f in json.loads((JMA / "tables/tsunami_zones.geojson").read_bytes())["features"]
+        if f["geometry"]
+    ]
+    assert {feature["properties"]["code"] for feature in features} == geography()["zones"].keys()
+    for feature in features:
+        code, geometry = feature["properties"]["code"], feature["geometry"]
+        lines = (
+            geometry["coordinates"] if geometry["type"] == "MultiLineString" else [geometry["coordinates"]]
+        )
+        official = [point for line in lines for point in line]
+        ours = [point for line in geography()["zones"][code] for point in line]
+        strays = [km(point, official) for point in ours]
+        assert (median(strays) < 3, max(strays) < 20) == (True, True), code
+        # The other way round by the main line only: we lack many islets, and the southern Kurils (zone 100).
+        main_line = max(lines, key=lambda line: km(line[0], [line[len(line) // 2]]))
+        assert code == "100" or median(km(point, ours) for point in main_line) < 5, code

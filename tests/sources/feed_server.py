@@ -1,0 +1,73 @@
+"""A loopback server that stands in for JMA's."""
+
+import hashlib
+import threading
+from collections import Counter
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urljoin
+
+
+class FeedServer(ThreadingHTTPServer):
+    """`pages` maps a path to bytes; `faults` to what happens on its next requests, one each."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.feed = f"{self.url}/feed/eqvol.xml"
+        self.pages, self.faults = {}, {}
+        self.requests, self.not_modified = Counter(), Counter()
+        self.closing = threading.Event()
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def publish(self, telegrams, feed="eqvol.xml", title="津波警報・注意報・予報a"):
+        """Oldest first. A name may be a whole URL."""
+        self.pages |= {f"/data/{name}": data for name, data in telegrams.items()}
+        entries = "".join(
+            f"<entry><title>{title}</title><updated>2020-01-01T03:0{name if name.isdigit() else 0}:00Z</updated>"
+            f'<link href="{urljoin(self.url + "/data/", name)}"/></entry>'
+            for name in reversed(telegrams)
+        )
+        self.pages[f"/feed/{feed}"] = f'<feed xmlns="http://www.w3.org/2005/Atom">{entries}</feed>'.encode()
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+    def handle_error(self, *_):
+        """A client that hangs up is what several tests are about."""
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, body = self.server, self.server.pages.get(self.path)
+        server.requests[self.path] += 1
+        fault = (server.faults.get(self.path) or [None]).pop(0)
+        etag = body and f'"{hashlib.sha256(body).hexdigest()}"'
+        if isinstance(fault, tuple):
+            self._answer(*fault)
+        elif body is None or isinstance(fault, int):
+            self._answer(fault or 404, {})
+        elif fault == "trickle":
+            self._answer(200, {"Content-Length": 10**6})
+            while not server.closing.wait(0.05):
+                self.wfile.write(b" ")
+        elif fault in ("half", "cut off"):
+            self._answer(
+                200, {"Content-Length": len(body) // (2 if fault == "half" else 1)}, body[: len(body) // 2]
+            )
+        elif self.headers.get("If-None-Match") == etag:
+            server.not_modified[self.path] += 1
+            self._answer(304, {})
+        else:
+            self._answer(200, {"ETag": etag, "Content-Length": len(body)}, body)
+
+    def _answer(self, status, headers, body=b""):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
