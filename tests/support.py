@@ -3,9 +3,11 @@
 import json
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -69,10 +71,24 @@ def answers(tracker):
         event.event: {
             "state": tracker.state(event.event, at=late).to_dict(),
             "history": [change.to_dict() for change in tracker.history(event.event, at=late)],
-            "bulletins": [(bulletin.number, bulletin.id) for bulletin in tracker.bulletins(event.event)],
+            "bulletins": [[bulletin.number, bulletin.id] for bulletin in tracker.bulletins(event.event)],
         }
         for event in tracker.events(all=True)
     }
+
+
+def narrowed(actual, expected):
+    """`actual` with only the fields that `expected` has."""
+    if isinstance(expected, dict) and isinstance(actual, dict):
+        return {key: narrowed(actual[key], value) for key, value in expected.items()}
+    if isinstance(expected, list) and len(actual) == len(expected):
+        return list(map(narrowed, actual, expected))
+    return actual
+
+
+def sql(statement, *parameters, path="tsunami.db"):
+    with closing(sqlite3.connect(path)) as db, db:
+        return db.execute(statement, parameters).fetchall()
 
 
 def environment(**more):

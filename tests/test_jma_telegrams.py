@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 
 from tests.formats.test_xml import FULL
-from tests.support import JMA, SCENARIOS, SHARED, levels, needs_jma, run, run_json
+from tests.support import JMA, SCENARIOS, SHARED, levels, narrowed, needs_jma, run, run_json
 from tracker import Tracker, parse
 from tracker.domain.zones import ZONES
 
@@ -18,15 +18,6 @@ def sequence(name):
     tracker = Tracker()
     assert not tracker.ingest(*JMA.glob(f"*/{name}")).rejected
     return tracker
-
-
-def narrowed(actual, expected):
-    """`actual` with only the fields that `expected` has."""
-    if isinstance(expected, dict) and isinstance(actual, dict):
-        return {key: narrowed(actual[key], value) for key, value in expected.items()}
-    if isinstance(expected, list) and len(actual) == len(expected):
-        return list(map(narrowed, actual, expected))
-    return actual
 
 
 def test_every_expected_state_matches():

@@ -4,15 +4,16 @@ import json
 import re
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
-from tests.support import QUAKE, A, at, many_bulletins, run, run_json
+from tests.support import A, at, many_bulletins, run, run_json
 from tracker import Tracker
 from tracker.domain.changes import CHANGE_TYPES
-from tracker.testing import Station, Zone, information
+from tracker.testing import Quake, Station, Zone, information
 from tracker.wording.changes import LABELS
 
 NANKAI = "20251105"
@@ -52,13 +53,19 @@ def test_every_table_fits_80_columns_in_both_languages_and_comes_as_csv(drills, 
 def test_json_is_exactly_to_dict(drills):
     moment = "2025-11-05T00:41:00Z"
     with Tracker(drills) as tracker:
-        when = {"at": at(0).fromisoformat(moment)}
+        when = {"at": datetime.fromisoformat(moment)}
         assert run_json("state", NANKAI, "--at", moment) == tracker.state(NANKAI, **when).to_dict()
         assert run_json("state", "--at", moment) == tracker.state(**when).to_dict()
         assert run_json("audit", NANKAI) == tracker.audit(NANKAI).to_dict()
         assert run_json("diff", NANKAI, 1, 2) == [change.to_dict() for change in tracker.diff(NANKAI, 1, 2)]
         assert run_json("bulletins") == [bulletin.to_dict() for bulletin in tracker.bulletins()]
     assert [s["code"] for s in run_json("stations", NANKAI, "--rising", "--at", moment)] == ["40090", "61002"]
+
+
+def test_events_lists_the_state_without_its_lists(drills):
+    (listed,) = [event for event in run_json("events") if event["event"].startswith(NANKAI)]
+    state = run_json("state", NANKAI, "--at", listed["as_of"])
+    assert listed == {name: value for name, value in state.items() if not isinstance(value, list)}
 
 
 def test_the_replay_tells_the_worst_first_and_marks_failures_without_colour():
@@ -86,7 +93,7 @@ def test_a_bulletins_text_steers_neither_a_terminal_nor_a_spreadsheet():
         Station("21001", "\x9b2J[red]\u202e", 1, missing=True),
         Station("=1+1", "@SUM(A1)", 1, zone="210"),
     ]
-    south = QUAKE.__class__(at(0), "海", -5.1, 151.3)
+    south = Quake(at(0), "海", -5.1, 151.3)
     data = information(at(0), [Zone("210", "warning")], hostile, event_id=A, quakes=[south], text="-2+3")
     Path("\x1b[2J.xml").write_bytes(data)
     Path("\x1b[2Jbad.xml").write_bytes(data[:99])

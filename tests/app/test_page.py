@@ -8,8 +8,7 @@ from statistics import median
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.log.test_storage import sql
-from tests.support import JMA, A, at, needs_jma, program, run, run_json, warn
+from tests.support import JMA, A, at, needs_jma, program, run, run_json, sql, warn
 from tracker import Tracker
 from tracker.app.web.geography import geography
 from tracker.testing import Station, Zone, information

@@ -115,17 +115,19 @@ def test_the_summary_gives_a_reviews_figures():
     steps_down = iwate(60, "advisory", 1, revised=True), iwate(90, "forecast", expires_at=at(300))
     result = audit(iwate(1, "warning", 3), *readings, *steps_down).to_dict()
     assert result["zones"][0] | {"name": ""} == {
-        **{"code": "210", "name": "", "name_en": "Iwate Prefecture", "peak_level": "warning", "bounds": {}},
-        **{"first_warned_at": "2020-01-01T03:01:00Z", "minutes_to_first_warning": 3},
-        **{
-            "minutes_at_level": {"warning": 59, "advisory": 30, "forecast": 210},
-            "lifted_at": "2020-01-01T04:30:00Z",
-        },
-        **{
-            "forecast_height": {"metres": 3, "qualifier": None},
-            "highest_observed": {"metres": 2.1, "qualifier": None},
-        },
-        **{"first_wave_at": "2020-01-01T03:15:00Z", "minutes_warning_to_first_wave": 14},
+        "code": "210",
+        "name": "",
+        "name_en": "Iwate Prefecture",
+        "peak_level": "warning",
+        "bounds": {},
+        "first_warned_at": "2020-01-01T03:01:00Z",
+        "minutes_to_first_warning": 3,
+        "minutes_at_level": {"warning": 59, "advisory": 30, "forecast": 210},
+        "lifted_at": "2020-01-01T04:30:00Z",
+        "forecast_height": {"metres": 3, "qualifier": None},
+        "highest_observed": {"metres": 2.1, "qualifier": None},
+        "first_wave_at": "2020-01-01T03:15:00Z",
+        "minutes_warning_to_first_wave": 14,
     }
     assert result["stations"][0]["rising"] == [
         {"since": "2020-01-01T03:30:00Z", "until": "2020-01-01T03:40:00Z"}

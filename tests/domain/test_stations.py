@@ -4,6 +4,8 @@ from attrs import evolve
 
 from tests.support import A, at, inform, state_of, tracking, warn, zones
 from tracker.testing import Estimate, Station, offshore, retraction, warning
+from tracker.wording.cautions import cautions
+from tracker.wording.language import Language
 
 MIYAKO = Station("21001", "宮古", 1.2, height_at=at(4), first_wave="rise", first_wave_at=at(3))
 ONLY_MISSING = Station("21002", "大船渡", missing=True)
@@ -90,4 +92,4 @@ def test_comments_are_kept_per_kind_and_the_nankai_trough_notice_is_shown():
     evacuate = warning(at(0), zones(iwate="warning"), event_id=A, comments=["0122", "0150"])
     state = state_of(evacuate, offshore(at(5), [BUOY], event_id=A, comments=["0115"]))
     assert {c.kind: c.codes for c in state.comments} == {"warning": ("0122", "0150"), "offshore": ("0115",)}
-    assert state.nankai_trough_extra
+    assert "Nankai Trough Extra Information is out." in cautions(state, Language("en"))

@@ -90,6 +90,13 @@ def test_a_stream_that_begins_in_the_middle_of_a_telegram_loses_only_that_one(ta
     assert (report.recorded, len(report.rejected)) == (1, 1)
 
 
+def test_another_centres_message_at_the_head_of_a_recording_hides_nothing():
+    foreign = b"WEPA40 PHEB 240905\n" + b"TSUNAMI MESSAGE\n" * 20
+    with Tracker() as tracker:
+        report = tracker.ingest(foreign + advisory() + foreign + advisory(2))
+    assert (report.recorded, report.skipped, report.rejected) == (2, 2, ())
+
+
 def test_a_long_stream_is_split_across_its_chunks():
     stream = b"".join(XML.replace(b"20251105090000", b"%014d" % n) + advisory(n) for n in range(1, 60))
     with Tracker() as tracker:

@@ -120,11 +120,11 @@ def test_a_position_may_lack_its_depth_or_everything(text, position):
         ("+38.0+143.0-10000/", "somewhere", "somewhere"),
         *(
             (f"</{tag}>", f"<New>1</New></{tag}>", "<New>")
-            for tag in "Control Head Body Tsunami Forecast Item Area".split()
+            for tag in ["Control", "Head", "Body", "Tsunami", "Forecast", "Item", "Area"]
         ),
         *(
             (f"</{tag}>", f"<New/></{tag}>", "<New>")
-            for tag in "Category Kind Station FirstHeight MaxHeight".split()
+            for tag in ["Category", "Kind", "Station", "FirstHeight", "MaxHeight"]
         ),
     ],
 )

@@ -13,8 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.log.test_storage import sql
-from tests.support import SCENARIOS, answers, eventually, many_bulletins, program, run, run_json, start
+from tests.support import SCENARIOS, answers, eventually, many_bulletins, program, run, run_json, sql, start
 from tracker import Tracker
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and limits")

@@ -2,20 +2,13 @@
 
 import base64
 import json
-import sqlite3
 import zlib
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from tests.support import A, answers, at, run, run_json, warn
+from tests.support import A, answers, at, run, run_json, sql, warn
 from tracker import StorageError, Tracker
-
-
-def sql(statement, *parameters, path="tsunami.db"):
-    with closing(sqlite3.connect(path)) as db, db:
-        return db.execute(statement, parameters).fetchall()
 
 
 def edit_entry(topic, edit):

@@ -115,10 +115,11 @@ def nested(depth):
         (lambda: zipped({"zeros": bytes(2**27)}), "200 times its size"),
         (lambda: tarred({"zeros": bytes(2**27)}), "200 times its size"),
         (lambda: zipped({"a": GOOD}, zipfile.ZIP_BZIP2), "only stored and deflated"),
+        (lambda: b"<?xml " * 10**6, "100 fragments"),
         (lambda: nested(5), "nested past the limit"),
         (lambda: GOOD.replace(b"<Tsunami>", b"<Tsunami>" + b"<a>" * 9999 + b"</a>" * 9999), "depth"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_past_a_limit_it_is_refused_within_a_gigabyte(make, cause):
     import resource

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.sources.feed_server import FeedServer
-from tests.support import JMA, A, B, eventually, needs_jma, run, run_json, start, warn, zones
+from tests.support import JMA, A, B, eventually, many_bulletins, needs_jma, run, run_json, start, warn, zones
 from tracker.app.follow import Follower, source_for
 from tracker.app.store import Store
 from tracker.sources import http
@@ -197,6 +197,14 @@ def test_a_folder_is_followed_as_files_appear_and_half_written_ones_wait(follow)
     assert [words for words in follower.warned if "cut short" in words] == [
         "inbox/3.xml: cut short: the XML ends before </Report>"
     ]
+
+
+def test_a_long_backlog_from_another_process_is_told_whole(follow, tmp_path):
+    Path("inbox").mkdir()
+    follower = follow("inbox")
+    run("ingest", many_bulletins(tmp_path / "many", 9))
+    follower.one_pass()
+    assert len({news.position for news in follower.told[:117]}) == 117 == len(follower.told) - 9
 
 
 def test_an_expiry_is_told_once_when_its_time_comes(follow):

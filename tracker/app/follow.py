@@ -93,9 +93,12 @@ class Follower:
 
     def _tell_news(self) -> None:
         """From the log, so that what another follower of a shared log recorded first is told here too."""
-        news, self._position = news_since(self._store, self._position)
-        for item in news:
-            self._tell(item)
+        while True:
+            news, self._position = news_since(self._store, self._position)
+            if not news:
+                return
+            for item in news:
+                self._tell(item)
 
     def _report(self, result: Pass) -> None:
         t = Language("en")

@@ -13,6 +13,7 @@ from tracker.domain.history import HistoryEntry, entry, expiry_entry, steps
 from tracker.domain.times import iso
 from tracker.domain.values import Mode
 
+_MOST_AT_ONCE = 100
 _EXPIRIES = """
     SELECT expires_at, stream, event, mode FROM events WHERE expires_at <= :until
     UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
@@ -36,11 +37,16 @@ def log_position(store: Store) -> int:
 
 
 def news_since(store: Store, position: int) -> tuple[list[News], int]:
-    """The bulletins recorded after a position in the log, by whichever process, and the position now."""
+    """The bulletins recorded after a position in the log, by whichever process, and the position reached.
+
+    A long backlog comes a part at a time.
+    """
     with store.reading():
         head = log_position(store)
-        news = []
+        news: list[News] = []
         for recorded in by_bulletin(store.log.read(position, head)):
+            if len(news) == _MOST_AT_ONCE:
+                return news, recorded.position - 1
             record, changes = recorded.record, recorded.changes
             bulletin = record.delivery.bulletin
             if not (record.in_sequence or record.late):

@@ -44,7 +44,7 @@ class Tracker:
     def __init__(
         self, path: str | os.PathLike[str] | None = None, *, log: str | None = None, create: bool = True
     ) -> None:
-        self._store = Store(None if path is None else Path(path), log, create=create)
+        self._store = Store(None if path is None or path == ":memory:" else Path(path), log, create=create)
 
     def __enter__(self) -> Self:
         return self

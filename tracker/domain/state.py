@@ -10,7 +10,7 @@ from attrs import frozen
 from tracker.domain.history import Authors
 from tracker.domain.picture import Picture
 from tracker.domain.plain import Plain
-from tracker.domain.rows import NANKAI_TROUGH_EXTRA, Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.times import DAY
 from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
 from tracker.domain.zones import ZONES
@@ -56,7 +56,6 @@ class EventSummary(Plain):
 
 @frozen
 class EventState(EventSummary):
-    nankai_trough_extra: bool
     earthquakes: tuple[Earthquake, ...]
     zones: tuple[ZoneState, ...]
     stations: tuple[StationState, ...]
@@ -118,7 +117,6 @@ def state_at(snapshot: Snapshot, moment: datetime, related: tuple[str, ...] = ()
     )
     return EventState(
         **attrs.asdict(summary_at(snapshot, snapshot.picture.level, moment), recurse=False),
-        nankai_trough_extra=any(NANKAI_TROUGH_EXTRA in c.codes for c in picture.comments.values()),
         earthquakes=_by_key(picture.earthquakes),
         zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(picture.zones)),
         stations=stations,

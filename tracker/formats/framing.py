@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from tracker.formats.encoding import wide_codec
 
 MAX_BULLETIN_BYTES = 8 * 1024 * 1024
-TOO_LARGE = f"larger than the limit of {MAX_BULLETIN_BYTES >> 20} MiB for one bulletin"
+TOO_LARGE = (
+    f"larger than the limit of {MAX_BULLETIN_BYTES >> 20} MiB for one bulletin; nothing after it was read"
+)
 
 # A heading or a browser's line may stand above a bulletin. More than that is a document that quotes one.
 _MAX_PREAMBLE_LINES = 6
@@ -26,6 +28,7 @@ _OPENING = re.compile(
 )
 _XML_ROOT = re.compile(rb"Report(?:\s{0,99}>|\s{1,99}xmlns)")
 _XML_CLOSE = re.compile(rb"</(?:\w{1,30}:)?Body>\s{0,99}</(?:\w{1,30}:)?Report>")
+_WMO_HEADING = re.compile(rb"[\s\x01\d]{0,99}[A-Z]{4}\d\d [A-Z]{4} \d{6}")
 _TEXT_END = re.compile(rb"=[^\r\n=]{0,40}(?:[\r\n]|\Z)(?:\s*(?:\(ETX\)|ETX|\x03))?\s*")
 _SPACE = re.compile(rb"\s*")
 # What is left of another bulletin whose opening is damaged.
@@ -47,7 +50,9 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
     opening = find_opening(data, start)
     if opening is None:
         later = (
-            _OPENING.search(data, start, start + MAX_BULLETIN_BYTES) if start or _is_a_tail(data) else None
+            _OPENING.search(data, start, start + MAX_BULLETIN_BYTES)
+            if start or _is_a_recording(data)
+            else None
         )
         return later.start() if later else len(data)
     if opening.lastgroup == "xml":
@@ -59,29 +64,29 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
     return end
 
 
-def _is_a_tail(data: bytes) -> bool:
-    """Whether the data begin in the middle of a telegram, as a recording that was started late does."""
+def _is_a_recording(data: bytes) -> bool:
+    """Whether bulletins may follow what is none: another centre's message, or the tail of a telegram."""
     close = _XML_CLOSE.search(data, 0, _CHUNK_BYTES)
-    return close is not None and not _OPENING.search(data, 0, close.start())
+    return bool(_WMO_HEADING.match(data) or (close and not _OPENING.search(data, 0, close.start())))
 
 
 def _xml_end(data: bytes, start: int) -> tuple[int, bool]:
-    opened = False
-    end, closed = len(data), False
-    for tag in _XML_ROOT.finditer(data, start):
+    # The next declaration is looked for by way of its question mark: one byte is found much faster.
+    question_mark = data.find(b"?", start + 2)
+    if data[question_mark : question_mark + 2] == b"?>":
+        question_mark = data.find(b"?", question_mark + 2)
+    declaration = data.find(b"<?xml ", question_mark - 1) if question_mark > 0 else -1
+    limit, opened = declaration if declaration > 0 else len(data), False
+    for tag in _XML_ROOT.finditer(data, start, limit):
         bracket = data.rfind(b"<", max(start, tag.start() - 40), tag.start())
         if bracket < 0 or not re.fullmatch(rb"/?([\w.-]+:)?", data[bracket + 1 : tag.start()]):
             continue
-        closed = data[bracket + 1] == ord("/")
-        if closed or opened:
-            end = _skip_space(data, tag.end()) if closed else bracket
-            break
+        if data[bracket + 1] == ord("/"):
+            return _skip_space(data, tag.end()), True
+        if opened:
+            return bracket, False
         opened = True
-    question_mark = data.find(
-        b"?", data.find(b">", start, end) + 1 or start + 2, end
-    )  # one byte is found much faster
-    declaration = data.find(b"<?xml ", question_mark - 1, end) if question_mark > 0 else -1
-    return (declaration, False) if declaration > 0 else (end, closed)
+    return limit, False
 
 
 def _text_end(data: bytes, start: int) -> tuple[int, bool]:
@@ -106,7 +111,7 @@ def split_bulletins(read: Callable[[int], bytes]) -> Iterator[bytes]:
     # Wide text is searched as UTF-8, and each piece is turned back into the bytes that came.
     transcode = _Transcoder(codec)
     data, start, exhausted = transcode.narrow(head), 0, not head
-    if not (find_opening(data) or _is_a_tail(data)):
+    if not (find_opening(data) or _is_a_recording(data)):
         yield head
         return
     while start < len(data):

@@ -83,8 +83,10 @@ def _lines(text: str) -> list[str]:
     if not closing and not lines[-1].endswith("RECEIVED."):
         raise BulletinError("cut short: the advisory ends before its closing '='")
     for line in lines:
-        if len(line) > _MAX_LINE or not (line.isascii() and line.isprintable()):
-            raise BulletinError(f"garbled text: {line[:60]!r}")
+        if len(line) > _MAX_LINE:
+            raise BulletinError(f"a line is longer than the limit of {_MAX_LINE} characters")
+        if odd := re.search("[^ -~]", line):
+            raise BulletinError(f"garbled text: {odd[0]!r} in the line that begins {line[:30]!r}")
     return lines
 
 

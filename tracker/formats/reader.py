@@ -33,7 +33,9 @@ def parse(data: bytes) -> Bulletin:
 
     Raises NotABulletinError if they are something else, and BulletinError if they are damaged.
     """
-    narrow = ascii_compatible(data[: MAX_BULLETIN_BYTES + 4])
+    if len(data) > MAX_BULLETIN_BYTES:
+        raise BulletinError(TOO_LARGE)
+    narrow = ascii_compatible(data)
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
     if (opening is None or opening.lastgroup == "nwpta") and _is_communications_test(narrow):
@@ -42,8 +44,6 @@ def parse(data: bytes) -> Bulletin:
         raise NotABulletinError(_what_else(narrow))
     if opening.lastgroup == "xml":
         _refuse_other_xml(narrow[opening.start() : opening.start() + 4096])
-    if len(data) > MAX_BULLETIN_BYTES:
-        raise BulletinError(TOO_LARGE)
     if first_bulletin_end(narrow) < len(narrow):
         raise BulletinError("more follows the first bulletin; `ingest` takes several at once")
     body = narrow[opening.start() :]

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import field, frozen
+from attrs import frozen
 
 from tracker.domain.errors import ScenarioError, TrackerError
 from tracker.domain.times import JST, parse_time, utc
@@ -42,7 +42,7 @@ class Scenario:
     provenance: str = ""
     # Each delivery's file, within the folder, and its time. A file that was delivered twice is here twice.
     deliveries: tuple[tuple[str, datetime], ...] = ()
-    expectations: tuple[Expectation, ...] = field(factory=tuple)
+    expectations: tuple[Expectation, ...] = ()
 
 
 def read_scenario(data: bytes) -> Scenario:

@@ -17,6 +17,7 @@ from tracker.sources.found import Found, Manifest, Piece, Rejection, Skipped
 MANIFEST = "scenario.toml"
 MAX_NESTING = 4
 MAX_MEMBERS = 200_000
+MAX_FRAGMENTS = 100
 MAX_EXPANDED_BYTES = 4 * 1024**3
 # Telegrams shrink some 10 to 40 times. The allowance keeps small archives clear of the ratio.
 MAX_RATIO = 200
@@ -24,6 +25,7 @@ RATIO_ALLOWANCE_BYTES = 32 * 1024**2
 # A zip is read from its end, so one that comes through a pipe or another archive is held in memory.
 MAX_PIPED_ZIP_BYTES = 128 * 1024**2
 
+_SHORTEST_BULLETIN = 60
 _DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, tarfile.TarError)
 # What zipfile raises for a password, an unknown method or a broken directory.
 _UNREADABLE = (RuntimeError, ValueError, OverflowError, OSError)
@@ -104,7 +106,11 @@ def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
     if base == MANIFEST and not named:
         yield Manifest(folder, stream.read(MAX_BULLETIN_BYTES))
         return
+    fragments = 0
     for number, data in enumerate(split_bulletins(stream.read), 1):
+        fragments += len(data) < _SHORTEST_BULLETIN
+        if fragments > MAX_FRAGMENTS:
+            raise _LimitError(f"it holds more than the limit of {MAX_FRAGMENTS} fragments of bulletins")
         yield Piece(name if number == 1 else f"{name}#{number}", name, data, named or number > 1)
 
 

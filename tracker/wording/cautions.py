@@ -1,6 +1,7 @@
 """What a reader must know before trusting a state. The terminal and the page say the same."""
 
 from tracker.domain.national import NationalState
+from tracker.domain.rows import NANKAI_TROUGH_EXTRA
 from tracker.domain.state import EventState
 from tracker.domain.values import Phase
 from tracker.wording.language import Language
@@ -39,7 +40,7 @@ def cautions(state: EventState | NationalState, t: Language) -> list[str]:
             "未着: 最新の電文に未着の分割部があります。",
         ),
         event
-        and event.nankai_trough_extra
+        and any(NANKAI_TROUGH_EXTRA in comment.codes for comment in event.comments)
         and t("Nankai Trough Extra Information is out.", "南海トラフ地震臨時情報が発表されています。"),
     ]
     return [words for words in said if isinstance(words, str)]

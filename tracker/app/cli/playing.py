@@ -105,7 +105,12 @@ def replay(
             complain(f"{rejection.source}: {rejection.reason}{hint}")
         states = played.closing_states()
         if not states and not batch.rejected:
-            raise NotFoundError("no bulletin to play" + (" by that time" if until and batch.waiting else ""))
+            why = (
+                "by that time"
+                if until and not batch.skipped
+                else f"({batch.skipped} other files or products skipped)"
+            )
+            raise NotFoundError(f"no bulletin to play {why}")
         for state in states if o.format == "table" else ():
             teller.out.say()
             show_closing_state(teller.out, state)

@@ -47,7 +47,7 @@ def run(
         cause = (error.strerror or str(error)).partition(" (")[0]
         raise TrackerError(f"cannot listen on {host} port {port}: {cause}") from None
     address, port = listener.getsockname()[:2]
-    app = _application(tracker, store, language, lambda: server.should_exit)
+    app = application(tracker, store, language, lambda: server.should_exit)
     config = uvicorn.Config(
         _guarded(app, is_loopback(address)),
         log_level="error",
@@ -61,7 +61,7 @@ def run(
         server.run([listener])
 
 
-def _application(tracker: Tracker, store: Store, language: str, stopping: Callable[[], bool]) -> Starlette:
+def application(tracker: Tracker, store: Store, language: str, stopping: Callable[[], bool]) -> Starlette:
     page = render(language)
 
     def api(path: str, answer: Callable[..., Any], *parameters: str) -> Route:

@@ -52,7 +52,7 @@ def read_telegram(utf8: bytes) -> Bulletin:
     if kind is Kind.WARNING and action is not Action.RETRACTED and not zones:
         raise BulletinError("a warning with no zones in its <Forecast>")
     if kind in (Kind.INFORMATION, Kind.OFFSHORE) and action is not Action.RETRACTED and not tsunami:
-        raise BulletinError("a tsunami bulletin with nothing in <Tsunami>")
+        read.note("Body", "nothing in <Tsunami>")
     observed, estimated = tsunami.get("Observation"), tsunami.get("Estimation")
     observations = (
         () if observed is None else read_observations(read, observed, offshore=kind is Kind.OFFSHORE)

@@ -1,0 +1,74 @@
+"""The docs' examples run, and the docs cover the product."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, SCENARIOS, environment, run
+from tracker.app.cli.group import cli
+from tracker.domain.changes import CHANGE_TYPES
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def shell(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return subprocess.run(
+        command, shell=True, check=True, stdout=subprocess.PIPE, encoding="utf-8", env=environment(PATH=path)
+    ).stdout
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if {"console", "python"} & dict(blocks(p)).keys()], ids=lambda page: page.name
+)
+def test_its_examples_give_what_it_shows(page):
+    names = {}
+    for language, text in blocks(page):
+        if language == "console":
+            for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
+                given = shell(command)
+                assert doctest.OutputChecker().check_output(shown, given, doctest.ELLIPSIS), (
+                    f"{command}\n{given}"
+                )
+        elif language == "python":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+
+
+def test_the_example_scenario_passes():
+    shutil.copytree(SCENARIOS / "troubled-delivery", "drill")
+    Path("drill/scenario.toml").write_text(dict(blocks(ROOT / "docs/scenarios.md"))["toml"], encoding="utf-8")
+    assert run("replay", "drill", "--check").stdout.endswith("All 2 expectations hold.\n")
+
+
+def test_every_command_option_and_change_is_documented():
+    commands, catalogue = (
+        (ROOT / f"docs/{name}.md").read_text(encoding="utf-8") for name in ("commands", "events")
+    )
+    words = [
+        *cli.commands,
+        *(p.opts[0] for c in cli.commands.values() for p in c.params if p.opts[0].startswith("--")),
+    ]
+    assert [word for word in words if f"`{word}" not in commands] == []
+    assert [name for name in CHANGE_TYPES if f"`{name}`" not in catalogue] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere_and_the_readme_leads_to_it(page):
+    for file, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")):
+        assert (target := page.parent / file).exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")

@@ -1,0 +1,93 @@
+"""Lists everything that users' programs can depend on. `python -m tests.tools.surface` pins it."""
+
+import inspect
+import json
+import sqlite3
+import tempfile
+from contextlib import closing
+from enum import Enum
+from pathlib import Path
+from typing import get_args
+
+import attrs
+
+import tracker
+import tracker.testing
+from tracker.app.cli.group import cli
+from tracker.app.store import Store
+from tracker.app.web.server import application
+from tracker.domain.changes import CHANGE_TYPES
+from tracker.testing.bulletins import Header
+
+PINNED = Path(__file__).parents[1] / "fixtures/surface.json"
+INTERNAL_COLUMNS = ("stream", "version", "received_microsecond", "says_warnings_in_force")
+
+
+def signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    defaults = ("" if p.default is p.empty else f"={p.default!r}" for p in parameters)
+    marks = {inspect.Parameter.KEYWORD_ONLY: "keyword ", inspect.Parameter.VAR_POSITIONAL: "*"}
+    return [
+        f"{marks.get(p.kind, '')}{p.name}{default}" for p, default in zip(parameters, defaults, strict=True)
+    ]
+
+
+def shape(annotation):
+    """A result's fields and an enum's values, all the way down."""
+    if get_args(annotation):
+        return next(filter(None, map(shape, get_args(annotation))), None)
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return " ".join(annotation)
+    if isinstance(annotation, type) and attrs.has(annotation):
+        return {field.name: shape(field.type) for field in attrs.fields(annotation)}
+    return None
+
+
+def describe(thing):
+    if inspect.isfunction(thing) or thing.__module__.startswith("tracker.testing"):
+        return signature(thing)
+    if thing is tracker.Tracker:
+        return {name: signature(f) for name, f in vars(thing).items() if name == "__init__" or name[0] != "_"}
+    return shape(thing) or f"derives from {thing.__base__.__name__}"
+
+
+def columns():
+    with tempfile.TemporaryDirectory() as folder:
+        with tracker.Tracker(path := Path(folder, "t.db")) as empty:
+            empty.events()
+        with closing(sqlite3.connect(path)) as db:
+            names = db.execute(
+                "SELECT name FROM sqlite_master WHERE type != 'index' AND name != 'projection_position'"
+            )
+            return {
+                table: " ".join(
+                    c[1] for c in db.execute(f"PRAGMA table_info({table})") if c[1] not in INTERNAL_COLUMNS
+                )
+                for (table,) in sorted(names)
+            }
+
+
+def surface():
+    with tracker.Tracker() as empty, closing(Store()) as store:
+        routes = [route.path for route in application(empty, store, "en", bool).routes]
+    return {
+        **{
+            module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}
+            for module in (tracker, tracker.testing)
+        },
+        "builder keywords": sorted(Header.__annotations__),
+        "commands": {
+            name: [
+                " ".join([*p.opts, *getattr(p.type, "choices", ())] if p.name != "type" else p.opts)
+                for p in command.params
+            ]
+            for name, command in cli.commands.items()
+        },
+        "changes": {name: shape(change.value_type) for name, change in CHANGE_TYPES.items()},
+        "columns": columns(),
+        "routes": [route for route in routes if not route.startswith("/page")],
+    }
+
+
+if __name__ == "__main__":
+    PINNED.write_text(json.dumps(surface(), indent=1) + "\n", encoding="utf-8")
