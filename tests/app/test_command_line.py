@@ -160,7 +160,8 @@ def test_a_long_ingest_shows_progress_on_standard_error(tmp_path):
 
 
 def test_a_query_loads_no_xml_parser_and_the_projections_import_alone(drills):
-    script = "import sys, projections.projector, tracker; tracker.Tracker('tsunami.db').state('latest'); print(*sys.modules)"
+    script = "import sys, projections.projector, tracker\n"
+    script += "tracker.Tracker('tsunami.db').state('latest'); print(*sys.modules)"
     assert "lxml" not in subprocess.check_output([sys.executable, "-c", script], text=True)
 
 

@@ -95,14 +95,14 @@ class Bench:
         rounds = [(seconds(each, etree.fromstring, telegrams), measure()) for _ in range(ROUNDS)]
         ratio = statistics.median(ours / bare for bare, ours in rounds)
         milliseconds = statistics.median(ours for _, ours in rounds) / len(telegrams) * 1000
-        print(f"{name:48} {ratio:5.1f} x lxml   {milliseconds:.2f} ms a bulletin")
+        tell(name, f"{ratio:.1f} x lxml, {milliseconds:.2f} ms a bulletin")
 
     def against_lxml(self, how_many):
         batch = list(under_other_ids(self.telegrams, how_many))
 
         def ingest(work):
             with Tracker(self.new_file()) as tracker:
-                tracker.ingest(), tracker.events()
+                tracker.events()  # makes the tables
                 return seconds(work, tracker)
 
         self.ratio_to_lxml("lxml.etree.fromstring", lambda: seconds(each, etree.fromstring, batch), batch)
@@ -122,12 +122,11 @@ class Bench:
     def at_scale(self, how_many):
         small = statistics.median(self.ingest_in_a_process(how_many // 10)[0] for _ in range(3))
         large, peak_mb, database = self.ingest_in_a_process(how_many)
-        print(
-            f"{f'{how_many} bulletins beside {how_many // 10}':48} {large / small:5.1f} x the time ({large:.1f} s)"
+        tell(
+            f"{how_many} bulletins beside {how_many // 10}", f"{large / small:.1f} x the time ({large:.0f} s)"
         )
-        print(
-            f"{'  peak memory':48} {peak_mb:5.0f} MB; the database is {database.stat().st_size / 1e6:.0f} MB"
-        )
+        tell("  peak memory", f"{peak_mb:.0f} MB; the database is {database.stat().st_size / 1e6:.0f} MB")
+        bare, run = [sys.executable, "-c", "import sqlite_utils"], subprocess.check_output
         for format_ in ("table", "json"):
             state = [
                 sys.executable,
@@ -140,14 +139,8 @@ class Bench:
                 "--format",
                 format_,
             ]
-            bare = [sys.executable, "-c", "import sqlite_utils"]
-            runs = [
-                seconds(subprocess.check_output, state) / seconds(subprocess.check_output, bare)
-                for _ in range(15)
-            ]
-            print(
-                f"{f'state EVENT as a process, {format_}':48} {statistics.median(runs):5.1f} x import sqlite_utils"
-            )
+            ratio = statistics.median(seconds(run, state) / seconds(run, bare) for _ in range(ROUNDS))
+            tell(f"state EVENT as a process, {format_}", f"{ratio:.1f} x import sqlite_utils")
 
     def long_event(self, length):
         story, period = one_long_event(self.telegrams, length + 100)
@@ -158,8 +151,8 @@ class Bench:
                 # One whole turn of the story, so that both sizes are given the same bulletins.
                 return seconds(each, tracker.ingest, story[held : held + period])
 
-        ratio = statistics.median(adding_to(length) / adding_to(10) for _ in range(5))
-        print(f"{f'a bulletin added to an event of {length}, beside 10':48} {ratio:5.1f} x")
+        ratio = statistics.median(adding_to(length) / adding_to(10) for _ in range(ROUNDS))
+        tell(f"a bulletin added to an event of {length}, beside 10", f"{ratio:.1f} x")
 
     def newest_first(self, length):
         story, _ = one_long_event(self.telegrams, length)
@@ -170,9 +163,12 @@ class Bench:
                 entries, size = db.execute(
                     "SELECT count(*), sum(length(state)) FROM stored_events"
                 ).fetchone()
-            print(
-                f"{f'{length} of one event, one a call, {name} first':48} {entries} log entries, {size / 1e6:.1f} MB, {took:.1f} s"
-            )
+            figures = f"{entries} log entries, {size / 1e6:.1f} MB, {took:.1f} s"
+            tell(f"{length} of one event, one a call, {name} first", figures)
+
+
+def tell(work, figures):
+    print(f"{work:48} {figures}", flush=True)
 
 
 def main(arguments=None):

@@ -37,4 +37,5 @@ MARIANA ISLANDS
 def code_telegram(
     groups="T FN 210 51", office="03", status="00", sent="070111175300", type_code="03", quake=""
 ):
-    return f"ツナミヨホウ6\n{type_code} {office} {status} {sent} C11 E0 //// {sent[:10]} {quake}\n{groups} 9999\n本文\n=\n".encode()
+    code = f"{type_code} {office} {status} {sent} C11 E0 //// {sent[:10]} {quake}\n{groups} 9999"
+    return f"ツナミヨホウ6\n{code}\n本文\n=\n".encode()

@@ -23,7 +23,8 @@ class FeedServer(ThreadingHTTPServer):
         """Oldest first. A name may be a whole URL."""
         self.pages |= {f"/data/{name}": data for name, data in telegrams.items()}
         entries = "".join(
-            f"<entry><title>{title}</title><updated>2020-01-01T03:0{name if name.isdigit() else 0}:00Z</updated>"
+            f"<entry><title>{title}</title>"
+            f"<updated>2020-01-01T03:0{name if name.isdigit() else 0}:00Z</updated>"
             f'<link href="{urljoin(self.url + "/data/", name)}"/></entry>'
             for name in reversed(telegrams)
         )

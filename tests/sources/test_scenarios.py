@@ -32,7 +32,8 @@ def test_scenarios_lists_them_all():
 
 def test_check_says_which_expectations_fail():
     scenario(
-        'version = 1\n[[expect]]\nat = "2020/1/1 12:30"\nphase = "lifted"\nlevel = "warning"\nzones."岩手県" = "none"'
+        'version = 1\n[[expect]]\nat = "2020/1/1 12:30"\n'
+        'phase = "lifted"\nlevel = "warning"\nzones."岩手県" = "none"'
     )
     assert run("replay", "drill", "--check", status=1).stderr.splitlines() == [
         "tsunami-tracker: drill: expect[1] (2020-01-01T03:30:00Z): phase is in_force, expected lifted",

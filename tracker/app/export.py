@@ -1,4 +1,4 @@
-"""Gets the original bytes out again: one bulletin, an event as a scenario, or all into a new database."""
+"""Gets the original bytes out again: one bulletin, or an event as a scenario."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,15 +7,11 @@ import tomli_w
 
 from projections import bulletins
 from projections.bulletins import BulletinEntry
-from tracker.app.batch import Batch
-from tracker.app.ingest import IngestReport, record_batch
 from tracker.app.store import Store
-from tracker.domain.errors import ScenarioError, StorageError
-from tracker.domain.event import BulletinRecorded
+from tracker.domain.errors import ScenarioError
 from tracker.domain.times import JST
 from tracker.domain.values import Mode
-from tracker.log.originals import read_kept, unpack
-from tracker.sources.found import Piece, Rejection
+from tracker.log.originals import unpack
 from tracker.sources.scenario import VERSION
 from tracker.sources.streams import MANIFEST
 
@@ -45,16 +41,3 @@ def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
         (folder / MANIFEST).write_text("\n".join(tables), encoding="utf-8")
     except OSError as error:
         raise ScenarioError(f"{folder}: cannot write there ({error.strerror})") from None
-
-
-def regenerate(store: Store, into: Store) -> IngestReport:
-    """Read every original again into another store. Nothing else of the old log is relied on."""
-    with Batch() as batch:
-        with store.guard():
-            for stored in store.log.stored(0, store.log.head(), [BulletinRecorded.type]):
-                try:
-                    kept = read_kept(stored)
-                    batch.add(Piece(kept.source, kept.source, unpack(kept.original), True), kept.received_at)
-                except StorageError as error:
-                    batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
-        return record_batch(into, batch, None, lambda done, total: None)

@@ -202,7 +202,7 @@ class Tracker:
 
     def regenerate(self, path: str | os.PathLike[str], *, log: str | None = None) -> "IngestReport":
         """Read every bulletin's original bytes again into a new database. This one is left as it is."""
-        from tracker.app.export import regenerate
+        from tracker.app.regenerate import regenerate
 
         if Path(path).exists():
             raise StorageError(f"{path}: it exists already; give a new file")

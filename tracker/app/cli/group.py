@@ -2,7 +2,7 @@
 
 import click
 
-from tracker.app.cli import pages, playing, queries, upkeep
+from tracker.app.cli import following, pages, playing, queries, upkeep
 
 
 class _InOrder(click.Group):
@@ -13,7 +13,7 @@ class _InOrder(click.Group):
 @click.group(
     cls=_InOrder,
     commands=[
-        *(playing.replay, playing.scenarios, upkeep.ingest, playing.follow),
+        *(playing.replay, playing.scenarios, upkeep.ingest, following.follow),
         *(queries.events, queries.state, queries.stations, queries.history, queries.diff, queries.audit),
         *(queries.bulletins, queries.show, pages.report, pages.serve),
         *(upkeep.export, upkeep.verify, upkeep.rebuild, upkeep.regenerate),

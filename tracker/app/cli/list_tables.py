@@ -88,17 +88,20 @@ def show_diff(out: Terminal, changes: Sequence[HistoryEntry]) -> None:
     t = out.t
     rows: list[list[Cell]] = []
     shown = [change for change in changes if change.type not in _ROUTINE]
-    for code, group in groupby(
-        sorted(shown, key=lambda change: change.zone or ""), lambda change: change.zone
-    ):
+    for (code, zoneless_stations), group in groupby(sorted(shown, key=_place), _place):
         own = list(group)
         name = next((change.name for change in own if not change.station), None)
+        zoneless = t("Gauges", "観測点") if zoneless_stations else t("Event", "全体")
         for number, change in enumerate(own):
             subject, what, before, after = word_change(change, t)
             what = f"{subject}: {what}" if subject and (change.station or not code) else what
-            zone = t.zone(code, name) if code else t("Event", "全体")
+            zone = t.zone(code, name) if code else zoneless
             rows.append(["" if number else zone, what, before, (after, _tone(change))])
     out.table([t("Zone", "予報区"), t("What", "項目"), t("Before", "前"), t("After", "後")], rows)
+
+
+def _place(change: HistoryEntry) -> tuple[str, bool]:
+    return change.zone or "", bool(change.station and not change.zone)
 
 
 def _tone(change: HistoryEntry) -> str:

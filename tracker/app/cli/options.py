@@ -1,10 +1,11 @@
 """The options that commands share."""
 
 import functools
+import sys
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 from attrs import frozen
@@ -32,6 +33,10 @@ at = click.option("--at", type=TIME, help="By what had been sent by then (JST un
 known_at = click.option("--known-at", type=TIME, help="By what had been received by then.")
 zone = click.option("--zone", metavar="ZONE", help="Only this zone, by code or name.")
 verbose = click.option("--verbose", "-v", is_flag=True, help="Tell every change, and name every zone.")
+
+
+def inputs(paths: tuple[str, ...]) -> list[str | IO[bytes]]:
+    return [sys.stdin.buffer if path == "-" else path for path in paths]
 
 
 @frozen

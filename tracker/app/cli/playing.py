@@ -1,10 +1,9 @@
-"""The commands that tell changes as they happen."""
+"""The commands that list and replay scenarios."""
 
-import signal
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -13,10 +12,9 @@ from attrs import frozen
 from click.core import ParameterSource
 
 from tracker.app.cli import options
-from tracker.app.cli.options import TIME, Common, common
+from tracker.app.cli.options import TIME, Common, common, inputs
 from tracker.app.cli.output import complain
-from tracker.app.cli.queries import for_people
-from tracker.app.cli.upkeep import inputs
+from tracker.app.cli.results import for_people
 from tracker.app.store import Store
 from tracker.domain.errors import NotFoundError
 
@@ -149,33 +147,3 @@ def _passes(o: Common, played: "Replay", out: "Terminal") -> bool:
         out.say()
         out.say(o.t(f"All {count} expectations hold.", f"{count}件の期待値はすべて満たされました。"))
     return not failures
-
-
-@click.command()
-@click.argument("source", metavar="jma|URL|FOLDER")
-@click.option("--once", is_flag=True, help="Make one pass, and exit 1 if any of it failed.")
-@click.option(
-    "--interval",
-    type=click.FloatRange(0.05, 3600),
-    metavar="SECONDS",
-    help="Between passes; else 60 for a feed and 1 for a folder.",
-)
-@options.verbose
-@common()
-def follow(o: Common, source: str, once: bool, interval: float | None, verbose: bool) -> None:
-    """Record from JMA's feed, another Atom feed or a folder.
-
-    It prints each change as it happens, and runs until Ctrl-C or SIGTERM.
-    """
-    from tracker.app.cli.telling import Teller
-    from tracker.app.follow import Follower, source_for
-
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        open_source = source_for(source, interval, patient=not once)
-        with closing(Store(o.db, o.log)) as store, closing(open_source(store)) as followed:
-            follower = Follower(store, followed, Teller(o, verbose=verbose, name_events=True).tell, complain)
-            if not once:
-                follower.run()
-            elif not follower.one_pass():
-                raise click.exceptions.Exit(1)

@@ -1,48 +1,20 @@
 """The commands that ask. Each imports its tables late, so that JSON comes without loading them."""
 
 import sys
-from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any
 
-import attrs
 import click
 
 from projections.bulletins import BulletinEntry
 from tracker.app.cli import options
 from tracker.app.cli.options import Common, common
-from tracker.app.cli.output import Csv, print_json, printable
+from tracker.app.cli.output import print_json, printable
+from tracker.app.cli.results import for_people, whole_for_people
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventSummary, StationState
-
-if TYPE_CHECKING:
-    from tracker.app.cli.terminal import Terminal
-
-
-def for_people(o: Common, rows: Sequence[Any], row_class: type, **context: Any) -> "Terminal | None":
-    """Prints a list as JSON or CSV if one of those was asked for, and else gives the terminal."""
-    if o.format == "json":
-        print_json(rows)
-    elif o.format == "csv":
-        Csv(row_class, **context).write(rows)
-    else:
-        from tracker.app.cli.terminal import Terminal
-
-        return Terminal(o.t)
-    return None
-
-
-def whole_for_people(o: Common, result: Any, table: str, *context: str) -> "Terminal | None":
-    """The same for an object: JSON has all of it, and CSV one of its lists with some of its fields."""
-    if o.format == "json":
-        print_json(result)
-        return None
-    row_class, _ = get_args(attrs.fields_dict(type(result))[table].type)
-    return for_people(
-        o, getattr(result, table), row_class, **{name: getattr(result, name) for name in context}
-    )
 
 
 @click.command()

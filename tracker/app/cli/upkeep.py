@@ -1,6 +1,5 @@
 """The commands that fill, copy and check a database."""
 
-import sys
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,17 +7,12 @@ from typing import TYPE_CHECKING, Any
 import click
 from attrs import frozen
 
-from tracker.app.cli.options import TIME, Common, common
+from tracker.app.cli.options import TIME, Common, common, inputs
 from tracker.app.cli.output import Csv, complain, print_json, printable
-from tracker.app.cli.queries import whole_for_people
+from tracker.app.cli.results import whole_for_people
 
 if TYPE_CHECKING:
-    from tracker.app.batch import Input
     from tracker.app.ingest import IngestReport
-
-
-def inputs(paths: tuple[str, ...]) -> "list[Input]":
-    return [sys.stdin.buffer if path == "-" else path for path in paths]
 
 
 @click.command()

@@ -1,0 +1,22 @@
+"""Makes a new database from an old one's original bytes."""
+
+from tracker.app.batch import Batch
+from tracker.app.ingest import IngestReport, record_batch
+from tracker.app.store import Store
+from tracker.domain.errors import StorageError
+from tracker.domain.event import BulletinRecorded
+from tracker.log.originals import read_kept, unpack
+from tracker.sources.found import Piece, Rejection
+
+
+def regenerate(store: Store, into: Store) -> IngestReport:
+    """Read every original again into another store. Nothing else of the old log is relied on."""
+    with Batch() as batch:
+        with store.guard():
+            for stored in store.log.stored(0, store.log.head(), [BulletinRecorded.type]):
+                try:
+                    kept = read_kept(stored)
+                    batch.add(Piece(kept.source, kept.source, unpack(kept.original), True), kept.received_at)
+                except StorageError as error:
+                    batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
+        return record_batch(into, batch, None, lambda done, total: None)
