@@ -105,7 +105,7 @@ def test_a_bulletins_text_steers_neither_a_terminal_nor_a_spreadsheet():
     def table(name):
         return list(csv.DictReader(io.StringIO(run("state", A, "--table", name, "--format", "csv").stdout)))
 
-    assert (table("stations")[1]["code"], table("stations")[1]["name"][:2]) == ("'=1+1", "'＠")
+    assert (table("stations")[1]["code"], table("stations")[1]["name"][:2]) == ("'=1+1", "'@")
     assert (table("comments")[0]["free_text"], table("earthquakes")[0]["latitude"]) == ("'-2+3", "-5.1")
 
 

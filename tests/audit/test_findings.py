@@ -50,6 +50,12 @@ def test_information_that_overtakes_its_warning_by_seconds_shows_no_gap():
     assert not found(inform(0, iwate="warning"), warn(0, seconds=2, iwate="warning"))
 
 
+def test_a_race_is_one_finding_that_says_it_may_be_one():
+    race = warn(60, iwate="forecast"), inform(60, seconds=5, iwate="advisory"), inform(90, iwate="forecast")
+    (finding,) = audit(warn(0, iwate="advisory"), *race).findings
+    assert "may be missing" in finding.message
+
+
 def test_a_gap_in_the_serial_numbers_is_named():
     (finding,) = audit(
         warn(0, iwate="warning"), *(inform(n, serial=n, iwate="warning") for n in (1, 2, 6))

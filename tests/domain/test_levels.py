@@ -71,6 +71,35 @@ def test_information_within_a_minute_of_a_warning_can_raise_but_not_lower(second
     assert (levels(state), state.levels_inferred) == ({"210": iwate, "220": "warning"}, True)
 
 
+def test_racing_information_lowers_neither_a_height_nor_the_zones_of_an_event_that_it_joins():
+    raised = warning(at(9), [Zone("210", "major_warning", 10, "over")], event_id=B)
+    racing = information(at(9, 5), [Zone("210", "major_warning", 5, arrival="arriving")], event_id=f"{A} {B}")
+    state = state_of(warn(0, noto="warning"), raised, racing)
+    assert (levels(state), state.levels_inferred) == ({"210": "major_warning", "360": "warning"}, False)
+    assert (state.zones[0].height.metres, state.zones[0].arrival.state) == (10, "arriving")
+
+
+def test_information_may_leave_out_forecasts_that_have_expired():
+    story = (
+        warn(0, noto="forecast", expires=60),
+        warn(90, B, iwate="warning"),
+        inform(99, ids=f"{A} {B}", iwate="warning"),
+    )
+    with tracking(*story) as tracker:
+        assert (tracker.state(A).levels_inferred, tracker.audit(A).findings) == (False, ())
+        assert [change.sent_at for change in tracker.history(A, type="forecast_expired")] == [at(60)]
+
+
+def test_joined_warnings_stand_until_each_is_retracted():
+    story = [
+        warn(0, noto="warning"),
+        warn(5, B, iwate="advisory"),
+        inform(9, ids=f"{A} {B}", noto="51", iwate="62"),
+    ]
+    story += [retraction(at(20), event_id=A), retraction(at(30), event_id=B)]
+    assert [state_of(*story, minutes=minutes).phase for minutes in (20, 30)] == ["in_force", "retracted"]
+
+
 def test_information_that_raises_a_zone_clears_the_expiry():
     state = state_of(warn(0, iwate="forecast", expires=60), inform(9, iwate="advisory"))
     assert (state.phase, state.expires_at) == ("in_force", None)

@@ -97,6 +97,28 @@ def test_another_centres_message_at_the_head_of_a_recording_hides_nothing():
     assert (report.recorded, report.skipped, report.rejected) == (2, 2, ())
 
 
+def test_what_follows_a_bulletin_in_another_width_is_not_lost_in_silence():
+    with Tracker() as tracker:
+        report = tracker.ingest(advisory().decode().encode("utf-16") + XML)
+    assert report.recorded + len(report.rejected) == 2
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        bytes(4096) + XML[4096:],
+        XML[200:].replace(b"<Tsunami>", b"<Tsunami>" + b" " * 400_000),
+        advisory(more="INDICATING TSUNAMI OBSERVATION ARE\nRECEIVED.")[200:],
+        code_telegram().replace(b"C11", b"Cl1"),
+    ],
+    ids=range(4),
+)
+def test_a_bulletin_whose_start_is_damaged_is_rejected_in_a_folder_too(tmp_path, data):
+    (tmp_path / "damaged").write_bytes(data)
+    with Tracker() as tracker:
+        assert "damaged" in tracker.ingest(tmp_path).rejected[0].reason
+
+
 def test_a_long_stream_is_split_across_its_chunks():
     stream = b"".join(XML.replace(b"20251105090000", b"%014d" % n) + advisory(n) for n in range(1, 60))
     with Tracker() as tracker:

@@ -151,6 +151,8 @@ def test_what_is_unknown_is_noted_and_never_stops_a_warning(old, new, noted):
         (edited("宮古", "\ufffd古"), "garbled"),
         (FULL.replace("宮古".encode(), "宮古".encode("cp932")), "malformed XML"),
         (FULL.decode().encode("ascii", "replace"), "garbled"),
+        (FULL.replace("津".encode(), b"\xff\xb4\xa5", 1), "garbled"),
+        (edited("津波情報a", "津?情報a"), "garbled"),
         (FULL.decode("latin-1").encode(), "garbled"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -173,6 +175,14 @@ def test_another_product_is_skipped_even_when_it_is_named():
     with Tracker() as tracker:
         report = tracker.ingest(edited("津波情報a", "噴火警報・予報"))
     assert report.to_dict() == {"recorded": 0, "duplicates": 0, "skipped": 1, "rejected": []}
+
+
+def test_names_are_as_written_but_for_a_distance_that_a_copy_made_half_width():
+    stations = Station("21001", "Gauge 1", 1), Station("21050", "岩手沖90kmA", 1)
+    assert [seen.station.name for seen in parse(inform(0, *stations)).observations] == [
+        "Gauge 1",
+        "岩手沖９０ｋｍＡ",
+    ]
 
 
 def test_a_meaning_that_is_only_in_an_attribute_makes_another_bulletin():

@@ -19,6 +19,7 @@ from tracker.wording.language import Language
 class Evidence(Enum):
     LAST_LEVEL = auto()  # the bulletin says that a zone was at a level which we never saw
     LEVELS = auto()  # information gives levels that no warning of ours did
+    RACE = auto()  # the same, but so soon after a warning that it may only be older than it
     NO_WARNING = auto()  # a tsunami bulletin with no warning before it
     SERIAL = auto()
     PARTS = auto()
@@ -48,6 +49,7 @@ def find_gaps(steps: Sequence[Step]) -> list[Gap]:
 def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
     seen: dict[str, set[Level]] = defaultdict(lambda: {Level.NONE})
     warning: Bulletin | None = None
+    raced = False
     for index, step in enumerate(steps):
         bulletin, gap = step.bulletin, None
         before, after = step.before.picture, step.after.picture
@@ -61,7 +63,14 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
         elif _warning_follows(step, steps[index + 1 : index + 9]):
             continue
         elif after.levels_inferred and (moved := _moved(step)):
-            gap = Gap(bulletin, Evidence.LEVELS, moved)
+            racing = warning and bulletin.sent_at - warning.sent_at <= RACE
+            back_to_the_warning = warning and _levels(bulletin) == _levels(warning) and raced
+            gap = (
+                None
+                if back_to_the_warning
+                else Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
+            )
+            raced = bool(racing)
         elif after.phase is Phase.WARNING_NOT_SEEN:
             gap = Gap(bulletin, Evidence.NO_WARNING)
         elif unseen := [
@@ -101,19 +110,23 @@ def _unseen_last_levels(step: Step, previous: Bulletin | None) -> Gap | None:
     return Gap(bulletin, Evidence.LAST_LEVEL, tuple(unseen)) if unseen else None
 
 
+def _levels(bulletin: Bulletin) -> dict[str, Level]:
+    return levels({zone.code: zone for zone in bulletin.forecast or ()})
+
+
 def _moved(step: Step) -> tuple[tuple[str, Level, Level], ...]:
-    before, after = step.before.picture, step.after.picture
+    before, after = (known.picture.at(step.bulletin.sent_at) for known in (step.before, step.after))
     pairs = ((code, before.level_of(code), zone.level) for code, zone in sorted(after.zones.items()))
     return tuple(pair for pair in pairs if pair[1] is not pair[2])
 
 
 def _warning_follows(step: Step, later: Sequence[Step]) -> bool:
     """Information that overtook its own warning by seconds shows no gap."""
-    given = levels({zone.code: zone for zone in step.bulletin.forecast or ()})
+    given = _levels(step.bulletin)
     return any(
         other.bulletin.kind is Kind.WARNING
         and other.bulletin.sent_at - step.bulletin.sent_at <= RACE
-        and (not given or given == levels({zone.code: zone for zone in other.bulletin.forecast or ()}))
+        and (not given or given == _levels(other.bulletin))
         for other in later
     )
 
@@ -164,6 +177,10 @@ def gap_finding(gap: Gap, t: Language) -> Finding:
         Evidence.LEVELS: t(
             f"A warning bulletin is missing: {which} gives levels that no warning of ours did: {zones}.",
             f"警報電文が欠けています。{which}の種別が手元の警報と異なります: {zones}。",
+        ),
+        Evidence.RACE: t(
+            f"A warning bulletin may be missing, unless {which} crossed with the one before it: {zones}.",
+            f"警報電文が欠けているか、{which}が直前の警報と行き違った可能性があります: {zones}。",
         ),
         Evidence.NO_WARNING: t(
             f"A warning bulletin is missing: we hold none from before {which}.",

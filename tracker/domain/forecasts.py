@@ -23,8 +23,8 @@ class Forecast:
 
     ids: frozenset[str]
     zones: Zones
-    # The ids of the warnings behind it: what a retraction has to cover.
-    warned_ids: frozenset[str]
+    # The ids of each warning behind it. It stands until retractions have covered them all.
+    warned_under: frozenset[frozenset[str]]
     last_warning: Bulletin | None = None
     expires_at: datetime | None = None
     inferred: bool = False
@@ -93,34 +93,48 @@ def _has_a_level(forecast: Forecast) -> bool:
 
 def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast:
     ids = scope(warning)
-    new = Forecast(ids, zones, ids, warning, warning.expires_at)
+    new = Forecast(ids, zones, frozenset({ids}), warning, warning.expires_at)
     moment = send_order(warning)[:-1]
     tied = [f for f in replaced if f.last_warning and send_order(f.last_warning)[:-1] == moment]
     if not tied:
         return new
     ids = ids.union(*(forecast.ids for forecast in tied))
     zones = higher(forecast.zones for forecast in (*tied, new))
-    return Forecast(ids, zones, ids, warning, last_expiry([*tied, new]))
+    warned_under = new.warned_under.union(*(forecast.warned_under for forecast in tied))
+    return Forecast(ids, zones, warned_under, warning, last_expiry([*tied, new]))
 
 
 def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Forecast:
     ids = scope(information)
-    for forecast in replaced:
-        if _races(forecast, information):
-            zones = higher([forecast.zones, zones], later_wins=True)
-    missed_warning = not replaced or levels(zones) != levels(higher(f.zones for f in replaced))
+    held = higher(forecast.zones for forecast in replaced)
+    unexpired = [f for f in replaced if not (f.expires_at and f.expires_at <= information.sent_at)]
+    in_effect = held if len(unexpired) == len(replaced) else higher(forecast.zones for forecast in unexpired)
+    if any(_races(forecast, information) for forecast in replaced):
+        zones = _not_below(in_effect, zones)
+    # Information may go on repeating forecasts that have expired, or leave them out.
+    missed_warning = not replaced or levels(zones) not in (levels(held), levels(in_effect))
     if not missed_warning and all(forecast.retracted for forecast in replaced):
         zones = {}
-    warned_ids = frozenset().union(*(f.warned_ids for f in replaced), ids if missed_warning else ())
+    warned_under = frozenset({ids} if missed_warning else ()).union(*(f.warned_under for f in replaced))
     warnings = [forecast.last_warning for forecast in replaced if forecast.last_warning]
     return Forecast(
         ids,
         zones,
-        warned_ids,
+        warned_under,
         last_warning=max(warnings, key=send_order, default=None),
         expires_at=last_expiry(replaced),
         inferred=missed_warning or any(forecast.inferred for forecast in replaced),
     )
+
+
+def _not_below(held: Zones, given: Zones) -> Zones:
+    zones = dict(higher([held, given], later_wins=True))
+    for code, earlier in held.items():
+        zone = zones[code]
+        in_metres = zone.height and zone.height.metres and earlier.height and earlier.height.metres
+        if zone.level is earlier.level and in_metres and size(zone.height) < size(earlier.height):
+            zones[code] = evolve(zone, height=earlier.height)
+    return zones
 
 
 def _races(forecast: Forecast, information: Bulletin) -> bool:
@@ -131,10 +145,13 @@ def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Fore
     if retraction.coverage is not Coverage.ALL:
         return standing
     ids = scope(retraction)
-    kept = tuple(forecast for forecast in standing if not forecast.warned_ids <= ids)
+    left = (
+        (forecast, {under for under in forecast.warned_under if not under <= ids}) for forecast in standing
+    )
+    kept = tuple(evolve(forecast, warned_under=frozenset(under)) for forecast, under in left if under)
     if len(kept) == len(standing) and any(forecast.ids & ids for forecast in kept):
-        return standing
-    return (*kept, Forecast(ids, {}, ids, retraction))
+        return kept
+    return (*kept, Forecast(ids, {}, frozenset({ids}), retraction))
 
 
 def _with_details(forecast: Forecast, details: Zones) -> Forecast:

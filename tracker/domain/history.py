@@ -109,12 +109,12 @@ def with_expiries(history: Sequence[HistoryEntry], until: datetime) -> list[Hist
     """History up to a time, with an entry for each expiry that passed while it stood."""
     told: list[HistoryEntry] = []
     pending: dict[str | None, datetime] = {}
+    passed: set[datetime] = set()
 
     def pass_time(moment: datetime) -> None:
-        for expiry in sorted({expiry for expiry in pending.values() if expiry <= moment}):
+        for expiry in sorted({expiry for expiry in pending.values() if expiry <= moment} - passed):
+            passed.add(expiry)
             told.append(expiry_entry(told[-1].event, told[-1].mode, max(expiry, told[-1].sent_at)))
-        for zone in [zone for zone, expiry in pending.items() if expiry <= moment]:
-            del pending[zone]
 
     for change in history:
         if change.sent_at > until:

@@ -8,9 +8,9 @@ import hashlib
 import re
 
 # Full-width ASCII, the full-width and no-break spaces, and the characters that code pages disagree on.
-_VARIABLE = re.compile("[！-～\u3000\xa0〜−‐–—―]")
+_VARIABLE = re.compile("[！-～\u3000\xa0〜−‐–—―･]")
 _ASCII = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
-_OTHERS = {"\u3000": "", "\xa0": "", "〜": "~", "−": "-", "‐": "-", "–": "-", "—": "-", "―": "-"}
+_OTHERS = {"\u3000": "", "\xa0": "", "〜": "~", "−": "-", "‐": "-", "–": "-", "—": "-", "―": "-", "･": "・"}
 _FOLDED = _ASCII | _OTHERS
 
 _FULL_WIDTH_ASCII = re.compile(rb"(\xef(?:\xbc[\x81-\xbf]|\xbd[\x80-\x9e]))")

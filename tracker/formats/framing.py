@@ -13,6 +13,7 @@ TOO_LARGE = (
 
 # A heading or a browser's line may stand above a bulletin. More than that is a document that quotes one.
 _MAX_PREAMBLE_LINES = 6
+_MAX_TRAILER_BYTES = 200
 _SEARCHED_BYTES = 16 * 1024
 _CHUNK_BYTES = 256 * 1024
 
@@ -59,9 +60,14 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
         end, closed = _xml_end(data, opening.start())
     else:
         end, closed = _text_end(data, opening.end())
-    if closed and not _REMNANT.search(data, end) and not _OPENING.search(data, end, end + _SEARCHED_BYTES):
-        return len(data)
-    return end
+    return len(data) if closed and _is_a_trailer(data, end) else end
+
+
+def _is_a_trailer(data: bytes, start: int) -> bool:
+    """Whether the rest is only what a transmission ends with, and so belongs to the last bulletin."""
+    if len(data) - start > _MAX_TRAILER_BYTES:
+        return False
+    return not (_REMNANT.search(data, start) or _OPENING.search(data, start))
 
 
 def _is_a_recording(data: bytes) -> bool:

@@ -26,6 +26,14 @@ _NEAR_MISSES = (
     (rb"\A(BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!)", "an archive of another kind; give a .zip, .gz or .tar.gz"),
     (rb"\A(\x1f\x8b|PK\x03\x04)", "an archive; give its path to `ingest`"),
 )
+# What gives away a bulletin whose opening is lost, and where to look for it.
+_REMAINS = (
+    (rb"</(\w+:)?Body>\s*</(\w+:)?Report>\s*\Z", slice(-200, None)),
+    (rb'(?s)\A[^\n]*>.*<(Head|Body) xmlns="http://xml.kishou', slice(4096)),
+    (rb"\A\s*WEPA[46]0 RJTD \d", slice(200)),
+    (rb"(?s)\A(?!.*ISSUED BY).*OBSERVATION ARE\s+RECEIVED\.\s*=[\s(ETX)\x03]*\Z", slice(-16384, None)),
+    (rb"(?s)\d{10}.*\sT\s+(FN|FR|QF)\s+R?\d{3}\s", slice(300)),
+)
 
 
 def parse(data: bytes) -> Bulletin:
@@ -95,7 +103,6 @@ def _what_else(data: bytes) -> str:
     if re.search(rb"(?m)^WE[A-Z]{2}\d\d (?!RJTD)[A-Z]{4} \d{6}", head):
         raise OtherProductError("another warning centre's bulletin")
     barely_begun = any(start.startswith(head.strip()) for start in (b"<?xml", b"<Report xmlns"))
-    lost_its_start = re.search(rb"</(\w+:)?Report>\s*\Z", data[-64:]) and b"jmaxml1" in data
-    if barely_begun or lost_its_start or re.match(rb"\s*WEPA[46]0 RJTD \d", head):
+    if barely_begun or any(re.search(remains, data[where]) for remains, where in _REMAINS):
         raise BulletinError("cut short or damaged: the start of the bulletin cannot be read")
     return "not a JMA XML telegram, a Northwest Pacific advisory or a code telegram"

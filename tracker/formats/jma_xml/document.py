@@ -55,6 +55,7 @@ def _parse(data: bytes) -> Element:
 
 def unknown_title(title: str, status: str) -> BulletinError:
     # A garbled warning must not be skipped in silence as some other product.
-    if status not in words.MODES and not re.fullmatch("(CC|RR|AA)[A-Z]", status):
+    known_status = status in words.MODES or re.fullmatch("(CC|RR|AA)[A-Z]", status)
+    if not known_status or re.search("[?\ufffd]", title):
         return BulletinError(f"garbled text: the title reads {title[:30]!r} and the status {status[:10]!r}")
     return OtherProductError(f"another JMA product, {title[:60]}")

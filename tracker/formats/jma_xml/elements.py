@@ -1,6 +1,7 @@
 """Reads single elements. Whatever is not understood is noted, never dropped and never fatal."""
 
 import math
+import re
 from collections.abc import Mapping, Set
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -32,8 +33,8 @@ def text_of(element: Element | None) -> str:
 
 @lru_cache(1024)
 def name_of(text: str | None) -> str:
-    """A place name, in JMA's own full-width spelling whatever a copy made of it."""
-    return full_width((text or "").strip())
+    """A place name. The distance in an offshore gauge's is full-width, whatever a copy made of it."""
+    return re.sub(r"\d+km[A-Z]?", lambda found: full_width(found[0]), (text or "").strip())
 
 
 @lru_cache(1024)
