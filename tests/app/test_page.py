@@ -128,6 +128,11 @@ def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, ser
         other.ingest(warn(0, iwate="warning"))
         expect(page.locator("#status")).to_contain_text("Stale")
         assert drawn(page) == {"210": "warning"}
+        expect(page.locator("#zoom")).to_have_text("Zoom in")
+        page.locator("#zones").get_by_role("button", name="Iwate").click()
+        expect(page.locator("#detail")).to_contain_text("None → Warning")
+        page.select_option("#events", "")
+        expect(page.locator("#player")).to_be_hidden()
         page.select_option("#events", A)
         expect(page.locator("#count")).to_have_text("1 / 1")
         other.ingest(warn(9, iwate="none"))

@@ -140,7 +140,9 @@ def _open_postgres(url: str) -> "Log":
     try:
         from tracker.log.postgres import postgres_log
     except ImportError:
-        raise StorageError("--log needs the postgres extra: install tsunami-tracker[postgres]") from None
+        raise StorageError(
+            '--log needs the postgres extra; in a clone, run pip install ".[postgres]"'
+        ) from None
     return postgres_log(url)
 
 

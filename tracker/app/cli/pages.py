@@ -48,7 +48,7 @@ def serve(o: Common, port: int, host: str) -> None:
     try:
         from tracker.app.web.server import run
     except ImportError:
-        raise TrackerError("serve needs the web extra: install tsunami-tracker[web]") from None
+        raise TrackerError('serve needs the web extra; in a clone, run pip install ".[web]"') from None
 
     def announce(url: str) -> None:
         click.echo(o.t(f"Serving {url}", f"{url} で公開中"), err=True)

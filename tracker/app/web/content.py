@@ -14,7 +14,7 @@ from tracker.app.store import Store
 from tracker.app.timeline import Timeline, When
 from tracker.audit.report import audit
 from tracker.domain.history import HistoryEntry
-from tracker.domain.national import NationalState
+from tracker.domain.national import NationalState, NationalZone
 from tracker.domain.plain import plain
 from tracker.domain.rows import Point, Station
 from tracker.domain.state import EventState, EventSummary, Snapshot, ZoneState, state_at
@@ -141,6 +141,7 @@ def _zones(say: _Phrases, zones: Sequence[ZoneState]) -> list[Json]:
             "arrival": say(Language.arrival, zone.arrival),
             "missing": len(zone.missing_stations),
             "rising": len(zone.rising_stations),
+            **({"events": zone.events} if isinstance(zone, NationalZone) else {}),
         }
         for zone in sorted(
             zones, key=lambda z: (z.level.rank, z.peak_level.rank, size(z.height)), reverse=True

@@ -3,11 +3,11 @@
 const PLAY_MILLISECONDS = 1200;
 
 function show(content) {
-  const same = view.content?.event === content.event;
+  const same = view.content !== null && view.content.event === content.event;
   // Whoever was looking at the newest bulletin goes on seeing the newest.
   const following = !same || view.index === view.content?.frames.length - 1;
   view.index = following ? content.frames.length - 1 : Math.min(view.index, content.frames.length - 1);
-  if (!same) Object.assign(view, { zone: null, wholeMap: !content.event });
+  if (!same) Object.assign(view, { zone: view.content?.event ? null : view.zone, wholeMap: !content.event });
   view.content = content;
   draw();
 }
@@ -71,6 +71,9 @@ function togglePlay() {
 }
 
 function choose(code) {
+  // The national view has no history of its own, so a zone there leads to its event.
+  const events = frame().zones.find((zone) => zone.code === code)?.events;
+  if (events?.length) location.hash = events.at(-1);
   view.zone = code;
   draw();
   if (code) byId("detail").scrollIntoView({ block: "nearest" });
