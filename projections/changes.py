@@ -45,7 +45,7 @@ def add(
                 sent_at,
                 change.type,
                 change.zone,
-                change.subject if change.part == "stations" else None,
+                change.station,
                 change.subject,
                 change.name,
                 None if change.before is None else _text(change.before),

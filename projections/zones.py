@@ -3,7 +3,7 @@
 from sqlite_utils import Database
 
 from projections.parts import PARTS
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import english_name
 
 _FLAGGED = """(
     SELECT json_group_array(code) FROM (
@@ -40,6 +40,6 @@ def create(db: Database) -> None:
 
 def annotate(db: Database, event: str) -> None:
     unnamed = db.execute("SELECT code FROM zones WHERE event = ? AND missing_stations IS NULL", [event])
-    names = [(ZONES[code].english if code in ZONES else None, event, code) for (code,) in unnamed]
+    names = [(english_name(code), event, code) for (code,) in unnamed]
     db.conn.executemany(_NAME, names)
     db.execute(_FLAG, {"event": event})

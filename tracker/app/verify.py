@@ -15,11 +15,10 @@ from tracker.app.store import Store
 from tracker.domain import history
 from tracker.domain.compare import compare
 from tracker.domain.errors import StorageError, TrackerError
-from tracker.domain.event import BulletinRecorded, Delivery, Known, evolve
-from tracker.domain.identity import index_keys
+from tracker.domain.event import BulletinRecorded, Delivery, Known
 from tracker.domain.plain import Plain, plain
 from tracker.formats.reader import parse
-from tracker.log.aggregates import Bookkeeping, KeyClaimed
+from tracker.log.aggregates import KeyClaimed, index_streams, known_after
 from tracker.log.mapper import decode
 from tracker.log.originals import unpack
 
@@ -56,8 +55,8 @@ def verify(store: Store) -> Verification:
             found.append(Difference("projections", None, str(error)))
         with store.db.atomic(), closing(database.connect("")) as fresh:
             # Only as far as the projections have got: other processes may be writing.
-            position = projector.position(store.db)[1]
-            until = min(position or store.log.head(), store.log.head())
+            position, head = projector.position(store.db)[1], store.log.head()
+            until = min(position or head, head)
             count, in_log = _check_entries(store, until)
             found += in_log
             rows: list[EventRow] = []
@@ -92,7 +91,7 @@ def _check_entries(store: Store, until: int) -> tuple[int, list[Difference]]:
         elif isinstance(event, BulletinRecorded):
             count += 1
             bulletin = event.delivery.bulletin
-            keys |= {f"key/{key}": event.event for key in index_keys(bulletin)}
+            keys |= dict.fromkeys(index_streams(bulletin), event.event)
             if problem := _reread(event.delivery):
                 found.append(Difference("log", event.event, f"bulletin {bulletin.id}: {problem}"))
     found += [Difference("log", keys[key], f"{key} is missing") for key in sorted(keys.keys() - claimed)]
@@ -115,9 +114,7 @@ def _check_event(store: Store, fresh: Database, row: EventRow) -> Iterator[Diffe
     """The logged changes add up to the state, and to the history, that the bulletins give afresh."""
     entries = store.log.stream(row.stream, 1, row.version)
     try:
-        logged = evolve(
-            Known(), [entry.event for entry in entries if not isinstance(entry.event, Bookkeeping)]
-        )
+        logged = known_after(Known(), entries)
     except (AttributeError, KeyError, TypeError) as error:
         raise StorageError(f"the changes of {row.event} do not add up ({error})") from error
     steps = list(history.steps(logged.bulletins))

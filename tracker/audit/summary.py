@@ -14,7 +14,7 @@ from tracker.domain.picture import Picture
 from tracker.domain.plain import Plain
 from tracker.domain.rows import Station
 from tracker.domain.values import Height, Level, Phase, tallest
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import english_name
 
 # The picture from each time on.
 Course = Sequence[tuple[datetime, Picture]]
@@ -113,7 +113,7 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
     return ZoneSummary(
         code,
         zone.name,
-        ZONES[code].english if code in ZONES else None,
+        english_name(code),
         **figures,  # type: ignore[arg-type]
         bounds={figure: bound for figure, bound in bounds.items() if figures[figure] not in (None, {})},
     )

@@ -55,6 +55,10 @@ class Change(Generic[T]):
         return self.subject or ""
 
     @property
+    def station(self) -> str | None:
+        return self.subject if self.part == "stations" else None
+
+    @property
     def keys(self) -> list[str]:
         """The rows that it touches."""
         return [self.key]

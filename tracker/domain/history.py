@@ -65,7 +65,7 @@ def entry(
         sent_at,
         change.type,
         change.zone,
-        change.subject if change.part == "stations" else None,
+        change.station,
         change.subject,
         change.name,
         change.before,

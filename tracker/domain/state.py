@@ -13,7 +13,7 @@ from tracker.domain.plain import Plain
 from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.times import DAY
 from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import english_name
 
 Row = TypeVar("Row")
 
@@ -133,7 +133,7 @@ def _zone_state(zone: Zone, stations: tuple[StationState, ...], authors: Authors
     return ZoneState(
         code=zone.code,
         name=zone.name,
-        name_en=ZONES[zone.code].english if zone.code in ZONES else None,
+        name_en=english_name(zone.code),
         level=zone.level,
         peak_level=zone.peak_level,
         height=zone.height,

@@ -93,3 +93,12 @@ ZONES = {
     "801": ZoneNames("Daitojima", "大東島地方", "Daitojima Area"),
     "802": ZoneNames("Miyako and Yaeyama", "宮古島・八重山地方", "Miyakojima and Yaeyama Area"),
 }
+
+
+def english_name(code: str) -> str | None:
+    return ZONES[code].english if code in ZONES else None
+
+
+def japanese_name(code: str) -> str:
+    """The code itself for a zone that we do not know, because every zone must have a name."""
+    return ZONES[code].japanese if code in ZONES else code

@@ -15,7 +15,7 @@ from tracker.domain.errors import BulletinError, OtherProductError
 from tracker.domain.rows import Earthquake
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Height, Level, Mode
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import ZONES, japanese_name
 from tracker.formats.categories import LEVELS
 from tracker.formats.digest import bulletin_id
 
@@ -174,7 +174,7 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
         height, arrival = details.get(code, (None, None))
         if code in imminent:
             arrival = Arrival(ArrivalState.IMMINENT, arrival.time if arrival else None)
-        name = ZONES[code].japanese if code in ZONES else code
+        name = japanese_name(code)
         last_level = changed[code][0] if code in changed else None
         zones.append(
             ZoneForecast(code, name, listed.get(code, Level.NONE), last_level, height, arrival=arrival)

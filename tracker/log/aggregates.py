@@ -5,7 +5,9 @@ from typing import ClassVar, NamedTuple
 
 from attrs import frozen
 
+from tracker.domain.bulletin import Bulletin
 from tracker.domain.event import DomainEvent, Known, evolve
+from tracker.domain.identity import index_keys
 
 
 @frozen
@@ -60,16 +62,23 @@ class EventIndex:
     streams: frozenset[str] = frozenset()
 
 
+def index_streams(bulletin: Bulletin) -> list[str]:
+    return [f"key/{key}" for key in index_keys(bulletin)]
+
+
+def known_after(known: Known, entries: Iterable[Entry]) -> Known:
+    return evolve(known, [entry.event for entry in entries if not isinstance(entry.event, Bookkeeping)])
+
+
 def fold_event(event: TsunamiEvent | None, entries: Iterable[Entry]) -> TsunamiEvent | None:
     stream = list(entries)
     if not stream:
         return event
-    happened = [entry.event for entry in stream if not isinstance(entry.event, Bookkeeping)]
     last = stream[-1]
     return TsunamiEvent(
         last.originator_id,
         last.originator_version,
-        evolve(event.known if event else Known(), happened),
+        known_after(event.known if event else Known(), stream),
         last.event.into if isinstance(last.event, EventAbsorbed) else None,
     )
 

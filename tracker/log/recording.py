@@ -8,7 +8,7 @@ from eventsourcing.application import AggregateNotFoundError, Repository
 
 from tracker.domain.bulletin import Bulletin, has_jma_ids
 from tracker.domain.event import Delivery, DomainEvent, EventsJoined, decide
-from tracker.domain.identity import index_keys, same_event
+from tracker.domain.identity import same_event
 from tracker.log.aggregates import (
     Bookkeeping,
     Entry,
@@ -18,6 +18,7 @@ from tracker.log.aggregates import (
     TsunamiEvent,
     fold_event,
     fold_index,
+    index_streams,
 )
 
 Aggregate = TypeVar("Aggregate", TsunamiEvent, EventIndex)
@@ -33,7 +34,7 @@ class Recording:
     def add(self, delivery: Delivery) -> bool:
         """Whether the bulletin is new."""
         bulletin = delivery.bulletin
-        indexes = [self._load(EventIndex(f"key/{key}"), fold_index) for key in index_keys(bulletin)]
+        indexes = [self._load(EventIndex(stream), fold_index) for stream in index_streams(bulletin)]
         # The largest takes in the others, so that joins copy as few bulletins as they can.
         found = sorted(self._events_of(bulletin, indexes), key=lambda event: -len(event.known.bulletins))
         event, *others = found or [TsunamiEvent(f"event/{bulletin.id}")]

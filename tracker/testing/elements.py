@@ -9,7 +9,7 @@ from lxml.etree import _Element as Element
 
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import JST, parse_time, utc
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import japanese_name
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import full_width
 from tracker.testing.parts import Estimate, Quake, Station, Time, Zone
@@ -67,7 +67,7 @@ def word_for(vocabulary: Mapping[str, object], meaning: str) -> str:
 
 
 def area(code: str, name: str | None = None) -> Element:
-    return node("Area", BODY.Name(name or (ZONES[code].japanese if code in ZONES else code)), BODY.Code(code))
+    return node("Area", BODY.Name(name or japanese_name(code)), BODY.Code(code))
 
 
 def forecast_item(zone: Zone) -> Element:

@@ -76,5 +76,4 @@ class Teller:
         if self._name_events and event != self._event:
             self.out.say((t("Event {}", "イベント {}").format(event), "routine"), gutter="-----  ")
         self._event = event
-        label: list[Cell] = [] if mode is Mode.ACTUAL else [(f"[{t.term('mode', mode)}]", "alert"), " "]
-        self.out.say(*label, *cells, gutter=(f"{t.clock(moment)}  ", "title"))
+        self.out.say(*self.out.mode_label(mode), *cells, gutter=(f"{t.clock(moment)}  ", "title"))

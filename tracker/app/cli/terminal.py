@@ -75,8 +75,10 @@ class Terminal:
             self._console.print(line, soft_wrap=True)
 
     def title(self, event: str, mode: Mode, *cells: Cell) -> None:
-        label: list[Cell] = [] if mode is Mode.ACTUAL else [(f"[{self.t.term('mode', mode)}]", "alert"), " "]
-        self.say(*label, (event, "title"), *cells)
+        self.say(*self.mode_label(mode), (event, "title"), *cells)
+
+    def mode_label(self, mode: Mode) -> list[Cell]:
+        return [] if mode is Mode.ACTUAL else [(f"[{self.t.term('mode', mode)}]", "alert"), " "]
 
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], *, whole: Sequence[int] = ()

@@ -9,7 +9,7 @@ from tracker.domain.bulletin import Observation, ZoneForecast
 from tracker.domain.errors import BulletinError
 from tracker.domain.rows import Estimate, Station, Tide
 from tracker.domain.values import Level
-from tracker.domain.zones import ZONES
+from tracker.domain.zones import ZONES, japanese_name
 from tracker.formats.categories import LEVELS
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, code_of, name_of
@@ -40,7 +40,7 @@ def read_forecast(read: Reader, section: Element) -> tuple[tuple[ZoneForecast, .
                 maximum = read_maximum(read, child, words.FORECAST_WORDS)
             else:
                 read.note_element(child)
-        name = name or (ZONES[code].japanese if code in ZONES else code)
+        name = name or japanese_name(code)
         details = maximum.height, maximum.important, first.arrival, maximum.mark, first.mark
         zones.append(ZoneForecast(code, name, level or _level(read, None), last_level, *details))
     return tuple(zones), tuple(tides)
