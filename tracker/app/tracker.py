@@ -19,7 +19,7 @@ from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.errors import NotFoundError, StorageError
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
-from tracker.domain.state import EventState, EventSummary, StationState, within_zone
+from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, within_zone
 from tracker.domain.times import YEARS, utc
 
 # The readers and the audit are imported where they are used, so that a query starts without them.
@@ -124,10 +124,7 @@ class Tracker:
         known_at: datetime | None = None,
     ) -> Sequence[StationState]:
         """An event's stations. With both `missing` and `rising`, those that are either."""
-        stations = self.state(event, at=at, known_at=known_at).stations
-        return [
-            s for s in stations if not (missing or rising) or (missing and s.missing) or (rising and s.rising)
-        ]
+        return flagged_stations(self.state(event, at=at, known_at=known_at), missing=missing, rising=rising)
 
     def history(
         self,

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from tracker.audit import delivery, marks, summary, waves
 from tracker.audit.finding import Finding
-from tracker.audit.gaps import find_gaps, gap_finding
+from tracker.audit.gaps import Gap, find_gaps, gap_finding
 from tracker.audit.summary import StationSummary, ZoneSummary
 from tracker.domain.history import Step
 from tracker.domain.plain import Plain
@@ -30,8 +30,22 @@ class Audit(Plain):
 def audit(
     event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
 ) -> Audit:
-    bulletins = [step.bulletin for step in steps]
     gaps = find_gaps(steps)
+    course = summary.course_of(steps, now)
+    return Audit(
+        event,
+        steps[0].bulletin.mode,
+        not gaps,
+        findings_of(steps, gaps, received, t),
+        summary.zone_summaries(course, gaps),
+        summary.station_summaries(course, gaps),
+    )
+
+
+def findings_of(
+    steps: Sequence[Step], gaps: Sequence[Gap], received: Mapping[str, datetime], t: Language
+) -> tuple[Finding, ...]:
+    bulletins = [step.bulletin for step in steps]
     findings = [
         *(gap_finding(gap, t) for gap in gaps),
         *waves.vanished_warnings(steps, t),
@@ -42,12 +56,4 @@ def audit(
         *delivery.unknown_values(bulletins, t),
     ]
     number = {bulletin.id: index for index, bulletin in enumerate(bulletins)}
-    course = summary.course_of(steps, now)
-    return Audit(
-        event,
-        bulletins[0].mode,
-        not gaps,
-        tuple(sorted(findings, key=lambda finding: number[finding.bulletin])),
-        summary.zone_summaries(course, gaps),
-        summary.station_summaries(course, gaps),
-    )
+    return tuple(sorted(findings, key=lambda finding: number[finding.bulletin]))

@@ -66,6 +66,13 @@ class EventState(EventSummary):
     related: tuple[str, ...]
 
 
+def flagged_stations(state: EventState, *, missing: bool, rising: bool) -> list[StationState]:
+    """Those with either flag that is asked for, or all if neither is."""
+    if not (missing or rising):
+        return list(state.stations)
+    return [s for s in state.stations if (missing and s.missing) or (rising and s.rising)]
+
+
 def within_zone(state: EventState, code: str) -> EventState:
     """The same state with its lists narrowed to one zone. `phase` and `level` stay the event's."""
     return attrs.evolve(

@@ -14,7 +14,7 @@ from tracker.app.cli.results import for_people, whole_for_people
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
-from tracker.domain.state import EventSummary, StationState
+from tracker.domain.state import EventSummary, StationState, flagged_stations
 
 
 @click.command()
@@ -93,9 +93,7 @@ def stations(
     """List an event's stations."""
     with o.open() as tracker:
         whole = tracker.state(event, at=at, known_at=known_at)
-        found = tracker.stations(
-            whole.event, missing=missing, rising=rising, at=whole.as_of, known_at=known_at
-        )
+    found = flagged_stations(whole, missing=missing, rising=rising)
     if out := for_people(o, found, StationState, event=whole.event, mode=whole.mode):
         from tracker.app.cli.state_tables import show_stations
 

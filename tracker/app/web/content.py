@@ -12,7 +12,8 @@ from tracker.app import lookup, overview
 from tracker.app.news import log_position
 from tracker.app.store import Store
 from tracker.app.timeline import Timeline, When
-from tracker.audit.report import audit
+from tracker.audit.gaps import find_gaps
+from tracker.audit.report import findings_of
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState, NationalZone
 from tracker.domain.plain import plain
@@ -57,7 +58,8 @@ def event_content(store: Store, event: str) -> Json:
         timeline = Timeline(store, row, When(max(now.at, row.updated_at)))
         current, steps, history = timeline.state(), timeline.steps, timeline.history()
         received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
-    findings = say.each(lambda t: audit(row.event, steps, received, now.at, t).findings)
+    gaps = find_gaps(steps)
+    findings = say.each(lambda t: findings_of(steps, gaps, received, t))
     content = {
         "event": row.event,
         "mode": row.mode,

@@ -140,8 +140,8 @@ def _height(read: Reader, raw: RawHeight) -> Height:
     description, unit, condition = (
         attributes.get(name, "").strip() for name in ("description", "unit", "condition")
     )
-    read.attributes.append(word_of(description) + condition)
     metres, said = number(value), word_of(description)
+    read.attributes.append(said + condition)
     if condition not in ("", words.RISING, words.NOT_KNOWN):
         read.note("TsunamiHeight/@condition", condition)
     if word_of(unit) != "m" or (metres is None and value not in ("NaN", "")):
