@@ -10,7 +10,7 @@ from sqlite_utils import Database
 from tracker.domain.plain import Plain
 from tracker.domain.times import iso
 
-_TABLES: dict[str, tuple[str | tuple[str, ...], dict[str, type]]] = {
+_TABLES: dict[str, tuple[str, dict[str, type]]] = {
     "followed_feeds": ("url", {"url": str, "etag": str, "last_modified": str, "sha256": str}),
     "followed_files": ("url", {"url": str, "feed": str, "updated": str, "done": int}),
     "followed_sources": ("source", {"source": str, "interval": float, "last_good_at": str, "problem": str}),

@@ -26,9 +26,18 @@ RATIO_ALLOWANCE_BYTES = 32 * 1024**2
 MAX_PIPED_ZIP_BYTES = 128 * 1024**2
 
 _SHORTEST_BULLETIN = 60
-_DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, tarfile.TarError)
-# What zipfile raises for a password, an unknown method or a broken directory.
-_UNREADABLE = (RuntimeError, ValueError, OverflowError, OSError)
+_DAMAGED = (
+    EOFError,
+    zlib.error,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    # What zipfile raises for a password, an unknown method or a broken directory.
+    RuntimeError,
+    ValueError,
+    OverflowError,
+    OSError,
+)
 
 
 class _LimitError(BulletinError):
@@ -97,7 +106,7 @@ def _read(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) 
         raise _LimitError(f"archives are nested past the limit of {MAX_NESTING}")
     try:
         yield from unpack(stream, name, named, budget, depth + 1)
-    except (*_DAMAGED, *_UNREADABLE) as error:
+    except _DAMAGED as error:
         yield Rejection(name, f"a damaged archive: {error}")
 
 
@@ -140,7 +149,8 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
     else:
         file = io.BytesIO()
         while more := stream.read(1 << 20):
-            if file.write(more) and file.tell() > MAX_PIPED_ZIP_BYTES:
+            file.write(more)
+            if file.tell() > MAX_PIPED_ZIP_BYTES:
                 raise _LimitError(
                     f"a zip in a pipe or an archive has a limit of {MAX_PIPED_ZIP_BYTES >> 20} MiB"
                 )
@@ -160,7 +170,7 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
                     raise ValueError("only stored and deflated files are read")
                 with archive.open(member) as unpacked:
                     yield from _read(_Stream(unpacked), path, False, budget, depth)
-            except (*_DAMAGED, *_UNREADABLE) as error:
+            except _DAMAGED as error:
                 cause = "it needs a password" if member.flag_bits & 1 else error
                 yield Rejection(path, f"cannot be unpacked: {cause}")
 
