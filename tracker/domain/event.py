@@ -1,6 +1,6 @@
 """The one rule. `decide` turns a bulletin into domain events, and `evolve` turns those into state.
 
-Ingest, replay, time travel, diff, audit and rebuild all go through these two functions.
+Ingest and replay call `decide`. History, time travel, diff and the audit share its core, `advance`.
 """
 
 from bisect import bisect_left

@@ -70,7 +70,7 @@ def is_tracked_title(title: str) -> bool:
 def sort_hint(data: bytes) -> tuple[str, str]:
     """A bulletin's first event id and its time of sending, without the work of reading it where that can be.
 
-    It only sorts a batch, which saves work later; no result depends on it. Raises what `parse` raises.
+    It orders a batch and a replay; no state or history depends on it. Raises what `parse` raises.
     """
     found = _XML_HEADER.search(data, 0, 2048)
     if found:
