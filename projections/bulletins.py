@@ -8,10 +8,10 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from projections.update import Recorded
+from projections.commits import Commit
 from tracker.domain.bulletin import Action, Kind
+from tracker.domain.entities import WARNINGS_IN_FORCE
 from tracker.domain.plain import Plain
-from tracker.domain.rows import WARNINGS_IN_FORCE
 from tracker.domain.values import Mode
 
 
@@ -42,7 +42,7 @@ def create(db: Database) -> None:
     table.create_index(["event", "number"])
 
 
-def add(db: Database, event: str, run: Sequence[Recorded], first_number: int) -> None:
+def add(db: Database, event: str, run: Sequence[Commit], first_number: int) -> None:
     rows = []
     for number, recorded in enumerate(run, first_number):
         delivery = recorded.record.delivery

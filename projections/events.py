@@ -8,11 +8,11 @@ from attrs import evolve, frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from projections.update import Recorded
+from projections.commits import Commit
 from tracker.domain.bulletin import Format
 from tracker.domain.changes import Change
 from tracker.domain.identity import event_name
-from tracker.domain.picture import Picture
+from tracker.domain.situation import Situation
 from tracker.domain.values import Level, Mode, Phase, Potential, highest
 
 
@@ -33,8 +33,8 @@ class EventRow:
     potential: Potential | None = None
     incomplete: bool = False
 
-    def picture(self, **parts: Any) -> Picture:
-        return Picture(
+    def situation(self, **parts: Any) -> Situation:
+        return Situation(
             self.phase, self.expires_at, self.levels_inferred, self.potential, self.incomplete, **parts
         )
 
@@ -64,9 +64,7 @@ def of_stream(db: Database, stream: str) -> EventRow | None:
     return next(iter(select(db, "stream = ?", [stream])), None)
 
 
-def fold(
-    db: Database, held: EventRow | None, run: Sequence[Recorded], changes: Iterable[Change[Any]]
-) -> None:
+def fold(db: Database, held: EventRow | None, run: Sequence[Commit], changes: Iterable[Change[Any]]) -> None:
     last, name = run[-1], run[-1].record.event
     bulletins = [recorded.record.delivery.bulletin for recorded in run]
     mode, sent_at = bulletins[0].mode, bulletins[0].sent_at

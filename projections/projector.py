@@ -1,4 +1,4 @@
-"""Keeps the tables up with the log. Rows and the position in the log are committed together."""
+"""Keeps the tables up with the log. Rows and the checkpoint are committed together."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,12 +8,12 @@ from typing import Any, Protocol
 from sqlite_utils import Database
 
 from projections import bulletins, changes, events, zones
-from projections.parts import PARTS
-from projections.update import Recorded, by_event
+from projections.commits import Commit, by_event
+from projections.part_table import PARTS
 from tracker.domain.bulletin import Bulletin, send_order
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
-from tracker.domain.event import Logged
+from tracker.domain.event import PositionedEvent
 from tracker.domain.history import steps
 
 TABLES = ("events", "event_ids", "bulletins", "changes", *PARTS)
@@ -29,7 +29,7 @@ class Source(Protocol):
     id: str
 
     def head(self) -> int: ...
-    def read(self, after: int, until: int) -> Iterable[Logged]: ...
+    def read(self, after: int, until: int) -> Iterable[PositionedEvent]: ...
     def bulletins(self, stream: str, version: int) -> Sequence[Bulletin]: ...
 
 
@@ -92,7 +92,7 @@ def _create_tables(db: Database) -> None:
     zones.create(db)
 
 
-def _fold(db: Database, log: Source, run: list[Recorded]) -> None:
+def _fold(db: Database, log: Source, run: list[Commit]) -> None:
     name, stream = run[-1].record.event, run[-1].stream
     held = events.of_stream(db, stream)
     for absorbed in (stream for recorded in run for stream in recorded.absorbed):
@@ -128,7 +128,7 @@ def _absorb(db: Database, stream: str, into: str) -> None:
             db.table(table).delete_where("event = ?", [absorbed.event])
 
 
-def _rework_history(db: Database, event: str, known: Sequence[Bulletin], run: list[Recorded]) -> None:
+def _rework_history(db: Database, event: str, known: Sequence[Bulletin], run: list[Commit]) -> None:
     """The log is in the order of arrival. Work history out again from where that is not the order sent."""
     earliest = min(send_order(recorded.record.delivery.bulletin) for recorded in run)
     joined = any(recorded.absorbed for recorded in run)

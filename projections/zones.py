@@ -2,8 +2,8 @@
 
 from sqlite_utils import Database
 
-from projections.parts import PARTS
-from tracker.domain.zones import english_name
+from projections.part_table import PARTS
+from tracker.places.forecast_zones import english_name
 
 _FLAGGED = """(
     SELECT json_group_array(code) FROM (

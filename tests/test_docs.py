@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT, SCENARIOS, environment, run
-from tracker.app.cli.group import cli
+from tracker.cli.group import cli
 from tracker.domain.changes import CHANGE_TYPES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from projections.bulletins import BulletinEntry
-    from tracker.app.ingest import IngestReport
-    from tracker.app.tracker import Tracker
-    from tracker.app.verify import Verification
-    from tracker.audit.report import Audit
+    from tracker.api import Tracker
+    from tracker.audit.event_audit import Audit
     from tracker.domain.bulletin import Bulletin
     from tracker.domain.errors import (
         BulletinError,
@@ -25,10 +23,12 @@ if TYPE_CHECKING:
     from tracker.domain.state import EventState, EventSummary
     from tracker.domain.values import Level
     from tracker.formats.reader import parse
+    from tracker.services.ingest import IngestReport
+    from tracker.services.verify import Verification
 
 # Loaded on first use, so that importing `projections` is no cycle and a query loads no XML parser.
 _HOMES = {
-    "tracker.app.tracker": ("Tracker",),
+    "tracker.api": ("Tracker",),
     "tracker.formats.reader": ("parse",),
     "tracker.domain.errors": (
         "TrackerError",
@@ -42,9 +42,9 @@ _HOMES = {
     "tracker.domain.state": ("EventState", "EventSummary"),
     "tracker.domain.national": ("NationalState",),
     "tracker.domain.history": ("HistoryEntry",),
-    "tracker.app.ingest": ("IngestReport",),
-    "tracker.app.verify": ("Verification",),
-    "tracker.audit.report": ("Audit",),
+    "tracker.services.ingest": ("IngestReport",),
+    "tracker.services.verify": ("Verification",),
+    "tracker.audit.event_audit": ("Audit",),
     "projections.bulletins": ("BulletinEntry",),
 }
 

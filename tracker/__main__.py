@@ -1,3 +1,3 @@
-from tracker.app.cli.main import main
+from tracker.cli.main import main
 
 main()

@@ -14,7 +14,7 @@ from tests.support import A, at, many_bulletins, run, run_json
 from tracker import Tracker
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.testing import Quake, Station, Zone, information
-from tracker.wording.changes import LABELS
+from tracker.wording.change_phrases import LABELS
 
 NANKAI = "20251105"
 QUERIES = [

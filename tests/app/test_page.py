@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support import JMA, A, at, needs_jma, program, run, run_json, sql, warn
 from tracker import Tracker
-from tracker.app.web.geography import geography
+from tracker.reports.geography import geography
 from tracker.testing import Station, Zone, information
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from tests.formats.texts import advisory, code_telegram
 from tests.support import QUAKE, A, B, C, answers, at, tracking
 from tracker import Tracker, parse
-from tracker.domain.event import Delivery, Known, decide, evolve
-from tracker.log.originals import pack
+from tracker.domain.event import AggregateState, Delivery, decide, evolve
+from tracker.storage.originals import pack
 from tracker.testing import (
     Estimate,
     Station,
@@ -116,11 +116,11 @@ def test_projections_built_from_nothing_equal_those_kept_up(story):
 
 @given(st.lists(xml, max_size=9))
 def test_folding_the_events_gives_the_aggregates_state(story):
-    state, log = Known(), []
+    state, log = AggregateState(), []
     for data in story:
         events, state = decide(state, Delivery(parse(data), "", at(0), pack(data)))
         log += events
-        assert evolve(Known(), log) == state
+        assert evolve(AggregateState(), log) == state
 
 
 @given(stories, times)

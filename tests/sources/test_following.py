@@ -9,9 +9,9 @@ import pytest
 
 from tests.sources.feed_server import FeedServer
 from tests.support import JMA, A, B, eventually, many_bulletins, needs_jma, run, run_json, start, warn, zones
-from tracker.app.follow import Follower, source_for
-from tracker.app.store import Store
-from tracker.sources import http
+from tracker.live.follower import Follower, source_for
+from tracker.sources.live import http
+from tracker.storage.store import Store
 from tracker.testing import warning
 
 FIRST, SECOND, THIRD = warn(0, iwate="advisory"), warn(5, iwate="warning"), warn(9, iwate="none")

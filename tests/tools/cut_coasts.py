@@ -16,7 +16,7 @@ from pathlib import Path
 
 from shapely import LineString, MultiLineString, Point, Polygon, box, get_parts, make_valid
 
-OUTPUT = Path(__file__).parents[2] / "tracker/app/web/static/geography.json"
+OUTPUT = Path(__file__).parents[2] / "tracker/reports/static/geography.json"
 
 # For each island, a point inland, then clockwise: each zone and the point where it begins.
 # fmt: off

@@ -13,11 +13,11 @@ import attrs
 
 import tracker
 import tracker.testing
-from tracker.app.cli.group import cli
-from tracker.app.store import Store
-from tracker.app.web.server import application
+from tracker.cli.group import cli
 from tracker.domain.changes import CHANGE_TYPES
+from tracker.storage.store import Store
 from tracker.testing.bulletins import Header
+from tracker.web.server import application
 
 PINNED = Path(__file__).parents[1] / "fixtures/surface.json"
 INTERNAL_COLUMNS = ("stream", "version", "received_microsecond", "says_warnings_in_force")

@@ -9,9 +9,9 @@ from attrs import frozen
 
 from tracker.audit.finding import Finding, cited, only
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
+from tracker.domain.effective import is_superseded_twin
 from tracker.domain.forecasts import RACE, levels
 from tracker.domain.history import Step
-from tracker.domain.standing import is_superseded_twin
 from tracker.domain.values import Level, Phase
 from tracker.wording.language import Language
 
@@ -41,7 +41,7 @@ class Gap:
 
 
 def find_gaps(steps: Sequence[Step]) -> list[Gap]:
-    counted = [step for step in steps if not is_superseded_twin(step.before.standing, step.bulletin)]
+    counted = [step for step in steps if not is_superseded_twin(step.before.effective, step.bulletin)]
     bulletins = [step.bulletin for step in counted]
     return [*_missed_warnings(counted), *_missed_numbers(bulletins), *_missed_parts(bulletins)]
 
@@ -52,11 +52,11 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
     raced = False
     for index, step in enumerate(steps):
         bulletin, gap = step.bulletin, None
-        before, after = step.before.picture, step.after.picture
+        before, after = step.before.situation, step.after.situation
         # The want of a first warning is told once, where it first shows.
         told = before.phase is Phase.WARNING_NOT_SEEN
         if bulletin.kind is Kind.WARNING and bulletin.action is Action.RETRACTED:
-            gap = None if step.before.standing.forecasts or told else Gap(bulletin, Evidence.NO_WARNING)
+            gap = None if step.before.effective.forecasts or told else Gap(bulletin, Evidence.NO_WARNING)
         elif bulletin.kind is Kind.WARNING:
             gap = _unseen_last_levels(step, warning)
             warning = bulletin
@@ -85,10 +85,10 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
 
 
 def _unseen_last_levels(step: Step, previous: Bulletin | None) -> Gap | None:
-    bulletin, held = step.bulletin, step.before.picture
+    bulletin, held = step.bulletin, step.before.situation
     lapsed = held.at(bulletin.sent_at)
     earlier = {zone.code: zone for zone in (previous.forecast or () if previous else ())}
-    own = [forecast for forecast in step.before.standing.forecasts if forecast.ids & scope(bulletin)]
+    own = [forecast for forecast in step.before.effective.forecasts if forecast.ids & scope(bulletin)]
     # A correction, a twin in the other format, and Tokyo's telegram after a regional centre's advance one
     # all repeat what the warning before them said had been.
     repeats = previous and (
@@ -115,7 +115,7 @@ def _levels(bulletin: Bulletin) -> dict[str, Level]:
 
 
 def _moved(step: Step) -> tuple[tuple[str, Level, Level], ...]:
-    before, after = (known.picture.at(step.bulletin.sent_at) for known in (step.before, step.after))
+    before, after = (known.situation.at(step.bulletin.sent_at) for known in (step.before, step.after))
     pairs = ((code, before.level_of(code), zone.level) for code, zone in sorted(after.zones.items()))
     return tuple(pair for pair in pairs if pair[1] is not pair[2])
 

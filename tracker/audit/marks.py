@@ -6,10 +6,10 @@ from typing import NamedTuple
 from tracker.audit.finding import Finding, cited, only
 from tracker.audit.gaps import Gap
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Mark, has_jma_ids, scope
+from tracker.domain.effective import is_superseded_twin
 from tracker.domain.history import Step, entry
-from tracker.domain.standing import is_superseded_twin
 from tracker.domain.values import Level
-from tracker.wording.changes import word_change
+from tracker.wording.change_phrases import word_change
 from tracker.wording.language import Language
 
 
@@ -24,7 +24,7 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
     newest: dict[Kind, Bulletin] = {}
     for step in steps:
         bulletin = step.bulletin
-        if is_superseded_twin(step.before.standing, bulletin):
+        if is_superseded_twin(step.before.effective, bulletin):
             continue
         previous, newest[bulletin.kind] = newest.get(bulletin.kind), bulletin
         if bulletin.id in after_gap or bulletin.action is not Action.ISSUED or not _follows(step, previous):
@@ -57,7 +57,7 @@ def _follows(step: Step, previous: Bulletin | None) -> bool:
     if bulletin.format is Format.CODE or bulletin.coverage is not Coverage.ALL:
         return False
     if previous is None:
-        return has_jma_ids(bulletin) and bool(step.before.standing.forecasts)
+        return has_jma_ids(bulletin) and bool(step.before.effective.forecasts)
     if bulletin.advice:
         return not any(b.serial == bulletin.serial for b in step.before.bulletins[:1])
     same_series = previous.format is bulletin.format and scope(previous) & scope(bulletin)

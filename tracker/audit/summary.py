@@ -9,15 +9,15 @@ from attrs import frozen
 
 from tracker.audit.gaps import Evidence, Gap
 from tracker.domain.bulletin import Kind
+from tracker.domain.entities import Station
 from tracker.domain.history import Step
-from tracker.domain.picture import Picture
 from tracker.domain.plain import Plain
-from tracker.domain.rows import Station
+from tracker.domain.situation import Situation
 from tracker.domain.values import Height, Level, Phase, tallest
-from tracker.domain.zones import english_name
+from tracker.places.forecast_zones import english_name
 
-# The picture from each time on.
-Course = Sequence[tuple[datetime, Picture]]
+# The situation from each time on.
+Course = Sequence[tuple[datetime, Situation]]
 
 AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
 
@@ -64,13 +64,13 @@ class StationSummary(Plain):
 
 
 def course_of(steps: Sequence[Step], now: datetime) -> Course:
-    """The picture after each bulletin, and after each expiry that passed before the next."""
+    """The situation after each bulletin, and after each expiry that passed before the next."""
     course = []
     ends = [step.bulletin.sent_at for step in steps[1:]] + [now]
     for step, end in zip(steps, ends, strict=True):
-        picture, start = step.after.picture, step.bulletin.sent_at
-        moments = [start, *sorted(expiry for expiry in picture.expiries if start < expiry <= end)]
-        course += [(moment, picture.at(moment)) for moment in moments]
+        situation, start = step.after.situation, step.bulletin.sent_at
+        moments = [start, *sorted(expiry for expiry in situation.expiries if start < expiry <= end)]
+        course += [(moment, situation.at(moment)) for moment in moments]
     return course
 
 
@@ -81,17 +81,17 @@ def zone_summaries(course: Course, gaps: Sequence[Gap]) -> tuple[ZoneSummary, ..
 def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary:
     last = course[-1][1]
     zone = last.zones[code]
-    warned = [index for index, (_, picture) in enumerate(course) if picture.level_of(code).in_force]
+    warned = [index for index, (_, situation) in enumerate(course) if situation.level_of(code).in_force]
     warned_at = course[warned[0]][0] if warned else None
     ended = course[warned[-1] + 1 :] if warned else ()
     lifted_at = ended[0][0] if ended and ended[0][1].phase is not Phase.RETRACTED else None
-    pictures = (last, *(picture for _, picture in course))
-    origins = next((times for picture in pictures if (times := _origin_times(picture))), [])
+    situations = (last, *(situation for _, situation in course))
+    origins = next((times for situation in situations if (times := _origin_times(situation))), [])
     stations = [station for station in last.stations.values() if station.zone == code]
     first_wave_at = min(filter(None, (station.first_wave_at for station in stations)), default=None)
     seconds: dict[Level, float] = defaultdict(float)
-    for (start, picture), (end, _) in pairwise([*course, course[-1]]):
-        seconds[picture.level_of(code)] += (end - start).total_seconds()
+    for (start, situation), (end, _) in pairwise([*course, course[-1]]):
+        seconds[situation.level_of(code)] += (end - start).total_seconds()
     figures = {
         "first_warned_at": warned_at,
         "minutes_to_first_warning": _minutes(min(origins, default=None), warned_at),
@@ -119,13 +119,13 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
     )
 
 
-def _origin_times(picture: Picture) -> list[datetime]:
-    return [quake.origin_time for quake in picture.earthquakes.values() if quake.origin_time]
+def _origin_times(situation: Situation) -> list[datetime]:
+    return [quake.origin_time for quake in situation.earthquakes.values() if quake.origin_time]
 
 
 def _highest_forecast(code: str, course: Course) -> Height | None:
     """The highest in metres; 巨大 or 高い only where no number followed at that level."""
-    zones = [picture.zones[code] for _, picture in course if code in picture.zones]
+    zones = [situation.zones[code] for _, situation in course if code in situation.zones]
     peak = [zone.height for zone in zones if zone.level is zones[-1].peak_level and zone.height]
     return tallest([height for height in peak if height.metres is not None] or peak)
 
@@ -157,8 +157,8 @@ def _minutes(start: datetime | None, end: datetime | None) -> float | None:
 
 def station_summaries(course: Course, gaps: Sequence[Gap]) -> tuple[StationSummary, ...]:
     stations: dict[str, Station] = {}
-    for _, picture in course:
-        stations |= picture.stations
+    for _, situation in course:
+        stations |= situation.stations
     kinds = {gap.bulletin.kind for gap in gaps if not gap.is_of_warnings}
     return tuple(
         StationSummary(
@@ -173,8 +173,8 @@ def station_summaries(course: Course, gaps: Sequence[Gap]) -> tuple[StationSumma
 
 def _spans(course: Course, code: str, flag: str) -> Iterator[Span]:
     since = None
-    for moment, picture in course:
-        raised = getattr(picture.stations.get(code), flag, False)
+    for moment, situation in course:
+        raised = getattr(situation.stations.get(code), flag, False)
         if since and not raised:
             yield Span(since, moment)
         since = (since or moment) if raised else None

@@ -7,8 +7,8 @@ from tracker.audit.finding import Finding, cited, only
 from tracker.audit.gaps import Gap
 from tracker.domain.bulletin import Action, Kind
 from tracker.domain.changes import StationHeightChanged, ZoneLevelChanged
+from tracker.domain.entities import Zone
 from tracker.domain.history import Step
-from tracker.domain.rows import Zone
 from tracker.domain.values import Level, Qualifier
 from tracker.wording.language import Language
 
@@ -33,7 +33,7 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
             elif _in_doubt(change.zone, forecasts[index + 1 : index + 2], gaps):
                 continue
             else:
-                zone = forecasts[index].after.picture.at(when).zones.get(change.zone or "")
+                zone = forecasts[index].after.situation.at(when).zones.get(change.zone or "")
             bound = _upper_bound(zone) if zone else None
             if zone and bound and change.after.metres > bound and (change.subject, bound) not in told:
                 told.add((change.subject, bound))
@@ -61,7 +61,7 @@ def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
     for step in forecasts[:1]:
         for listed in step.bulletin.forecast or ():
             if listed.code == code and (listed.last_level or Level.NONE).rank <= listed.level.rank:
-                return step.after.picture.zones.get(listed.code)
+                return step.after.situation.zones.get(listed.code)
     return None
 
 

@@ -5,8 +5,8 @@ from enum import StrEnum, auto
 
 from attrs import frozen
 
+from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide
 from tracker.domain.plain import Plain
-from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide
 from tracker.domain.values import Arrival, Height, Level, Mode, Potential
 
 
@@ -82,7 +82,7 @@ class PointForecast:
 
 
 @frozen
-class Advice:
+class NwptaContent:
     """What only a Northwest Pacific advisory says."""
 
     potential: Potential | None = None
@@ -129,7 +129,7 @@ class Bulletin(Plain):
     estimates: tuple[Estimate, ...] = ()
     tides: tuple[Tide, ...] = ()
     comment: Comment | None = None
-    advice: Advice | None = None
+    advice: NwptaContent | None = None
     unknowns: tuple[Unknown, ...] = ()
 
 

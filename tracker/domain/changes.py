@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from attrs import evolve, frozen
 
-from tracker.domain.editing import Rows, fields_of
-from tracker.domain.picture import Picture
-from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.drafts import Drafts, fields_of
+from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.situation import Situation
 from tracker.domain.values import Arrival, Direction, Height, Level, Phase, Potential, highest
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ class Change(Generic[T]):
     """A value before and after. `subject` is the key of the row that it belongs to."""
 
     type: ClassVar[str]
-    # Which of the picture's collections holds the row; None for the event as a whole.
+    # Which of the situation's collections holds the row; None for the event as a whole.
     part: ClassVar[str | None] = None
     # Which attribute takes the value; None where the value is the whole row.
     field: ClassVar[str | None] = None
@@ -44,7 +44,7 @@ class Change(Generic[T]):
             CHANGE_TYPES[cls.type] = cls
             (cls.value_type,) = get_args(vars(cls)["__orig_bases__"][0])
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         if self.field:
             rows.edit(self.key)[self.field] = self.after
         else:
@@ -64,17 +64,17 @@ class Change(Generic[T]):
         return [self.key]
 
 
-def picture_after(picture: Picture, changes: Iterable[Change[Any]]) -> Picture:
+def situation_after(situation: Situation, changes: Iterable[Change[Any]]) -> Situation:
     fields: dict[str, Any] = {}
-    parts: dict[str, Rows] = {}
+    parts: dict[str, Drafts] = {}
     for change in changes:
         if part := change.part:
             if part not in parts:
-                parts[part] = Rows(getattr(picture, part))
+                parts[part] = Drafts(getattr(situation, part))
             change.apply(parts[part])
         elif change.field:
             fields[change.field] = change.after
-    return evolve(picture, **fields, **{part: rows.done() for part, rows in parts.items()})  # type: ignore[arg-type]
+    return evolve(situation, **fields, **{part: rows.done() for part, rows in parts.items()})  # type: ignore[arg-type]
 
 
 # The event as a whole
@@ -110,7 +110,7 @@ class ZoneListed(Change[str | None]):
 
     type, part = "zone_listed", "zones"
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         rows.edit(self.key, Zone)["name"] = self.after
 
 
@@ -121,7 +121,7 @@ class ZoneRemoved(Change[str | None]):
 class ZoneLevelChanged(Change[Level]):
     type, part, field = "zone_level_changed", "zones", "level"
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         zone = rows.edit(self.key, Zone)
         zone.update(name=self.name, level=self.after, peak_level=highest((zone["peak_level"], self.after)))
 
@@ -170,7 +170,7 @@ class StationListed(Change[Gauge | None]):
 
     type, part = "station_listed", "stations"
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         rows.edit(self.key, Station).update(fields_of(self.after))
 
 
@@ -181,7 +181,7 @@ class StationRemoved(Change[Station | None]):
 class StationFirstWaveObserved(Change[FirstWave | None]):
     type, part, field = "station_first_wave_observed", "stations", "first_wave"
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         wave = self.after or FirstWave(None, None)
         rows.edit(self.key).update(first_wave=wave.direction, first_wave_at=wave.time)
 
@@ -189,7 +189,7 @@ class StationFirstWaveObserved(Change[FirstWave | None]):
 class StationHeightChanged(Change[Height | None]):
     type, part, field = "station_height_changed", "stations", "height"
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         rows.edit(self.key).update(height=self.after, height_at=self.observed_at)
 
 
@@ -257,7 +257,7 @@ class TidesChanged(Change[tuple[Tide, ...]]):
     def keys(self) -> list[str]:
         return [tide.code for tide in (*self.before, *self.after)]
 
-    def apply(self, rows: Rows) -> None:
+    def apply(self, rows: Drafts) -> None:
         for tide in self.before:
             rows.put(tide.code, None)
         for tide in self.after:

@@ -1,12 +1,12 @@
-"""Changes come from comparing two pictures, never from what a bulletin claims has changed."""
+"""Changes come from comparing two situations, never from what a bulletin claims has changed."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from tracker.domain import changes as c
 from tracker.domain.changes import Change, FirstWave, Gauge
-from tracker.domain.picture import Picture
-from tracker.domain.rows import Station, Zone
+from tracker.domain.entities import Station, Zone
+from tracker.domain.situation import Situation
 from tracker.domain.values import Level
 
 Row = TypeVar("Row")
@@ -21,8 +21,8 @@ _EVENT_CHANGES = (
 )
 
 
-def compare(old: Picture, new: Picture) -> Changes:
-    """The changes that turn one picture into the other."""
+def compare(old: Situation, new: Situation) -> Changes:
+    """The changes that turn one situation into the other."""
     for key, quake, revised in _differing(old.earthquakes, new.earthquakes):
         kind = c.EarthquakeRevised if revised else c.EarthquakeWithdrawn
         yield (kind if quake else c.EarthquakeReported)(quake, revised, key)

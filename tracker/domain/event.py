@@ -12,11 +12,11 @@ from typing import Any, ClassVar, NamedTuple
 from attrs import frozen
 
 from tracker.domain.bulletin import Action, Bulletin, send_order
-from tracker.domain.changes import BulletinsRetracted, Change, picture_after
+from tracker.domain.changes import BulletinsRetracted, Change, situation_after
 from tracker.domain.compare import compare
+from tracker.domain.effective import EffectiveBulletins, effective_after, situation_of
 from tracker.domain.identity import event_name, naming_id
-from tracker.domain.picture import Picture
-from tracker.domain.standing import Standing, picture_of, standing_after
+from tracker.domain.situation import Situation
 
 
 @frozen
@@ -64,7 +64,7 @@ class EventsJoined:
 DomainEvent = BulletinRecorded | EventsJoined | Change[Any]
 
 
-class Logged(NamedTuple):
+class PositionedEvent(NamedTuple):
     """A domain event at its place in the log."""
 
     position: int
@@ -74,12 +74,12 @@ class Logged(NamedTuple):
 
 
 @frozen
-class Known:
+class AggregateState:
     """The state of an event: its bulletins in the order sent, and what follows from them."""
 
     bulletins: tuple[Bulletin, ...] = ()
-    standing: Standing = Standing()
-    picture: Picture = Picture()
+    effective: EffectiveBulletins = EffectiveBulletins()
+    situation: Situation = Situation()
 
     def has(self, bulletin: Bulletin) -> bool:
         index = bisect_left(self.bulletins, send_order(bulletin), key=send_order)
@@ -89,22 +89,22 @@ class Known:
 class Decision(NamedTuple):
     events: list[DomainEvent]
     # What `evolve` makes of the events. It is known here already, which saves working it out twice.
-    state: Known
+    state: AggregateState
 
 
-def decide(state: Known, delivery: Delivery, joins: Sequence[EventsJoined] = ()) -> Decision:
+def decide(state: AggregateState, delivery: Delivery, joins: Sequence[EventsJoined] = ()) -> Decision:
     """What happens to an event when a bulletin is delivered. Nothing, if it is known already."""
     bulletin = delivery.bulletin
     if state.has(bulletin):
         return Decision([], state)
     after, changes = advance(state, bulletin, [joined for join in joins for joined in join.bulletins])
     late = after.bulletins[-1] is not bulletin
-    in_sequence = not late and not joins and state.picture.at(bulletin.sent_at) is state.picture
+    in_sequence = not late and not joins and state.situation.at(bulletin.sent_at) is state.situation
     name = event_name(naming_id(after.bulletins), bulletin.mode)
     return Decision([BulletinRecorded(name, late, in_sequence, delivery), *joins, *changes], after)
 
 
-def evolve(state: Known, events: Iterable[DomainEvent]) -> Known:
+def evolve(state: AggregateState, events: Iterable[DomainEvent]) -> AggregateState:
     """The state after these domain events."""
     bulletins: list[Bulletin] = []
     changes: list[Change[Any]] = []
@@ -115,30 +115,33 @@ def evolve(state: Known, events: Iterable[DomainEvent]) -> Known:
             bulletins.append(event.delivery.bulletin)
         else:
             bulletins.extend(event.bulletins)
-    return Known(*_learn(state, bulletins), picture_after(state.picture, changes))
+    return AggregateState(*_learn(state, bulletins), situation_after(state.situation, changes))
 
 
 def advance(
-    state: Known, bulletin: Bulletin, joined: Sequence[Bulletin] = ()
-) -> tuple[Known, list[Change[Any]]]:
+    state: AggregateState, bulletin: Bulletin, joined: Sequence[Bulletin] = ()
+) -> tuple[AggregateState, list[Change[Any]]]:
     """The heart of `decide`, for history too, whose bulletins are recorded already."""
     after = knowing(state, [bulletin, *joined])
-    changes = list(compare(state.picture, after.picture))
+    changes = list(compare(state.situation, after.situation))
     if bulletin.action is Action.RETRACTED:
-        kept = {standing.id for standing in after.standing.bulletins}
-        withdrawn = tuple(held.id for held in state.standing.bulletins if held.id not in kept)
+        kept = {effective.id for effective in after.effective.bulletins}
+        withdrawn = tuple(held.id for held in state.effective.bulletins if held.id not in kept)
         changes.insert(0, BulletinsRetracted(None, withdrawn, bulletin.kind.value))
     return after, changes
 
 
-def knowing(state: Known, bulletins: Sequence[Bulletin]) -> Known:
+def knowing(state: AggregateState, bulletins: Sequence[Bulletin]) -> AggregateState:
     """The state that more bulletins lead to, without the changes on the way."""
-    known, standing = _learn(state, bulletins)
-    return Known(known, standing, picture_of(standing))
+    known, effective = _learn(state, bulletins)
+    return AggregateState(known, effective, situation_of(effective))
 
 
-def _learn(state: Known, bulletins: Sequence[Bulletin]) -> tuple[tuple[Bulletin, ...], Standing]:
+def _learn(
+    state: AggregateState, bulletins: Sequence[Bulletin]
+) -> tuple[tuple[Bulletin, ...], EffectiveBulletins]:
     new = sorted(bulletins, key=send_order)
     if new and state.bulletins and send_order(new[0]) < send_order(state.bulletins[-1]):
-        return _learn(Known(), [*state.bulletins, *new])  # one came late, so start again in the order sent
-    return (*state.bulletins, *new), reduce(standing_after, new, state.standing)
+        # One came late, so start again in the order sent.
+        return _learn(AggregateState(), [*state.bulletins, *new])
+    return (*state.bulletins, *new), reduce(effective_after, new, state.effective)

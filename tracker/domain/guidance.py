@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from attrs import evolve, field, frozen
 
-from tracker.domain.bulletin import Advice, Bulletin
-from tracker.domain.rows import Point, Station
+from tracker.domain.bulletin import Bulletin, NwptaContent
+from tracker.domain.entities import Point, Station
 from tracker.domain.values import Potential
 
 
@@ -20,7 +20,7 @@ class Guidance:
     stations: Mapping[str, Station] = field(factory=dict)
 
 
-def guidance_after(held: Guidance, bulletin: Bulletin, advice: Advice) -> Guidance:
+def guidance_after(held: Guidance, bulletin: Bulletin, advice: NwptaContent) -> Guidance:
     same_bulletin = bulletin.serial == held.number and advice.parts > 1
     parts = {**(held.parts if same_bulletin else {}), advice.part: bulletin}
     incomplete = any(number not in parts for number in range(1, advice.parts + 1))

@@ -17,9 +17,9 @@ from tracker.domain.changes import (
     ZonePeakChanged,
 )
 from tracker.domain.compare import compare
-from tracker.domain.event import Known, advance, knowing
-from tracker.domain.picture import Picture
+from tracker.domain.event import AggregateState, advance, knowing
 from tracker.domain.plain import Plain
+from tracker.domain.situation import Situation
 from tracker.domain.values import Height, Level, Mode
 
 # The bulletin that last changed each row, by (part, subject).
@@ -31,8 +31,8 @@ class Step:
     """One bulletin's place in history."""
 
     bulletin: Bulletin
-    before: Known
-    after: Known
+    before: AggregateState
+    after: AggregateState
     changes: Sequence[Change[Any]]
 
 
@@ -82,13 +82,13 @@ def expiry_entry(event: str, mode: Mode, moment: datetime) -> HistoryEntry:
 def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
     """A step for each bulletin in the order sent, but for the first `skip`, which are only taken in."""
     ordered = sorted(bulletins, key=send_order)
-    before = knowing(Known(), ordered[:skip])
+    before = knowing(AggregateState(), ordered[:skip])
     for bulletin in ordered[skip:]:
         after, changes = advance(before, bulletin)
-        if (lapsed := before.picture.at(bulletin.sent_at)) is not before.picture:
+        if (lapsed := before.situation.at(bulletin.sent_at)) is not before.situation:
             # The log ignores the clock. History knows that the forecasts had ended.
             retractions = [change for change in changes if isinstance(change, BulletinsRetracted)]
-            changes = [*retractions, *compare(lapsed, after.picture.at(bulletin.sent_at))]
+            changes = [*retractions, *compare(lapsed, after.situation.at(bulletin.sent_at))]
         yield Step(bulletin, before, after, changes)
         before = after
 
@@ -130,8 +130,8 @@ def with_expiries(history: Sequence[HistoryEntry], until: datetime) -> list[Hist
     return told
 
 
-def net_changes(old: Picture, new: Picture, between: Sequence[HistoryEntry]) -> list[HistoryEntry]:
-    """The changes from one picture to another, each credited to the last entry between that made it."""
+def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry]) -> list[HistoryEntry]:
+    """The changes from one situation to another, each credited to the last entry between that made it."""
     last = {_aspect(made.type, made.subject): (index, made) for index, made in enumerate(between)}
     expired = last.get(_aspect(ForecastExpired.type, None))
     net = [expired[1]] if expired else []
@@ -151,5 +151,5 @@ def _aspect(change_type: str, subject: str | None) -> tuple[str | None, ...]:
     return kind.part or change_type, kind.field, subject
 
 
-def _has_expired(change: Change[Any], picture: Picture) -> bool:
-    return change.part == "zones" and picture.level_of(change.subject or "") is Level.NONE
+def _has_expired(change: Change[Any], situation: Situation) -> bool:
+    return change.part == "zones" and situation.level_of(change.subject or "") is Level.NONE

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from math import asin, cos, radians, sin, sqrt
 
 from tracker.domain.bulletin import Bulletin, Format
-from tracker.domain.rows import Earthquake
+from tracker.domain.entities import Earthquake
 from tracker.domain.times import DAY, iso
 from tracker.domain.values import Mode
 

@@ -7,13 +7,13 @@ from typing import TypeVar
 import attrs
 from attrs import frozen
 
+from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.history import Authors
-from tracker.domain.picture import Picture
 from tracker.domain.plain import Plain
-from tracker.domain.rows import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.situation import Situation
 from tracker.domain.times import DAY
 from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
-from tracker.domain.zones import english_name
+from tracker.places.forecast_zones import english_name
 
 Row = TypeVar("Row")
 
@@ -91,14 +91,14 @@ class Snapshot:
     event: str
     mode: Mode
     updated_at: datetime | None
-    picture: Picture
+    situation: Situation
     authors: Authors
 
 
 def summary_at(snapshot: Snapshot, level: Level, moment: datetime) -> EventSummary:
     """`level` is the stored one. It is given apart so that a list of events need not load their zones."""
-    picture, updated_at = snapshot.picture.at(moment), snapshot.updated_at
-    if picture.phase is Phase.EXPIRED:
+    situation, updated_at = snapshot.situation.at(moment), snapshot.updated_at
+    if situation.phase is Phase.EXPIRED:
         level = Level.NONE
     silent = updated_at is not None and moment - updated_at >= DAY
     return EventSummary(
@@ -106,31 +106,31 @@ def summary_at(snapshot: Snapshot, level: Level, moment: datetime) -> EventSumma
         mode=snapshot.mode,
         as_of=moment,
         updated_at=updated_at,
-        expires_at=picture.expires_at,
-        phase=picture.phase,
+        expires_at=situation.expires_at,
+        phase=situation.phase,
         level=level,
-        levels_inferred=picture.levels_inferred,
-        stale=silent and level is not Level.NONE and picture.expires_at is None,
-        potential=picture.potential,
-        incomplete=picture.incomplete,
+        levels_inferred=situation.levels_inferred,
+        stale=silent and level is not Level.NONE and situation.expires_at is None,
+        potential=situation.potential,
+        incomplete=situation.incomplete,
     )
 
 
 def state_at(snapshot: Snapshot, moment: datetime, related: tuple[str, ...] = ()) -> EventState:
-    picture, authors = snapshot.picture.at(moment), snapshot.authors
+    situation, authors = snapshot.situation.at(moment), snapshot.authors
     stations = tuple(
         StationState(*attrs.astuple(station, recurse=False), authors.get(("stations", station.code)))  # type: ignore[call-arg]
-        for station in _by_key(picture.stations)
+        for station in _by_key(situation.stations)
     )
     return EventState(
-        **attrs.asdict(summary_at(snapshot, snapshot.picture.level, moment), recurse=False),
-        earthquakes=_by_key(picture.earthquakes),
-        zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(picture.zones)),
+        **attrs.asdict(summary_at(snapshot, snapshot.situation.level, moment), recurse=False),
+        earthquakes=_by_key(situation.earthquakes),
+        zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(situation.zones)),
         stations=stations,
-        estimates=_by_key(picture.estimates),
-        tides=_by_key(picture.tides),
-        comments=_by_key(picture.comments),
-        points=tuple(sorted(picture.points.values(), key=lambda point: (point.block, point.name))),
+        estimates=_by_key(situation.estimates),
+        tides=_by_key(situation.tides),
+        comments=_by_key(situation.comments),
+        points=tuple(sorted(situation.points.values(), key=lambda point: (point.block, point.name))),
         related=related,
     )
 

@@ -11,13 +11,13 @@ from datetime import UTC, datetime
 from attrs import evolve
 
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Unknown, ZoneForecast
+from tracker.domain.entities import Earthquake
 from tracker.domain.errors import BulletinError, OtherProductError
-from tracker.domain.rows import Earthquake
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Height, Level, Mode
-from tracker.domain.zones import ZONES, japanese_name
 from tracker.formats.categories import LEVELS
 from tracker.formats.digest import bulletin_id
+from tracker.places.forecast_zones import ZONES, japanese_name
 
 _KINDS = dict.fromkeys(("01", "02", "03", "30"), Kind.WARNING)
 _KINDS |= dict.fromkeys(("04", "05", "06", "31"), Kind.INFORMATION)

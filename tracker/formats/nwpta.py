@@ -5,17 +5,17 @@ from datetime import UTC, datetime
 
 from tracker.domain.bulletin import (
     Action,
-    Advice,
     Bulletin,
     Format,
     Kind,
     Mark,
+    NwptaContent,
     Observation,
     PointForecast,
     Unknown,
 )
+from tracker.domain.entities import Earthquake, Point, Station
 from tracker.domain.errors import BulletinError, OtherProductError
-from tracker.domain.rows import Earthquake, Point, Station
 from tracker.domain.times import YEARS
 from tracker.domain.values import Height, Mode, Potential, Qualifier
 from tracker.formats.digest import bulletin_id, fold_width
@@ -63,7 +63,7 @@ def read_advisory(text: str) -> Bulletin:
         serial=int(number[1]),
         earthquakes=(quake,) if quake else (),
         observations=tuple(map(Observation, stations)) or None,
-        advice=Advice(potential, tuple(points), Mark.REVISED if revised else None, part, parts),
+        advice=NwptaContent(potential, tuple(points), Mark.REVISED if revised else None, part, parts),
         unknowns=tuple(dict.fromkeys(unknowns)),
     )
 

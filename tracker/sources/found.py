@@ -6,7 +6,7 @@ from tracker.domain.plain import Plain
 
 
 @frozen
-class Piece:
+class RawBulletin:
     """Bytes that may be one bulletin. `source` names them; `file` is the file that they are in."""
 
     source: str
@@ -35,4 +35,4 @@ class Skipped:
     source: str
 
 
-Found = Piece | Rejection | Manifest | Skipped
+Found = RawBulletin | Rejection | Manifest | Skipped

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from tracker.domain.errors import BulletinError
 from tracker.formats.framing import MAX_BULLETIN_BYTES, split_bulletins
-from tracker.sources.found import Found, Manifest, Piece, Rejection, Skipped
+from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Skipped
 
 MANIFEST = "scenario.toml"
 MAX_NESTING = 4
@@ -120,7 +120,7 @@ def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
         fragments += len(data) < _SHORTEST_BULLETIN
         if fragments > MAX_FRAGMENTS:
             raise _LimitError(f"it holds more than the limit of {MAX_FRAGMENTS} fragments of bulletins")
-        yield Piece(name if number == 1 else f"{name}#{number}", name, data, named or number > 1)
+        yield RawBulletin(name if number == 1 else f"{name}#{number}", name, data, named or number > 1)
 
 
 def _read_gzip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:

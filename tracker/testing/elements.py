@@ -9,9 +9,9 @@ from lxml.etree import _Element as Element
 
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import JST, parse_time, utc
-from tracker.domain.zones import japanese_name
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import full_width
+from tracker.places.forecast_zones import japanese_name
 from tracker.testing.parts import Estimate, Quake, Station, Time, Zone
 
 T = TypeVar("T")

@@ -1,7 +1,7 @@
 """What a reader must know before trusting a state. The terminal and the page say the same."""
 
+from tracker.domain.entities import NANKAI_TROUGH_EXTRA
 from tracker.domain.national import NationalState
-from tracker.domain.rows import NANKAI_TROUGH_EXTRA
 from tracker.domain.state import EventState
 from tracker.domain.values import Phase
 from tracker.wording.language import Language

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from tracker.domain.bulletin import Action, Bulletin, Kind
+from tracker.domain.entities import Earthquake
 from tracker.domain.errors import TrackerError
-from tracker.domain.rows import Earthquake
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Direction, Height, Qualifier
-from tracker.domain.zones import ZONES
-from tracker.wording.stations import ROMANISED
+from tracker.places.forecast_zones import ZONES
+from tracker.places.gauges import ROMANISED
 
 LANGUAGES = ("en", "ja")
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
+from tracker.domain.entities import NANKAI_TROUGH_EXTRA
 from tracker.domain.history import HistoryEntry
-from tracker.domain.rows import NANKAI_TROUGH_EXTRA
 from tracker.domain.values import ArrivalState, Level, Phase, Qualifier, size
-from tracker.wording.changes import LABELS, flagged_height, point_height, word_change
+from tracker.wording.change_phrases import LABELS, flagged_height, point_height, word_change
 from tracker.wording.language import Language
 
 Key = TypeVar("Key", bound=Hashable)

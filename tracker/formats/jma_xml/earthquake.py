@@ -4,7 +4,7 @@ import re
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.rows import Earthquake
+from tracker.domain.entities import Earthquake
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, name_of, number, text_of, word_of
 

@@ -6,8 +6,8 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from tracker.domain.bulletin import Action, Bulletin, Kind
+from tracker.domain.entities import Comment, Earthquake
 from tracker.domain.errors import BulletinError
-from tracker.domain.rows import Comment, Earthquake
 from tracker.domain.values import Mode
 from tracker.formats.digest import bulletin_id
 from tracker.formats.jma_xml import vocabulary as words

@@ -6,14 +6,14 @@ from functools import lru_cache
 from lxml.etree import _Element as Element
 
 from tracker.domain.bulletin import Observation, ZoneForecast
+from tracker.domain.entities import Estimate, Station, Tide
 from tracker.domain.errors import BulletinError
-from tracker.domain.rows import Estimate, Station, Tide
 from tracker.domain.values import Level
-from tracker.domain.zones import ZONES, japanese_name
 from tracker.formats.categories import LEVELS
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, code_of, name_of
 from tracker.formats.jma_xml.waves import NO_FIRST, NO_MAXIMUM, read_first, read_maximum
+from tracker.places.forecast_zones import ZONES, japanese_name
 
 # Each information bulletin repeats the last one's tide table, and sharing its rows makes comparing them free.
 _same_tide = lru_cache(256)(Tide)

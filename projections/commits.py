@@ -1,0 +1,57 @@
+"""What a stretch of the log has to tell the projections about one event."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from attrs import Factory, define
+
+from tracker.domain.changes import Change
+from tracker.domain.errors import StorageError
+from tracker.domain.event import BulletinRecorded, EventsJoined, PositionedEvent
+
+_BULLETINS_A_ROUND = 100
+
+
+@define
+class Commit:
+    """A bulletin's record and the changes that follow it."""
+
+    position: int
+    stream: str
+    version: int
+    record: BulletinRecorded
+    changes: list[Change[Any]] = Factory(list)
+    absorbed: list[str] = Factory(list)
+
+    @property
+    def last_version(self) -> int:
+        return self.version + len(self.absorbed) + len(self.changes)
+
+
+def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
+    current = None
+    for position, stream, version, event in log:
+        if isinstance(event, BulletinRecorded):
+            if current:
+                yield current
+            current = Commit(position, stream, version, event)
+        elif current is None or current.stream != stream or current.last_version + 1 != version:
+            raise StorageError(f"the log is damaged at position {position}: an entry before it is missing")
+        elif isinstance(event, EventsJoined):
+            current.absorbed.append(event.stream)
+        else:
+            current.changes.append(event)
+    if current:
+        yield current
+
+
+def by_event(log: Iterable[PositionedEvent]) -> Iterator[list[Commit]]:
+    """Bulletins gathered per event, so that a row which changes many times in a batch is written once."""
+    gathered: dict[str, list[Commit]] = {}
+    for count, recorded in enumerate(by_bulletin(log), 1):
+        # In the order of their last bulletin, an absorbed event comes before the one that took it in.
+        gathered[recorded.stream] = [*gathered.pop(recorded.stream, ()), recorded]
+        if count % _BULLETINS_A_ROUND == 0:
+            yield from gathered.values()
+            gathered = {}
+    yield from gathered.values()

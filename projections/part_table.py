@@ -1,0 +1,82 @@
+"""A table for each collection of an event's situation, folded from the changes to it."""
+
+import json
+from collections.abc import Collection, Sequence
+from typing import Any, Generic, TypeVar
+
+from sqlite_utils import Database
+
+from projections.columns import Columns, upsert_rows
+from tracker.domain.changes import Change
+from tracker.domain.drafts import Drafts
+from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.history import Authors
+
+Row = TypeVar("Row")
+
+
+class PartTable(Generic[Row]):
+    """Keyed by event and subject.
+
+    `bulletin` last changed the row, in the order sent. Tides change as a table, and have none.
+    """
+
+    def __init__(self, name: str, row_class: type[Row], key: str = "code") -> None:
+        self.name = name
+        self._key = key
+        self._columns = Columns(row_class)
+
+    def create(self, db: Database, **extra: type) -> None:
+        columns = {"event": str, **self._columns.types, **extra, "bulletin": str}
+        db.table(self.name).create(
+            columns, pk=("event", self._key), foreign_keys=[("event", "events", "event")]
+        )
+
+    def read(
+        self, db: Database, event: str, keys: Collection[str] | None = None
+    ) -> tuple[dict[str, Row], Authors]:
+        sql = (
+            f"SELECT {self._key}, bulletin, {', '.join(self._columns.types)} FROM {self.name} WHERE event = ?"
+        )
+        if keys is None:
+            found = db.execute(sql, [event]).fetchall()
+        else:
+            sql += f" AND {self._key} IN (SELECT value FROM json_each(?))"
+            found = db.execute(sql, [event, json.dumps(list(keys))]).fetchall()
+        rows = {row[0]: self._columns.read(row[2:]) for row in found}
+        return rows, {(self.name, row[0]): row[1] for row in found}
+
+    def fold(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
+        """Apply changes, each given with its bulletin's id."""
+        keys = {key for _, change in changes for key in change.keys}
+        authors = {change.subject: bulletin for bulletin, change in changes}
+        held, _ = self.read(db, event, keys)
+        edited = Drafts(held)
+        for _bulletin, change in changes:
+            change.apply(edited)
+        rows = edited.done()
+        gone = [(event, key) for key in held.keys() - rows.keys()]
+        db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
+        values = [(event, authors.get(key), *self._columns.write(row)) for key, row in rows.items()]
+        upsert_rows(db, self.name, ["event", "bulletin", *self._columns.types], values)
+
+    def credit(self, db: Database, event: str, authors: Authors) -> None:
+        """Name each row's bulletin anew, once history has been worked out again."""
+        sql = f"UPDATE {self.name} SET bulletin = ?1 WHERE event = ?2 AND {self._key} = ?3 AND bulletin != ?1"
+        db.conn.executemany(
+            sql, [(by, event, key) for (part, key), by in authors.items() if part == self.name]
+        )
+
+
+PARTS: dict[str, PartTable[Any]] = {
+    table.name: table
+    for table in (
+        PartTable("zones", Zone),
+        PartTable("stations", Station),
+        PartTable("earthquakes", Earthquake, key="id"),
+        PartTable("estimates", Estimate),
+        PartTable("tides", Tide),
+        PartTable("comments", Comment, key="kind"),
+        PartTable("points", Point, key="name"),
+    )
+}

@@ -1,0 +1,212 @@
+"""The Python API."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Self, overload
+
+from attrs import evolve
+
+from projections import bulletins, changes
+from projections.bulletins import BulletinEntry
+from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.errors import NotFoundError, StorageError
+from tracker.domain.history import HistoryEntry
+from tracker.domain.national import NationalState
+from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, within_zone
+from tracker.domain.times import YEARS, utc
+from tracker.queries import lookup, overview
+from tracker.queries.diff import Endpoint, diff
+from tracker.queries.timeline import Timeline, When
+from tracker.storage.store import Store
+
+# The readers and the audit are imported where they are used, so that a query starts without them.
+if TYPE_CHECKING:
+    from tracker.audit.event_audit import Audit
+    from tracker.services.ingest import IngestReport
+    from tracker.services.verify import Verification
+
+_EVER = When(datetime(YEARS[-1], 12, 31, tzinfo=UTC))
+
+
+class Tracker:
+    """A database of bulletins, in a file or in memory.
+
+    `log` is a postgresql:// URL that keeps the log there, with the file holding only projections.
+    With `create=False`, a file that does not exist is an error.
+
+    An event is given by its name, any of its ids, a unique prefix, or "latest". `at` counts the
+    bulletins sent by then, and `known_at` those received by then; both take aware datetimes.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str] | None = None, *, log: str | None = None, create: bool = True
+    ) -> None:
+        self._store = Store(None if path is None or path == ":memory:" else Path(path), log, create=create)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def ingest(
+        self,
+        *inputs: bytes | str | os.PathLike[str] | IO[bytes],
+        received_at: datetime | None = None,
+        progress: Callable[[int, int | None], None] | None = None,
+    ) -> "IngestReport":
+        """Record bytes, files, folders, archives and scenarios. Bad input is reported, not raised."""
+        from tracker.services.ingest import ingest
+
+        return ingest(self._store, inputs, received_at and utc(received_at), progress)
+
+    def events(self, *, all: bool = False) -> Sequence[EventSummary]:
+        """The events, oldest first. `all` adds those with earthquake bulletins only."""
+        with self._store.reading():
+            return overview.list_events(self._store, When.of(), include_earthquakes=all)
+
+    @overload
+    def state(
+        self,
+        event: str,
+        *,
+        at: datetime | None = ...,
+        known_at: datetime | None = ...,
+        zone: str | None = ...,
+    ) -> EventState: ...
+
+    @overload
+    def state(
+        self,
+        event: None = ...,
+        *,
+        at: datetime | None = ...,
+        known_at: datetime | None = ...,
+        zone: str | None = ...,
+    ) -> NationalState: ...
+
+    def state(
+        self,
+        event: str | None = None,
+        *,
+        at: datetime | None = None,
+        known_at: datetime | None = None,
+        zone: str | None = None,
+    ) -> EventState | NationalState:
+        """One event's state, or with no event the national view. `zone` narrows the lists to one zone."""
+        when = When.of(at, known_at)
+        if event is None:
+            with self._store.reading():
+                nation = overview.national_view(self._store, when)
+            if zone is None:
+                return nation
+            code = lookup.find_zone(zone, ((z.code, z.name) for z in nation.zones))
+            return evolve(nation, zones=tuple(z for z in nation.zones if z.code == code))
+        with self._timeline(event, when) as timeline:
+            state = timeline.state()
+        if zone is None:
+            return state
+        return within_zone(state, lookup.find_zone(zone, ((z.code, z.name) for z in state.zones)))
+
+    def stations(
+        self,
+        event: str,
+        *,
+        missing: bool = False,
+        rising: bool = False,
+        at: datetime | None = None,
+        known_at: datetime | None = None,
+    ) -> Sequence[StationState]:
+        """An event's stations. With both `missing` and `rising`, those that are either."""
+        return flagged_stations(self.state(event, at=at, known_at=known_at), missing=missing, rising=rising)
+
+    def history(
+        self,
+        event: str,
+        *,
+        zone: str | None = None,
+        station: str | None = None,
+        type: str | None = None,
+        at: datetime | None = None,
+        known_at: datetime | None = None,
+    ) -> Sequence[HistoryEntry]:
+        """An event's changes in the order sent. A zone's changes include its stations'."""
+        if type is not None and type not in CHANGE_TYPES:
+            raise NotFoundError(f"no change type {type!r}; the types are {', '.join(sorted(CHANGE_TYPES))}")
+        with self._timeline(event, When.of(at, known_at)) as timeline:
+            told = timeline.history()
+            if zone is not None:
+                code = lookup.find_zone(zone, changes.names(self._store.db, timeline.row.event, "zone"))
+                told = [change for change in told if change.zone == code]
+            if station is not None:
+                code = lookup.find_station(
+                    station, changes.names(self._store.db, timeline.row.event, "station")
+                )
+                told = [change for change in told if change.station == code]
+        return [change for change in told if type in (None, change.type)]
+
+    def diff(self, event: str, start: Endpoint, end: Endpoint) -> Sequence[HistoryEntry]:
+        """The net changes between two bulletins, each by number or id, or times. 0 is before the first."""
+        with self._timeline(event, _EVER) as timeline:
+            return diff(timeline, start, end)
+
+    def audit(self, event: str, *, lang: str = "en") -> "Audit":
+        """Findings, and a summary per zone and station. `lang` is the messages' language, "en" or "ja"."""
+        from tracker.audit.event_audit import audit
+        from tracker.wording.language import Language
+
+        with self._timeline(event, _EVER) as timeline:
+            received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
+            return audit(timeline.row.event, timeline.steps, received, When.of().at, Language(lang))
+
+    def bulletins(self, event: str | None = None) -> Sequence[BulletinEntry]:
+        """The bulletins of one event or of all, in the order sent."""
+        if event is None:
+            with self._store.reading() as db:
+                return bulletins.select(db)
+        with self._timeline(event, _EVER) as timeline:
+            return timeline.bulletins
+
+    def show(self, bulletin: str) -> bytes:
+        """A bulletin byte for byte as it was received, by its id or a unique prefix."""
+        from tracker.services.export import original_bytes
+
+        with self._store.reading() as db:
+            return original_bytes(self._store, lookup.find_bulletin(db, bulletin))
+
+    def export(self, event: str, folder: str | os.PathLike[str]) -> None:
+        """Write an event as a scenario, with its receive times, into a new or empty folder."""
+        from tracker.services.export import export
+
+        with self._timeline(event, _EVER) as timeline:
+            export(self._store, timeline.bulletins, Path(folder))
+
+    def rebuild(self) -> None:
+        """Make the projections anew from the log. Readers see a whole state throughout."""
+        self._store.rebuild()
+
+    def verify(self) -> "Verification":
+        """Read every stored bulletin again, and compare the result with the log and the projections."""
+        from tracker.services.verify import verify
+
+        return verify(self._store)
+
+    def regenerate(self, path: str | os.PathLike[str], *, log: str | None = None) -> "IngestReport":
+        """Read every bulletin's original bytes again into a new database. This one is left as it is."""
+        from tracker.services.regenerate import regenerate
+
+        if Path(path).exists():
+            raise StorageError(f"{path}: it exists already; give a new file")
+        with closing(Store(Path(path), log)) as new:
+            return regenerate(self._store, new)
+
+    @contextmanager
+    def _timeline(self, event: str, when: When) -> Iterator[Timeline]:
+        with self._store.reading() as db:
+            yield Timeline(self._store, lookup.find_event(db, event, datetime.now(UTC)), when)

@@ -1,1 +1,0 @@
-"""The page, as one file or served live, and the HTTP API."""

@@ -1,0 +1,43 @@
+"""The command that records bulletins as they appear."""
+
+import signal
+from contextlib import closing, suppress
+
+import click
+
+from tracker.cli import options
+from tracker.cli.options import Common, common
+from tracker.cli.output import complain
+from tracker.storage.store import Store
+
+
+@click.command()
+@click.argument("source", metavar="jma|URL|FOLDER")
+@click.option("--once", is_flag=True, help="Make one pass, and exit 1 if any of it failed.")
+@click.option(
+    "--interval",
+    type=click.FloatRange(0.05, 3600),
+    metavar="SECONDS",
+    help="Between passes; else 60 for a feed and 1 for a folder.",
+)
+@options.verbose
+@common()
+def follow(o: Common, source: str, once: bool, interval: float | None, verbose: bool) -> None:
+    """Record from JMA's feed, another Atom feed or a folder.
+
+    It prints each change as it happens, and runs until Ctrl-C or SIGTERM.
+    """
+    from tracker.cli.update_printer import UpdatePrinter
+    from tracker.live.follower import Follower, source_for
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        open_source = source_for(source, interval, patient=not once)
+        with closing(Store(o.db, o.log)) as store, closing(open_source(store)) as followed:
+            follower = Follower(
+                store, followed, UpdatePrinter(o, verbose=verbose, name_events=True).tell, complain
+            )
+            if not once:
+                follower.run()
+            elif not follower.one_pass():
+                raise click.exceptions.Exit(1)

@@ -1,0 +1,42 @@
+"""The commands, in the order in which --help lists them."""
+
+import click
+
+from tracker.cli import follow_command, page_commands, query_commands, replay_commands, upkeep_commands
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InOrder,
+    commands=[
+        replay_commands.replay,
+        replay_commands.scenarios,
+        upkeep_commands.ingest,
+        follow_command.follow,
+        query_commands.events,
+        query_commands.state,
+        query_commands.stations,
+        query_commands.history,
+        query_commands.diff,
+        query_commands.audit,
+        query_commands.bulletins,
+        query_commands.show,
+        page_commands.report,
+        page_commands.serve,
+        upkeep_commands.export,
+        upkeep_commands.verify,
+        upkeep_commands.rebuild,
+        upkeep_commands.regenerate,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="tsunami-tracker")
+def cli() -> None:
+    """Replay, query and audit the Japan Meteorological Agency's tsunami bulletins.
+
+    Unofficial, and no substitute for JMA's warnings. Start with: tsunami-tracker replay nankai-trough
+    """

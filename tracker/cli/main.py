@@ -1,0 +1,62 @@
+"""The entry point. Whatever goes wrong ends here as one line on standard error, never a traceback."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        status = _run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = _stop("interrupted; every bulletin is recorded whole or not at all", INTERRUPTED)
+    except BrokenPipeError:
+        status = _stop("stopped, because the output was closed", PIPE_CLOSED)
+    except OSError as error:
+        status = _stop(f"{error.filename or 'the output'}: {error.strerror or error}", FAILED)
+    sys.exit(status)
+
+
+def _run(arguments: list[str]) -> int:
+    # Imported here, so that Ctrl-C during start-up is caught too.
+    import click
+
+    from tracker.cli.group import cli
+    from tracker.cli.output import complain
+    from tracker.domain.errors import TrackerError
+
+    try:
+        with cli.make_context("tsunami-tracker", arguments) as context:
+            cli.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "tsunami-tracker"
+        complain(f"{' '.join(error.format_message().split())} See `{command} --help`.")
+        return error.exit_code
+    except TrackerError as error:
+        complain(str(error))
+        return FAILED
+    return 0
+
+
+def _stop(words: str, status: int) -> int:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try to flush it again on the way out, and print a second error.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(OSError):
+        print(f"tsunami-tracker: {words}", file=sys.stderr)
+    return status

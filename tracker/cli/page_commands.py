@@ -1,0 +1,57 @@
+"""The commands that make the page."""
+
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from tracker.cli.options import Common, common
+from tracker.cli.output import printable
+from tracker.domain.errors import TrackerError
+from tracker.storage.store import Store
+
+
+@click.command()
+@click.argument("event")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    required=True,
+    help="Where to write it.",
+)
+@common()
+def report(o: Common, event: str, output: Path) -> None:
+    """Write an event's map as one file that works offline."""
+    from tracker.reports.page import render
+    from tracker.reports.page_content import event_content
+
+    if output.exists() and o.db.exists() and output.samefile(o.db):
+        raise click.UsageError("--output names the database.")
+    with closing(Store(o.db, o.log, create=False)) as store:
+        page = render(o.t.code, event_content(store, event))
+    output.write_text(page, encoding="utf-8")
+    click.echo(printable(o.t(f"Wrote {output}", f"{output} に書き出しました")), err=True)
+
+
+@click.command()
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one."
+)
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="The address to bind. There is no log-in."
+)
+@common()
+def serve(o: Common, port: int, host: str) -> None:
+    """Show the live page and a read-only HTTP API."""
+    try:
+        from tracker.web.server import run
+    except ImportError:
+        raise TrackerError('serve needs the web extra; in a clone, run pip install ".[web]"') from None
+
+    def announce(url: str) -> None:
+        click.echo(o.t(f"Serving {url}", f"{url} で公開中"), err=True)
+
+    with o.open() as tracker, closing(Store(o.db, o.log, create=False)) as store:
+        run(tracker, store, host, port, o.t.code, announce)

@@ -1,0 +1,207 @@
+"""The commands that ask. Each imports its tables late, so that JSON comes without loading them."""
+
+import sys
+from datetime import datetime
+from typing import Any
+
+import click
+
+from projections.bulletins import BulletinEntry
+from tracker.cli import options
+from tracker.cli.options import Common, common
+from tracker.cli.output import print_json, printable
+from tracker.cli.results import for_people, whole_for_people
+from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.history import HistoryEntry
+from tracker.domain.national import NationalState
+from tracker.domain.state import EventSummary, StationState, flagged_stations
+
+
+@click.command()
+@click.option("--all", "everything", is_flag=True, help="Add the events with earthquake bulletins only.")
+@common()
+def events(o: Common, everything: bool) -> None:
+    """List the events."""
+    with o.open() as tracker:
+        found = tracker.events(all=everything)
+    if out := for_people(o, found, EventSummary):
+        from tracker.cli.list_tables import show_events
+
+        show_events(out, found) if found else out.say(o.t("No events.", "イベントはありません。"))
+
+
+@click.command()
+@click.argument("event", required=False)
+@options.at
+@options.known_at
+@options.zone
+@click.option("--verbose", "-v", is_flag=True, help="Add every station, the tides and JMA's comments.")
+@click.option(
+    "--table",
+    type=click.Choice(["zones", "stations", "earthquakes", "estimates", "tides", "comments", "points"]),
+    help="Which list CSV gives; else the zones, or an advisory's points.",
+)
+@common("geojson")
+def state(
+    o: Common,
+    event: str | None,
+    at: datetime | None,
+    known_at: datetime | None,
+    zone: str | None,
+    verbose: bool,
+    table: str | None,
+) -> None:
+    """Show an event's state, or with no EVENT the national view.
+
+    EVENT is its name, any of its ids, a unique prefix, or `latest`.
+    """
+    if event is None and table not in (None, "zones"):
+        raise click.UsageError("The national view has only zones.")
+    with o.open() as tracker:
+        found = tracker.state(event, at=at, known_at=known_at, zone=zone)
+    if o.format == "geojson":
+        from tracker.reports.geography import geojson
+
+        print_json(geojson(found), one_line=True)
+    elif isinstance(found, NationalState):
+        if out := whole_for_people(
+            o, found, "zones", "as_of", "stale", "levels_inferred", "warning_not_seen"
+        ):
+            from tracker.cli.state_tables import show_nation
+
+            show_nation(out, found)
+    else:
+        table = table or ("points" if found.phase == "guidance" else "zones")
+        if out := whole_for_people(
+            o, found, table, "event", "mode", "as_of", "phase", "stale", "levels_inferred"
+        ):
+            from tracker.cli.state_tables import show_state
+
+            show_state(out, found, detailed=verbose or zone is not None)
+
+
+@click.command()
+@click.argument("event")
+@click.option("--missing", is_flag=True, help="Only gauges that have failed (欠測).")
+@click.option("--rising", is_flag=True, help="Only those still rising (上昇中); with --missing, either.")
+@options.at
+@options.known_at
+@common()
+def stations(
+    o: Common, event: str, missing: bool, rising: bool, at: datetime | None, known_at: datetime | None
+) -> None:
+    """List an event's stations."""
+    with o.open() as tracker:
+        whole = tracker.state(event, at=at, known_at=known_at)
+    found = flagged_stations(whole, missing=missing, rising=rising)
+    if out := for_people(o, found, StationState, event=whole.event, mode=whole.mode):
+        from tracker.cli.state_tables import show_stations
+
+        counts = len(found), len(whole.stations), o.t.moment(whole.as_of)
+        out.title(
+            whole.event, whole.mode, o.t(": {} of {} stations, {}", ": {1}観測点中{0}、{2}").format(*counts)
+        )
+        if found:
+            out.say()
+            show_stations(out, found)
+        if any(station.missing for station in found):
+            out.say()
+            out.say(
+                o.t(
+                    "欠測: the gauge has failed. Its height is the last good one; the wave may be higher.",
+                    "欠測の観測点の高さは欠測前の値です。実際の津波はより高いおそれがあります。",
+                )
+            )
+
+
+@click.command()
+@click.argument("event")
+@options.zone
+@click.option("--station", metavar="STATION", help="Only this station, by code or name.")
+@click.option(
+    "--type", type=click.Choice(sorted(CHANGE_TYPES)), metavar="TYPE", help="Only this type of change."
+)
+@options.at
+@options.known_at
+@common()
+def history(o: Common, event: str, **filters: Any) -> None:
+    """List an event's changes in the order sent."""
+    with o.open() as tracker:
+        entries = tracker.bulletins(event)
+        found = tracker.history(entries[0].event, **filters)
+    if out := for_people(o, found, HistoryEntry):
+        from tracker.cli.list_tables import show_history
+
+        out.title(entries[0].event, entries[0].mode, "" if found else o.t(": no changes", ": 変更なし"))
+        show_history(out, found, {entry.id: entry for entry in entries}, everything=bool(filters["type"]))
+
+
+@click.command()
+@click.argument("event")
+@click.argument("start", metavar="FROM")
+@click.argument("end", metavar="TO")
+@common()
+def diff(o: Common, event: str, start: str, end: str) -> None:
+    """Show the net changes between two bulletins or times.
+
+    FROM and TO are each a bulletin's number in the event (0 is before the first), its id, or a time.
+    """
+    with o.open() as tracker:
+        first = tracker.bulletins(event)[0]
+        found = tracker.diff(first.event, start, end)
+    if out := for_people(o, found, HistoryEntry):
+        from tracker.cli.list_tables import show_diff
+
+        out.title(first.event, first.mode, f": {start} → {end} (JST)")
+        out.say()
+        show_diff(out, found) if found else out.say(o.t("No changes.", "変更はありません。"))
+
+
+@click.command()
+@click.argument("event")
+@click.option(
+    "--table",
+    type=click.Choice(["findings", "zones", "stations"]),
+    default="findings",
+    help="Which list CSV gives.",
+)
+@common()
+def audit(o: Common, event: str, table: str) -> None:
+    """Find what was missed or odd, and sum the event up."""
+    with o.open() as tracker:
+        found = tracker.audit(event, lang=o.t.code)
+    if out := whole_for_people(o, found, table, "event", "mode"):
+        from tracker.cli.audit_tables import show_audit
+
+        show_audit(out, found)
+
+
+@click.command()
+@click.argument("event", required=False)
+@common()
+def bulletins(o: Common, event: str | None) -> None:
+    """List the bulletins of one event, or of all."""
+    with o.open() as tracker:
+        found = tracker.bulletins(event)
+    if out := for_people(o, found, BulletinEntry):
+        from tracker.cli.list_tables import show_bulletins
+
+        show_bulletins(out, found) if found else out.say(o.t("No bulletins.", "電文はありません。"))
+
+
+@click.command()
+@click.argument("bulletin")
+@common()
+def show(o: Common, bulletin: str) -> None:
+    """Give a bulletin back, byte for byte as received.
+
+    BULLETIN is its id or a unique prefix. On a terminal it is decoded, less its control characters.
+    """
+    with o.open() as tracker:
+        data = tracker.show(bulletin)
+    if sys.stdout.isatty():
+        from tracker.formats.encoding import ascii_compatible, decode_western
+
+        print(printable(decode_western(ascii_compatible(data)).replace("\r", "")))
+    else:
+        sys.stdout.buffer.write(data)

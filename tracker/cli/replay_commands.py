@@ -1,0 +1,149 @@
+"""The commands that list and replay scenarios."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import click
+from attrs import frozen
+from click.core import ParameterSource
+
+from tracker.cli import options
+from tracker.cli.options import TIME, Common, common, inputs
+from tracker.cli.output import complain
+from tracker.cli.results import for_people
+from tracker.domain.errors import NotFoundError
+from tracker.storage.store import Store
+
+if TYPE_CHECKING:
+    from tracker.cli.terminal import Terminal
+    from tracker.services.replay import Replay
+
+
+@frozen
+class _Listed:
+    name: str
+    title: str
+    description: str
+    provenance: str
+
+
+@click.command()
+@common()
+def scenarios(o: Common) -> None:
+    """List the bundled scenarios."""
+    from tracker.sources.scenario import bundled_scenarios, read_scenario
+    from tracker.sources.streams import MANIFEST
+
+    listed = []
+    for name, folder in bundled_scenarios().items():
+        about = read_scenario((folder / MANIFEST).read_bytes())
+        listed.append(_Listed(name, o.t(about.title, about.title_ja), about.description, about.provenance))
+    if out := for_people(o, listed, _Listed):
+        out.table(
+            [o.t("Name", "名前"), o.t("Title", "題名")], [[s.name, s.title] for s in listed], whole=(0,)
+        )
+
+
+@click.command()
+@click.argument("paths", metavar="SCENARIO|PATH...", nargs=-1, required=True)
+@click.option("--until", type=TIME, help="Stop at this time.")
+@click.option("--speed", type=click.FloatRange(0.001, 1e12), metavar="N", help="Play at N times real speed.")
+@click.option("--step", is_flag=True, help="Wait for Enter before each bulletin.")
+@click.option("--check", is_flag=True, help="Hold the scenario's expectations against the state.")
+@options.verbose
+@common()
+def replay(
+    o: Common,
+    paths: tuple[str, ...],
+    until: datetime | None,
+    speed: float | None,
+    step: bool,
+    check: bool,
+    verbose: bool,
+) -> None:
+    """Play bulletins and tell what each changed.
+
+    Nothing is stored unless --db is given on the command line.
+    """
+    from tracker.cli.state_tables import show_closing_state
+    from tracker.cli.update_printer import UpdatePrinter
+    from tracker.queries.change_feed import BulletinUpdate
+    from tracker.services.batch import Batch
+    from tracker.services.replay import Replay
+
+    if speed and step:
+        raise click.UsageError("Give --speed or --step, not both.")
+    typed = click.get_current_context().get_parameter_source
+    with Batch() as batch, ExitStack() as stack:
+        batch.gather(inputs(paths))
+        played = Replay(batch, until)
+        stack.callback(played.store.close)
+        kept = None
+        if ParameterSource.COMMANDLINE in (typed("db"), typed("log")):
+            kept = stack.enter_context(closing(Store(o.db, o.log)))
+        several = len({waiting.event_id for waiting in batch.waiting}) > 1
+        printer = UpdatePrinter(o, verbose=verbose, name_events=several)
+        for scenario in batch.scenarios.values() if o.format == "table" else ():
+            if scenario.title:
+                printer.out.say((o.t(scenario.title, scenario.title_ja or scenario.title), "title"))
+        wait = _pace(o, speed, step)
+        for beat in played.play():
+            wait(beat.at)
+            if kept and isinstance(beat.happened, BulletinUpdate):
+                played.record_in(kept, beat.happened.delivery)
+            printer.tell(beat.happened)
+        for rejection in dict.fromkeys(batch.rejected):
+            hint = (
+                "; `scenarios` lists the bundled ones" if rejection.reason.startswith("no such file") else ""
+            )
+            complain(f"{rejection.source}: {rejection.reason}{hint}")
+        states = played.closing_states()
+        if not states and not batch.rejected:
+            why = (
+                "by that time"
+                if until and not batch.skipped
+                else f"({batch.skipped} other files or products skipped)"
+            )
+            raise NotFoundError(f"no bulletin to play {why}")
+        for state in states if o.format == "table" else ():
+            printer.out.say()
+            show_closing_state(printer.out, state)
+        if (check and states and not _passes(o, played, printer.out)) or batch.rejected:
+            raise click.exceptions.Exit(1)
+
+
+def _pace(o: Common, speed: float | None, step: bool) -> Callable[[datetime], None]:
+    began: tuple[datetime, float] | None = None
+
+    def wait(moment: datetime) -> None:
+        nonlocal began
+        if began is None:
+            began = moment, time.monotonic()
+        elif speed:
+            # Measured from the start, so that the time spent telling does not add up.
+            due = began[1] + (moment - began[0]).total_seconds() / speed
+            while (left := due - time.monotonic()) > 0:
+                time.sleep(min(left, 3600))
+        elif step:
+            prompt = sys.stdin.isatty() and sys.stderr.isatty()
+            print(o.t("[Enter for the next]", "[Enterで次へ]") * prompt, end="", file=sys.stderr, flush=True)
+            sys.stdin.readline()
+            print("\x1b[A\x1b[2K" * prompt, end="", file=sys.stderr, flush=True)
+
+    return wait
+
+
+def _passes(o: Common, played: "Replay", out: "Terminal") -> bool:
+    count, failures = played.check()
+    if not count:
+        raise NotFoundError("nothing to check: no scenario.toml has an [[expect]] within the time played")
+    for failure in failures:
+        complain(failure)
+    if not failures and o.format == "table":
+        out.say()
+        out.say(o.t(f"All {count} expectations hold.", f"{count}件の期待値はすべて満たされました。"))
+    return not failures

@@ -1,0 +1,36 @@
+"""Gives a result in the format that was asked for."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, get_args
+
+import attrs
+
+from tracker.cli.options import Common
+from tracker.cli.output import Csv, print_json
+
+if TYPE_CHECKING:
+    from tracker.cli.terminal import Terminal
+
+
+def for_people(o: Common, rows: Sequence[Any], row_class: type, **context: Any) -> "Terminal | None":
+    """Prints a list as JSON or CSV if one of those was asked for, and else gives the terminal."""
+    if o.format == "json":
+        print_json(rows)
+    elif o.format == "csv":
+        Csv(row_class, **context).write(rows)
+    else:
+        from tracker.cli.terminal import Terminal
+
+        return Terminal(o.t)
+    return None
+
+
+def whole_for_people(o: Common, result: Any, table: str, *context: str) -> "Terminal | None":
+    """The same for an object: JSON has all of it, and CSV one of its lists with some of its fields."""
+    if o.format == "json":
+        print_json(result)
+        return None
+    row_class, _ = get_args(attrs.fields_dict(type(result))[table].type)
+    return for_people(
+        o, getattr(result, table), row_class, **{name: getattr(result, name) for name in context}
+    )

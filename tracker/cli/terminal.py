@@ -1,0 +1,148 @@
+"""Output for people: wrapped lines and tables that fit the terminal. Colour only repeats the words."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.segment import Segment
+from rich.table import Table
+from rich.text import Text
+
+from tracker.cli.output import printable
+from tracker.domain.values import Mode
+from tracker.wording.language import Language
+
+if TYPE_CHECKING:
+    from tracker.services.ingest import Progress
+
+_STYLES = {
+    "major_warning": "bold bright_white on magenta",
+    "warning": "bold bright_white on red",
+    "advisory": "bold black on yellow",
+    "unknown": "bold reverse",
+    "forecast": "cyan",
+    "none": "green",
+    "missing": "bold reverse",
+    "rising": "bold reverse red",
+    "alert": "bold yellow",
+    "title": "bold",
+    "routine": "dim",
+}
+# A line breaks between the items of a list if it can, else between words, else anywhere, as Japanese may.
+_BREAKS = (
+    r"(?<=[,:;] )|(?<=[、。])|(?<= )(?=\(expected|and \d+ more)",
+    r"(?<= )(?! )",
+    r"(?<=.)(?![、。）])",
+)
+_WIDEST = 110
+
+# Words, or words with a tone.
+Cell = str | tuple[str, str]
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError
+
+
+class Terminal:
+    def __init__(self, t: Language) -> None:
+        self.t = t
+        width = min(shutil.get_terminal_size().columns, _WIDEST)
+        plain = bool(os.environ.get("NO_COLOR"))
+        self._console = _Console(
+            width=max(width, 40), highlight=False, color_system=None if plain else "auto"
+        )
+
+    def say(self, *cells: Cell, gutter: Cell = "", is_list: bool = False) -> None:
+        """A paragraph, whose further lines hang under its first, clear of the gutter."""
+        margin = _text(gutter)
+        text = Text.assemble(*map(_text, cells))
+        text.plain = text.plain.replace("\n", " ")
+        hang = " " * (margin.cell_len + 2 if gutter else 0)
+        widths = self._console.width - margin.cell_len, self._console.width - len(hang)
+        breaks = _breaks(text.plain, _BREAKS if is_list else _BREAKS[1:], *widths)
+        for number, line in enumerate(text.divide(breaks) if text else [text]):
+            line = Text.assemble(hang if number else margin, line)
+            line.rstrip()
+            self._console.print(line, soft_wrap=True)
+
+    def title(self, event: str, mode: Mode, *cells: Cell) -> None:
+        self.say(*self.mode_label(mode), (event, "title"), *cells)
+
+    def mode_label(self, mode: Mode) -> list[Cell]:
+        return [] if mode is Mode.ACTUAL else [(f"[{self.t.term('mode', mode)}]", "alert"), " "]
+
+    def table(
+        self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], *, whole: Sequence[int] = ()
+    ) -> None:
+        """The columns in `whole` are never wrapped."""
+        table = Table(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), safe_box=True
+        )
+        for number, heading in enumerate(headings):
+            table.add_column(Text(heading), overflow="fold", no_wrap=number in whole)
+        for row in rows:
+            table.add_row(*map(_text, row))
+        for segments in self._console.render_lines(table, pad=False):
+            line = Text.assemble(*((s.text, s.style or "") for s in Segment.simplify(segments)))
+            # The box-drawing rule is two columns wide on many Japanese terminals.
+            line.plain = line.plain.replace("─", "-")
+            line.rstrip()
+            self._console.print(line, soft_wrap=True)
+
+
+def _text(cell: Cell) -> Text:
+    words, tone = (cell, "") if isinstance(cell, str) else cell
+    return Text.assemble((printable(words.replace("\t", " ")), _STYLES.get(tone, "")))
+
+
+def _breaks(text: str, patterns: Sequence[str], first_width: int, width: int) -> list[int]:
+    breaks, offset, used, room = [], 0, 0, first_width
+    for piece in _pieces(text, patterns, min(first_width, width) * 2 // 3):
+        if used and used + cell_len(piece.rstrip(" ")) > room:
+            breaks.append(offset)
+            used, room = 0, width
+        used += cell_len(piece)
+        offset += len(piece)
+    return breaks
+
+
+def _pieces(text: str, patterns: Sequence[str], longest: int) -> Iterator[str]:
+    if cell_len(text) <= longest or not patterns:
+        yield text
+    else:
+        for piece in re.split(patterns[0], text):
+            yield from _pieces(piece, patterns[1:], longest)
+
+
+@contextmanager
+def progress_bar(t: Language) -> Iterator["Progress"]:
+    """A bar on a terminal; elsewhere a line for every thousand bulletins."""
+    if not sys.stderr.isatty():
+        told = 0
+
+        def lines(done: int, total: int | None) -> None:
+            nonlocal told
+            if total and done - told >= 1000:
+                told = done
+                print(t(f"{done:,} of {total:,} bulletins", f"{total:,}通中{done:,}通"), file=sys.stderr)
+
+        yield lines
+        return
+    from rich import progress
+
+    columns = "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        words = t("Reading", "読み込み中"), t("Recording", "記録中")
+        yield lambda done, total: bar.update(
+            task, completed=done, total=total, description=words[bool(total)]
+        )

@@ -1,0 +1,144 @@
+"""What stands after a run of bulletins in send order, and the situation that it gives."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import reduce
+
+from attrs import evolve, field, frozen
+
+from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, has_jma_ids, scope, series
+from tracker.domain.entities import Earthquake, Zone
+from tracker.domain.forecasts import Forecast, forecasts_after, higher, last_expiry
+from tracker.domain.guidance import Guidance, guidance_after
+from tracker.domain.identity import naming_id
+from tracker.domain.reported import Reported, reported_after
+from tracker.domain.situation import Situation
+from tracker.domain.values import Level, Phase, highest
+
+
+@frozen
+class EffectiveBulletins:
+    # Those that no retraction has withdrawn.
+    bulletins: tuple[Bulletin, ...] = ()
+    forecasts: tuple[Forecast, ...] = ()
+    # Every zone ever listed, with its name and peak level and nothing else.
+    listed: Mapping[str, Zone] = field(factory=dict)
+    reported: Reported = Reported()
+    guidance: Guidance | None = None
+    kinds_in_current_xml: frozenset[Kind] = frozenset()
+    has_tsunami_bulletin: bool = False
+
+
+def is_superseded_twin(held: EffectiveBulletins, bulletin: Bulletin) -> bool:
+    """In 2013 both formats were sent side by side. Once the current one is seen, the older sets nothing."""
+    return bulletin.format is Format.XML_BEFORE_2013 and bulletin.kind in held.kinds_in_current_xml
+
+
+def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBulletins:
+    """Apply the next bulletin in send order."""
+    if is_superseded_twin(held, bulletin):
+        return held
+    if bulletin.action is Action.RETRACTED:
+        bulletins = tuple(earlier for earlier in held.bulletins if not _withdraws(bulletin, earlier))
+        reported = reduce(reported_after, bulletins, Reported())
+    else:
+        bulletins = (*held.bulletins, bulletin)
+        reported = reported_after(held.reported, bulletin)
+    forecasts = forecasts_after(held.forecasts, bulletin)
+    advice = bulletin.advice
+    current = {bulletin.kind} if bulletin.format is Format.XML else set()
+    return EffectiveBulletins(
+        bulletins,
+        forecasts,
+        held.listed if forecasts is held.forecasts else _listed(held.listed, forecasts),
+        reported,
+        guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
+        held.kinds_in_current_xml | current,
+        held.has_tsunami_bulletin or bulletin.kind is not Kind.EARTHQUAKE,
+    )
+
+
+def _withdraws(retraction: Bulletin, earlier: Bulletin) -> bool:
+    same_kind = series(earlier) == series(retraction)
+    return same_kind and retraction.coverage is Coverage.ALL and scope(earlier) <= scope(retraction)
+
+
+def _listed(held: Mapping[str, Zone], forecasts: tuple[Forecast, ...]) -> Mapping[str, Zone]:
+    listed = dict(held)
+    for forecast in forecasts:
+        for code, zone in forecast.zones.items():
+            known = listed.get(code)
+            if known is None or known.name != zone.name or known.peak_level.rank < zone.level.rank:
+                peak = highest((known.peak_level, zone.level)) if known else zone.level
+                listed[code] = Zone(code, zone.name, peak_level=peak)
+    return listed
+
+
+def situation_of(effective: EffectiveBulletins) -> Situation:
+    if guidance := effective.guidance:
+        return Situation(
+            Phase.GUIDANCE,
+            potential=guidance.potential,
+            incomplete=guidance.incomplete,
+            earthquakes=_earthquakes(effective),
+            stations=guidance.stations,
+            points=guidance.points,
+        )
+    reported = effective.reported
+    observations = {**reported.information.observations, **reported.offshore.observations}
+    expires_at = last_expiry(effective.forecasts)
+    zones = _zones(effective, expires_at)
+    for seen in observations.values():
+        if (code := seen.station.zone) and code not in zones:
+            zones[code] = Zone(code, seen.zone_name or code)
+    return Situation(
+        _phase(effective, highest(zone.level for zone in zones.values())),
+        expires_at=expires_at,
+        levels_inferred=any(forecast.inferred for forecast in effective.forecasts),
+        earthquakes=_earthquakes(effective),
+        zones=zones,
+        stations={code: seen.station for code, seen in observations.items()},
+        estimates={e.code: e for e in (*reported.information.estimates, *reported.offshore.estimates)},
+        tides={tide.code: tide for tide in reported.tides},
+        comments=reported.comments,
+    )
+
+
+def _zones(effective: EffectiveBulletins, expires_at: datetime | None) -> dict[str, Zone]:
+    zones = dict(effective.listed)
+    forecasts = effective.forecasts
+    for code, zone in higher(forecast.zones for forecast in forecasts).items():
+        if not zone.level.rank:
+            continue
+        own_expiry = None
+        if len(forecasts) > 1:
+            covering = [f for f in forecasts if code in f.zones and f.zones[code].level is not Level.NONE]
+            own_expiry = last_expiry(covering)
+        zones[code] = Zone(
+            code,
+            zones[code].name,
+            zone.level,
+            zones[code].peak_level,
+            zone.height,
+            zone.important,
+            zone.arrival,
+            None if own_expiry == expires_at else own_expiry,
+        )
+    return zones
+
+
+def _phase(effective: EffectiveBulletins, level: Level) -> Phase:
+    if level is not Level.NONE:
+        return Phase.IN_FORCE if level.in_force else Phase.FORECAST_ONLY
+    if effective.forecasts:
+        return Phase.RETRACTED if effective.forecasts[-1].retracted else Phase.LIFTED
+    return Phase.WARNING_NOT_SEEN if effective.has_tsunami_bulletin else Phase.NO_WARNING
+
+
+def _earthquakes(effective: EffectiveBulletins) -> Mapping[str, Earthquake]:
+    if not effective.reported.earthquakes or has_jma_ids(effective.bulletins[0]):
+        return effective.reported.earthquakes
+    # The text formats describe one earthquake and give it no id, so it goes by the event's.
+    newest = next(b.earthquakes[0] for b in reversed(effective.bulletins) if b.earthquakes)
+    name = naming_id(effective.bulletins)
+    return {name: evolve(newest, id=name)}

@@ -1,0 +1,48 @@
+"""Everything that can be said of an event, apart from the time of asking."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from attrs import evolve, field, frozen
+
+from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.values import Level, Phase, Potential, highest
+
+
+@frozen
+class Situation:
+    phase: Phase = Phase.NO_WARNING
+    expires_at: datetime | None = None
+    levels_inferred: bool = False
+    potential: Potential | None = None
+    incomplete: bool = False
+    earthquakes: Mapping[str, Earthquake] = field(factory=dict)
+    zones: Mapping[str, Zone] = field(factory=dict)
+    stations: Mapping[str, Station] = field(factory=dict)
+    estimates: Mapping[str, Estimate] = field(factory=dict)
+    tides: Mapping[str, Tide] = field(factory=dict)
+    comments: Mapping[str, Comment] = field(factory=dict)
+    points: Mapping[str, Point] = field(factory=dict)
+
+    @property
+    def level(self) -> Level:
+        return highest(zone.level for zone in self.zones.values())
+
+    def level_of(self, code: str) -> Level:
+        return self.zones[code].level if code in self.zones else Level.NONE
+
+    @property
+    def expiries(self) -> set[datetime]:
+        return {time for time in (self.expires_at, *(z.expires_at for z in self.zones.values())) if time}
+
+    def at(self, moment: datetime) -> "Situation":
+        """The situation with the forecasts that have expired by then taken out; itself if there are none."""
+        if not any(expiry <= moment for expiry in self.expiries):
+            return self
+        zones = dict(self.zones)
+        for code, zone in self.zones.items():
+            expiry = zone.expires_at or self.expires_at
+            if zone.level is Level.FORECAST and expiry and expiry <= moment:
+                zones[code] = Zone(code, zone.name, peak_level=zone.peak_level, expires_at=zone.expires_at)
+        expired = self.expires_at is not None and self.expires_at <= moment
+        return evolve(self, zones=zones, phase=Phase.EXPIRED if expired else self.phase)

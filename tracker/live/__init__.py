@@ -1,0 +1,1 @@
+"""Following a source as its bulletins appear."""

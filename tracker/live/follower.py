@@ -1,0 +1,117 @@
+"""Records from a feed or a folder as bulletins appear, and tells what they change."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NoReturn
+
+from tracker.domain.errors import NotFoundError, StorageError
+from tracker.domain.history import HistoryEntry
+from tracker.queries.change_feed import BulletinUpdate, Expiries, log_position, updates_since
+from tracker.services.batch import Batch
+from tracker.services.ingest import record_batch
+from tracker.sources.found import Found, Rejection
+from tracker.sources.live.checkpoints import FeedCheckpoints, SourceStatus, statuses
+from tracker.sources.live.feed import JMA_FEED, Feed
+from tracker.sources.live.folder import Folder
+from tracker.sources.live.http import origin_of
+from tracker.sources.live.source import LiveSource, PollResult
+from tracker.storage.store import Store
+from tracker.wording.language import Language
+
+_HEARTBEAT_SECONDS = 600
+
+
+def source_for(name: str, interval: float | None, *, patient: bool) -> Callable[[Store], LiveSource]:
+    """Checks the name at once, so that a mistake in it leaves no database behind."""
+    url = JMA_FEED if name == "jma" else name
+    scheme, host, _ = origin_of(url)
+    if scheme in ("http", "https") and host:
+        return lambda store: Feed(url, _checkpoints(store), interval)
+    if not Path(name).is_dir():
+        raise NotFoundError(f"{name}: it is not `jma`, an http(s) URL or a folder")
+    return lambda store: Folder(Path(name), store.path, interval or 1.0, patient=patient)
+
+
+def _checkpoints(store: Store) -> FeedCheckpoints:
+    with store.guard():
+        store.require_writable()
+        return FeedCheckpoints(store.db)
+
+
+class Follower:
+    def __init__(
+        self,
+        store: Store,
+        source: LiveSource,
+        tell: Callable[[BulletinUpdate | HistoryEntry], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._store = store
+        self._source = source
+        self._tell = tell
+        self._warn = warn
+        self._checkpoints = _checkpoints(store)
+        self._position = log_position(store)
+        self._expiries = Expiries(store)
+        self._expiries.due(datetime.now(UTC))  # those that passed before we began are no news
+        self._last_good = next((s.last_good_at for s in statuses(store.db) if s.source == source.name), None)
+        self._said_at: float | None = None
+        self._problems: list[str] = []
+
+    def run(self) -> NoReturn:
+        while True:
+            self.one_pass()
+            time.sleep(self._source.seconds_to_next_pass())
+
+    def one_pass(self) -> bool:
+        """Says whether all of it went well."""
+        try:
+            with self._store.guard():
+                result = self._source.one_pass(self._record)
+                self._tell_news()
+                for expiry in self._expiries.due(datetime.now(UTC)):
+                    self._tell(expiry)
+                if result.reached:
+                    self._last_good = datetime.now(UTC)
+                problem = next(iter(result.problems), None)
+                self._checkpoints.note_status(
+                    SourceStatus(self._source.name, self._source.interval, self._last_good, problem)
+                )
+        except StorageError as error:
+            # A server that restarts or a disk that fills may come back. Nothing was marked as done.
+            result = PollResult(False, [str(error)])
+        self._report(result)
+        return not result.problems
+
+    def _record(self, found: Iterable[Found]) -> Sequence[Rejection]:
+        with Batch() as batch:
+            batch.take(found)
+            # Told after each transaction, so that a long backlog is neither silent nor held in memory.
+            return record_batch(self._store, batch, None, lambda done, total: self._tell_news()).rejected
+
+    def _tell_news(self) -> None:
+        """From the log, so that what another follower of a shared log recorded first is told here too."""
+        while True:
+            news, self._position = updates_since(self._store, self._position)
+            if not news:
+                return
+            for item in news:
+                self._tell(item)
+
+    def _report(self, result: PollResult) -> None:
+        t = Language("en")
+        age = "no good poll yet"
+        if self._last_good:
+            age = f"last good poll {t.duration((datetime.now(UTC) - self._last_good).total_seconds())} ago"
+        due = self._said_at is None or time.monotonic() - self._said_at > _HEARTBEAT_SECONDS
+        # A folder is looked at every second, and must not say the same every second.
+        new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
+        for problem in new:
+            self._warn(problem if result.reached else f"{problem}; {age}")
+        if result.reached and (due or (self._problems and not result.problems)):
+            self._warn(f"following {self._source.name}; {age}")
+        if due:
+            self._said_at = time.monotonic()
+        self._problems = result.problems

@@ -1,0 +1,1 @@
+"""Forecast zones and gauges, by code and name."""

@@ -1,0 +1,1 @@
+"""Questions put to the log and its projections. They write nothing."""

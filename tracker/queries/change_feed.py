@@ -1,0 +1,87 @@
+"""What each bulletin changed when it came: what `replay`, `follow` and the live stream tell."""
+
+from datetime import datetime
+
+from attrs import frozen
+
+from projections import projector
+from projections.commits import by_bulletin
+from tracker.domain.changes import ZonePeakChanged
+from tracker.domain.event import Delivery
+from tracker.domain.history import HistoryEntry, entry, expiry_entry, steps
+from tracker.domain.times import iso
+from tracker.domain.values import Mode
+from tracker.storage.store import Store
+
+_MOST_AT_ONCE = 100
+_EXPIRIES = """
+    SELECT expires_at, stream, event, mode FROM events WHERE expires_at <= :until
+    UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
+    WHERE z.expires_at <= :until
+"""
+
+
+@frozen
+class BulletinUpdate:
+    position: int
+    event: str
+    delivery: Delivery
+    late: bool
+    joined: bool
+    changes: tuple[HistoryEntry, ...]
+
+
+def log_position(store: Store) -> int:
+    with store.reading() as db:
+        return projector.position(db)[1] or 0
+
+
+def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], int]:
+    """The bulletins recorded after a position in the log, by whichever process, and the position reached.
+
+    A long backlog comes a part at a time.
+    """
+    with store.reading():
+        head = log_position(store)
+        news: list[BulletinUpdate] = []
+        for recorded in by_bulletin(store.log.read(position, head)):
+            if len(news) == _MOST_AT_ONCE:
+                return news, recorded.position - 1
+            record, changes = recorded.record, recorded.changes
+            bulletin = record.delivery.bulletin
+            if not (record.in_sequence or record.late):
+                known = store.log.bulletins(recorded.stream, recorded.last_version)
+                (newest,) = steps(known, skip=len(known) - 1)
+                changes = list(newest.changes)
+            told = tuple(
+                entry(record.event, bulletin.mode, bulletin.id, bulletin.sent_at, change)
+                for change in changes
+                if not isinstance(change, ZonePeakChanged)
+            )
+            news.append(
+                BulletinUpdate(
+                    recorded.position,
+                    record.event,
+                    record.delivery,
+                    record.late,
+                    bool(recorded.absorbed),
+                    told,
+                )
+            )
+        return news, head
+
+
+class Expiries:
+    """No bulletin announces an expiry, so whoever tells the news has to watch the clock for them."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._told: set[tuple[str, str]] = set()
+
+    def due(self, until: datetime) -> list[HistoryEntry]:
+        """Those that have passed by then and were not given before, earliest first."""
+        with self._store.reading() as db:
+            passed = sorted(db.execute(_EXPIRIES, {"until": iso(until)}))
+        new = [row for row in passed if row[:2] not in self._told]
+        self._told.update(row[:2] for row in new)
+        return [expiry_entry(event, Mode(mode), datetime.fromisoformat(time)) for time, _, event, mode in new]

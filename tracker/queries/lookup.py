@@ -1,0 +1,112 @@
+"""Finds events, bulletins, zones and stations by what people call them."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+
+from sqlite_utils import Database
+
+from projections import bulletins, events
+from projections.bulletins import BulletinEntry
+from projections.events import EventRow
+from tracker.domain.errors import NotFoundError
+from tracker.domain.times import DAY, iso
+from tracker.domain.values import Mode
+from tracker.places.forecast_zones import ZONES
+from tracker.places.gauges import ROMANISED
+
+_NEWEST_TSUNAMI_BULLETIN = """
+    SELECT event FROM bulletins JOIN events USING (event) WHERE kind != 'earthquake' AND ({})
+    ORDER BY sent_at DESC, events.mode, format = 'nwpta', event DESC LIMIT 1
+"""
+
+
+def find_event(db: Database, wanted: str, now: datetime) -> EventRow:
+    typed = _folded(wanted)
+    name = _latest(db, now) if typed == "latest" else _named(db, typed)
+    return events.select(db, "event = ?", [name])[0]
+
+
+def _latest(db: Database, now: datetime) -> str:
+    # A drill or an advisory for other countries never displaces an actual event that is in force.
+    in_force = "events.mode = 'actual' AND phase = 'in_force' AND updated_at > ?"
+    if db.execute(f"SELECT 1 FROM events WHERE {in_force}", [iso(now - DAY)]).fetchone():
+        newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format("events.mode = 'actual' AND format != 'nwpta'"))
+    else:
+        newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format("1"))
+    for (name,) in newest:
+        return str(name)
+    raise NotFoundError("there is no tsunami bulletin in this database; `events --all` lists the rest")
+
+
+def _named(db: Database, typed: str) -> str:
+    sql = """SELECT lower(name), lower(id), event, mode FROM event_ids JOIN events USING (event)
+        WHERE substr(lower(name), 1, length(:typed)) = :typed ORDER BY name"""
+    matches = db.execute(sql, {"typed": typed}).fetchall() if typed else []
+    exact = [m for m in matches if m[0] == typed] or [m for m in matches if m[1] == typed]
+    matches = exact or matches
+    if len({event_id for _, event_id, _, _ in matches}) == 1:
+        matches = [match for match in matches if match[3] == Mode.ACTUAL] or matches
+    names = list(dict.fromkeys(match[2] for match in matches))
+    if len(names) == 1:
+        return str(names[0])
+    if names:
+        raise NotFoundError(f"{typed!r} could be several events: {_some(names)}")
+    near = difflib.get_close_matches(
+        typed, [name for (name,) in db.execute("SELECT event FROM events")], 3, 0.8
+    )
+    raise NotFoundError(
+        f"no event {typed!r}; " + (f"did you mean {_some(near)}?" if near else "`events` lists them")
+    )
+
+
+def find_bulletin(db: Database, wanted: str) -> BulletinEntry:
+    prefix = _folded(wanted)
+    matches = bulletins.select(db, "id BETWEEN ? AND ?", [prefix, f"{prefix}~"]) if prefix else []
+    if len(matches) > 1:
+        raise NotFoundError(
+            f"{wanted!r} could be several bulletins: {_some([match.id for match in matches])}"
+        )
+    if not matches:
+        raise NotFoundError(f"no bulletin {wanted!r}; `bulletins` lists them")
+    return matches[0]
+
+
+def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
+    """A zone's code. `listed` adds the codes and names that the bulletins use."""
+    names = {code: list(zone) for code, zone in ZONES.items()}
+    for code, name in listed:
+        names.setdefault(code, []).append(name)
+    return _find("zone", wanted, names)
+
+
+def find_station(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
+    names: dict[str, list[str]] = {}
+    for code, name in listed:
+        names.setdefault(code, []).extend(filter(None, (name, ROMANISED.get(name))))
+    return _find("station", wanted, names)
+
+
+def _find(what: str, wanted: str, names: Mapping[str, Sequence[str]]) -> str:
+    typed = _folded(wanted)
+    spellings = [(_folded(name), name, code) for code, known in names.items() for name in (code, *known)]
+    exact = {code for folded, _, code in spellings if folded == typed}
+    if len(exact) == 1:
+        return exact.pop()
+    # Part of a name is only ever suggested: the wrong coast's all clear is worse than a second try.
+    near = [(name, code) for folded, name, code in spellings if typed and typed in folded]
+    if not near:
+        close = difflib.get_close_matches(typed, [folded for folded, _, _ in spellings], 3)
+        near = [(name, code) for each in close for folded, name, code in spellings if folded == each]
+    first_names = {code: name for name, code in reversed(near)}
+    hints = [first_names[code] + f" ({code})" for code in dict.fromkeys(code for _, code in near)]
+    raise NotFoundError(f"no {what} {wanted!r}" + (f"; did you mean {_some(hints)}?" if hints else ""))
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).encode(errors="replace").decode().casefold().split())
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,0 +1,1 @@
+"""Work on a whole database or batch: ingest, replay, export, verify and regenerate."""

@@ -1,0 +1,155 @@
+"""Gathers what a set of paths holds, and gives it back sorted. Only an index of it stays in memory."""
+
+import io
+import os
+import posixpath
+import tempfile
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import IO, NamedTuple, Self
+
+from tracker.domain.errors import (
+    BulletinError,
+    NotABulletinError,
+    OtherProductError,
+    ScenarioError,
+    StorageError,
+)
+from tracker.domain.event import Delivery, Original
+from tracker.formats.reader import parse, sort_hint
+from tracker.sources.files import read_path
+from tracker.sources.found import Found, Manifest, RawBulletin, Rejection
+from tracker.sources.scenario import Scenario, bundled_scenarios, read_scenario
+from tracker.sources.streams import MANIFEST, read_stream
+from tracker.storage.originals import pack
+
+Input = bytes | str | os.PathLike[str] | IO[bytes]
+
+# Past this, the compressed bulletins wait in a temporary file that has no name.
+_MEMORY_BYTES = 16 * 1024**2
+
+
+class SpooledBulletin(NamedTuple):
+    """A bulletin in the batch. They sort by event, then by time of sending."""
+
+    event_id: str
+    sent_at: str
+    offset: int
+    size: int
+    sha256: str
+    source: str
+    file: str
+    expected: bool
+    # By its scenario, if it has one that says.
+    received_at: datetime | None
+
+
+class Batch:
+    def __init__(self, database: Path | None = None) -> None:
+        self._database = database
+        self.waiting: list[SpooledBulletin] = []
+        self.scenarios: dict[str, Scenario] = {}  # by folder
+        self.rejected: list[Rejection] = []
+        self.skipped = 0
+        self._spool = tempfile.SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115 - closed by __exit__
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._spool.close()
+
+    def gather(self, inputs: Iterable[Input], on_piece: Callable[[], None] = lambda: None) -> None:
+        for given in inputs:
+            self.take(_find(given, self._database), on_piece)
+
+    def take(self, finds: Iterable[Found], on_piece: Callable[[], None] = lambda: None) -> None:
+        first, manifests = len(self.waiting), []
+        files: set[str] = set()
+        for found in finds:
+            if isinstance(found, RawBulletin):
+                self.add(found)
+                files.add(found.file)
+                on_piece()
+            elif isinstance(found, Manifest):
+                manifests.append(found)
+            elif isinstance(found, Rejection):
+                self.rejected.append(found)
+                files.add(found.source)
+            else:
+                self.skipped += 1
+        for manifest in manifests:
+            self.waiting[first:] = self._delivered(self.waiting[first:], manifest, files)
+
+    def add(self, piece: RawBulletin, received_at: datetime | None = None) -> None:
+        try:
+            event_id, sent_at = sort_hint(piece.data)
+        except BulletinError as error:
+            self._refuse(piece.source, piece.expected, error)
+            return
+        original = pack(piece.data)
+        try:
+            offset = self._spool.seek(0, io.SEEK_END)
+            size = self._spool.write(original.zlib)
+        except OSError as error:
+            raise StorageError(
+                f"{tempfile.gettempdir()}: no room to sort this batch ({error.strerror})"
+            ) from None
+        about = piece.source, piece.file, piece.expected, received_at
+        self.waiting.append(SpooledBulletin(event_id, sent_at, offset, size, original.sha256, *about))
+
+    def deliver(self, waiting: SpooledBulletin, received_at: datetime | None) -> Delivery | None:
+        """Read a bulletin, or note why it cannot be. Without a time it is received as it is sent."""
+        self._spool.seek(waiting.offset)
+        original = Original(self._spool.read(waiting.size), waiting.sha256)
+        try:
+            bulletin = parse(zlib.decompress(original.zlib))
+        except BulletinError as error:
+            self._refuse(waiting.source, waiting.expected, error)
+            return None
+        return Delivery(bulletin, waiting.source, received_at or bulletin.sent_at, original)
+
+    def _refuse(self, source: str, expected: bool, error: BulletinError) -> None:
+        if isinstance(error, OtherProductError) or (isinstance(error, NotABulletinError) and not expected):
+            self.skipped += 1
+        else:
+            self.rejected.append(Rejection(source, str(error)))
+
+    def _delivered(
+        self, waiting: list[SpooledBulletin], manifest: Manifest, files: set[str]
+    ) -> list[SpooledBulletin]:
+        """The bulletins with their scenario's receive times: once for each delivery."""
+        times: dict[str, list[datetime]] = defaultdict(list)
+        try:
+            scenario = read_scenario(manifest.data)
+            for number, (file, received_at) in enumerate(scenario.deliveries, 1):
+                if (path := posixpath.join(manifest.folder, file)) not in files:
+                    raise ScenarioError(f"delivery[{number}].file: {file} is not in the scenario's folder")
+                times[path].append(received_at)
+        except ScenarioError as error:
+            # The log is never rewritten, so a bulletin must not go in with the wrong receive time.
+            reason = f"{error} (this scenario's bulletins were left out)"
+            self.rejected.append(Rejection(posixpath.join(manifest.folder, MANIFEST), reason))
+            return [item for item in waiting if not item.file.startswith(posixpath.join(manifest.folder, ""))]
+        self.scenarios[manifest.folder] = scenario
+        return [
+            item._replace(received_at=time)
+            for item in waiting
+            for time in times.get(item.file, [item.received_at])
+        ]
+
+
+def _find(given: Input, database: Path | None) -> Iterator[Found]:
+    if isinstance(given, bytes | bytearray | memoryview):
+        return read_stream(io.BytesIO(given), "(bytes)", named=True)
+    if not isinstance(given, str | os.PathLike):
+        return read_stream(
+            given, "(standard input)" if getattr(given, "name", "") == "<stdin>" else "(stream)", named=True
+        )
+    path = Path(given)
+    if path.name == MANIFEST and path.is_file():
+        return read_path(path.parent, database)
+    return read_path(path if os.path.lexists(path) else bundled_scenarios().get(str(given), path), database)

@@ -1,0 +1,24 @@
+"""Makes a new database from an old one's original bytes."""
+
+from tracker.domain.errors import StorageError
+from tracker.domain.event import BulletinRecorded
+from tracker.services.batch import Batch
+from tracker.services.ingest import IngestReport, record_batch
+from tracker.sources.found import RawBulletin, Rejection
+from tracker.storage.originals import read_kept, unpack
+from tracker.storage.store import Store
+
+
+def regenerate(store: Store, into: Store) -> IngestReport:
+    """Read every original again into another store. Nothing else of the old log is relied on."""
+    with Batch() as batch:
+        with store.guard():
+            for stored in store.log.stored(0, store.log.head(), [BulletinRecorded.type]):
+                try:
+                    kept = read_kept(stored)
+                    batch.add(
+                        RawBulletin(kept.source, kept.source, unpack(kept.original), True), kept.received_at
+                    )
+                except StorageError as error:
+                    batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
+        return record_batch(into, batch, None, lambda done, total: None)

@@ -1,0 +1,139 @@
+"""Plays a batch in the order in which it was received, and holds a scenario's expectations against it."""
+
+import posixpath
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import groupby
+
+from attrs import evolve, frozen
+
+from projections import bulletins, events
+from tracker.domain.bulletin import Kind, send_order
+from tracker.domain.errors import NotFoundError
+from tracker.domain.event import Delivery
+from tracker.domain.history import HistoryEntry
+from tracker.domain.state import EventState
+from tracker.domain.times import YEARS, iso
+from tracker.queries import lookup
+from tracker.queries.change_feed import BulletinUpdate, Expiries, log_position, updates_since
+from tracker.queries.timeline import Timeline, When
+from tracker.services.batch import Batch, SpooledBulletin
+from tracker.sources.scenario import Expectation
+from tracker.storage.store import Store
+
+
+@frozen
+class Repeat:
+    """A bulletin that was delivered again."""
+
+    delivery: Delivery
+
+
+@frozen
+class Beat:
+    """One moment of a replay. A lone change is an expiry."""
+
+    at: datetime
+    happened: BulletinUpdate | Repeat | HistoryEntry
+
+
+class Replay:
+    """Played into a fresh store, so that it tells the same story whatever is recorded already."""
+
+    def __init__(self, batch: Batch, until: datetime | None) -> None:
+        self._batch = batch
+        self._until = until
+        self._timed: set[str] = set()
+        self.store = Store()
+        self.clock: datetime | None = None
+
+    def play(self) -> Iterator[Beat]:
+        expiries, position = Expiries(self.store), log_position(self.store)
+        for delivery in self._deliveries():
+            moment = max(delivery.received_at, delivery.bulletin.sent_at)
+            if self._until and moment > self._until:
+                break
+            if moment != self.clock:
+                yield from self._expire(expiries, moment)
+            self.clock = moment
+            self.store.record([delivery])
+            news, position = updates_since(self.store, position)
+            yield Beat(moment, news[0] if news else Repeat(delivery))
+        yield from self._expire(expiries, self._until or self._horizon())
+        self.clock = self._until or self.clock
+
+    def record_in(self, store: Store, delivery: Delivery) -> None:
+        """Record a played bulletin for good. It is received now, unless its scenario says when."""
+        timed = delivery.source in self._timed
+        store.record([delivery if timed else evolve(delivery, received_at=datetime.now(UTC))])
+
+    def _deliveries(self) -> Iterator[Delivery]:
+        def played_at(waiting: SpooledBulletin) -> tuple[str, int]:
+            received_at = waiting.received_at
+            if received_at is None or iso(received_at) < waiting.sent_at:
+                return waiting.sent_at, 0
+            return iso(received_at), received_at.microsecond
+
+        self._timed = {waiting.source for waiting in self._batch.waiting if waiting.received_at}
+        for _, together in groupby(sorted(self._batch.waiting, key=played_at), played_at):
+            deliveries = filter(
+                None, (self._batch.deliver(waiting, waiting.received_at) for waiting in together)
+            )
+            yield from sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
+
+    def _expire(self, expiries: Expiries, until: datetime) -> Iterator[Beat]:
+        for expiry in expiries.due(until):
+            self.clock = max(expiry.sent_at, self.clock or expiry.sent_at)
+            yield Beat(self.clock, expiry)
+
+    def _horizon(self) -> datetime:
+        """A forecast that really stands now is not played to its end. A drill dated in the future is."""
+        now = datetime.now(UTC)
+        return now if self.clock is None or self.clock <= now else now.replace(year=YEARS[-1], day=1)
+
+    def closing_states(self) -> list[EventState]:
+        with self.store.reading() as db:
+            return [Timeline(self.store, row, When.of(self.clock)).state() for row in events.select(db)]
+
+    def check(self) -> tuple[int, list[str]]:
+        """How many expectations were held against the state, and what failed."""
+        count, failures = 0, []
+        for folder, scenario in self._batch.scenarios.items():
+            for expectation in scenario.expectations:
+                when = When.of(expectation.at, expectation.known_at)
+                if self._until and max(when.at, expectation.known_at or when.at) > self._until:
+                    continue
+                count += 1
+                try:
+                    wrong = list(_unmet(expectation, self._state(folder, expectation, when)))
+                except NotFoundError as error:
+                    wrong = [str(error)]
+                name = posixpath.basename(folder) or folder
+                failures += [f"{name}: {expectation.key} ({iso(when.at)}): {words}" for words in wrong]
+        return count, failures
+
+    def _state(self, folder: str, expectation: Expectation, when: When) -> EventState:
+        with self.store.reading() as db:
+            own = [b for b in bulletins.select(db) if b.source.startswith(posixpath.join(folder, ""))]
+            own.sort(key=lambda bulletin: bulletin.kind is not Kind.EARTHQUAKE)
+            name = expectation.event or (own[-1].event if own else "latest")
+            return Timeline(self.store, lookup.find_event(db, name, when.at), when).state()
+
+
+def _unmet(expectation: Expectation, state: EventState) -> Iterator[str]:
+    checks: list[tuple[str, object, object]] = [
+        ("phase", expectation.phase, state.phase),
+        ("level", expectation.level, state.level),
+    ]
+    levels = {zone.code: zone.level for zone in state.zones}
+    for name, level in expectation.zones.items():
+        code = lookup.find_zone(name, ((zone.code, zone.name) for zone in state.zones))
+        checks.append((f"zones.{name}", level, levels.get(code, "none")))
+    stations = {station.code: station for station in state.stations}
+    for flag, wanted in (("missing", expectation.missing), ("rising", expectation.rising)):
+        for name, raised in wanted.items():
+            code = lookup.find_station(name, ((station.code, station.name) for station in state.stations))
+            checks.append((f"{flag}.{name}", raised, getattr(stations[code], flag)))
+    for key, expected, found in checks:
+        if expected is not None and expected != found:
+            yield f"{key} is {str(found).lower()}, expected {str(expected).lower()}"

@@ -1,0 +1,1 @@
+"""Sources that go on giving bulletins: a feed and a watched folder."""

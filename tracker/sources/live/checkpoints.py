@@ -1,0 +1,77 @@
+"""What a follower remembers across restarts. These tables are not projections, and a rebuild leaves them."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from attrs import frozen
+from sqlite_utils import Database
+
+from tracker.domain.plain import Plain
+from tracker.domain.times import iso
+
+_TABLES: dict[str, tuple[str, dict[str, type]]] = {
+    "followed_feeds": ("url", {"url": str, "etag": str, "last_modified": str, "sha256": str}),
+    "followed_files": ("url", {"url": str, "feed": str, "updated": str, "done": int}),
+    "followed_sources": ("source", {"source": str, "interval": float, "last_good_at": str, "problem": str}),
+}
+
+
+@frozen
+class SourceStatus(Plain):
+    source: str
+    interval: float
+    last_good_at: datetime | None
+    problem: str | None
+
+
+class FeedCheckpoints:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        db.execute("BEGIN IMMEDIATE")
+        for name, (key, columns) in _TABLES.items():
+            db.table(name).create(columns, pk=key, if_not_exists=True)
+        db.table("followed_files").create_index(["feed", "done"], if_not_exists=True)
+        db.commit()
+
+    def feed(self, url: str) -> dict[str, Any]:
+        return next(self._db.query("SELECT * FROM followed_feeds WHERE url = ?", [url]), {})
+
+    def note_feed(self, feed: str, read: dict[str, Any], entries: Iterable[tuple[str, str]]) -> None:
+        """Together, so that a feed is never "not modified" while its entries are unknown."""
+        with self._db.atomic():
+            self._db.execute(
+                "REPLACE INTO followed_feeds VALUES (:url, :etag, :last_modified, :sha256)", read
+            )
+            for url, updated in entries:
+                self._db.execute(
+                    "INSERT OR IGNORE INTO followed_files VALUES (?, ?, ?, 0)", [url, feed, updated]
+                )
+
+    def pending(self, feed: str) -> list[str]:
+        sql = "SELECT url FROM followed_files WHERE feed = ? AND done = 0 ORDER BY updated, rowid"
+        return [url for (url,) in self._db.execute(sql, [feed])]
+
+    def note_done(self, url: str) -> None:
+        self._db.execute("UPDATE followed_files SET done = 1 WHERE url = ?", [url])
+
+    def note_status(self, status: SourceStatus) -> None:
+        values = (
+            status.source,
+            status.interval,
+            status.last_good_at and iso(status.last_good_at),
+            status.problem,
+        )
+        self._db.execute("REPLACE INTO followed_sources VALUES (?, ?, ?, ?)", values)
+
+
+def statuses(db: Database) -> list[SourceStatus]:
+    return [
+        SourceStatus(
+            row["source"],
+            row["interval"],
+            row["last_good_at"] and datetime.fromisoformat(row["last_good_at"]),
+            row["problem"],
+        )
+        for row in db.table("followed_sources").rows
+    ]

@@ -1,0 +1,28 @@
+"""What following needs of a feed or a folder."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol
+
+from attrs import Factory, define
+
+from tracker.sources.found import Found, Rejection
+
+# Records what was found, and gives back what it rejected. Raises if it could not be stored.
+Record = Callable[[Iterable[Found]], Sequence[Rejection]]
+
+
+@define
+class PollResult:
+    # Whether the source itself answered. Single files may have failed all the same.
+    reached: bool = True
+    problems: list[str] = Factory(list)
+
+
+class LiveSource(Protocol):
+    name: str
+    # The usual seconds between passes.
+    interval: float
+
+    def one_pass(self, record: Record) -> PollResult: ...
+    def seconds_to_next_pass(self) -> float: ...
+    def close(self) -> None: ...

@@ -1,0 +1,125 @@
+"""Opens the SQLite file: ours or new, never somebody else's, and never in a newer format."""
+
+import os
+import sqlite3
+import time
+import uuid
+from pathlib import Path
+
+from attrs import frozen
+from sqlite_utils import Database
+
+from tracker.domain.errors import StorageError
+from tracker.storage import FORMAT_VERSION, check_format
+
+APPLICATION_ID = 0x54534E4D  # "TSNM"
+LOCK_TIMEOUT_SECONDS = 120
+
+
+@frozen
+class Opened:
+    db: Database
+    # For the log's own connections.
+    uri: str
+    read_only: bool
+    # Set where SQLite was told that the file cannot change, so that we must notice if it does.
+    stamp: tuple[int, int, bool] | None = None
+
+
+def stamp_of(path: Path) -> tuple[int, int, bool]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size, Path(f"{path}-wal").exists()
+
+
+def connect(uri: str) -> Database:
+    connection = sqlite3.connect(
+        uri, uri=True, timeout=LOCK_TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    return Database(connection, execute_plugins=False)
+
+
+def open_in_memory() -> Opened:
+    return Opened(connect(":memory:"), f"file:{uuid.uuid4().hex}?mode=memory&cache=shared", read_only=False)
+
+
+def open_file(path: Path, *, create: bool) -> Opened:
+    if path.is_dir():
+        raise StorageError("it is a folder, not a database file")
+    if not path.exists() and not create:
+        raise StorageError("no such database; `ingest` makes one, and --db names another")
+    if not path.parent.is_dir():
+        raise StorageError("its folder does not exist")
+    path = path.resolve()
+    # eventsourcing takes any name with "mode=memory" in it for a database in memory; as_uri escapes the "=".
+    uri = path.as_uri()
+    read_only = path.exists() and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK))
+    stamp = None
+    if read_only:
+        # Without a write-ahead log the file is whole, and a reader must not leave one of its own beside it.
+        stamp = None if Path(f"{path}-wal").exists() else stamp_of(path)
+        uri += "?immutable=1" if stamp else "?mode=ro"
+    db = connect(uri)
+    try:
+        _claim(db, may_write=not read_only)
+    except BaseException:
+        db.close()
+        raise
+    return Opened(db, uri, read_only, stamp)
+
+
+def _claim(db: Database, *, may_write: bool) -> None:
+    if _is_blank(db) and may_write:
+        db.execute("PRAGMA page_size = 8192")  # a bulletin's record spans many pages
+        db.execute("BEGIN IMMEDIATE")
+        if _is_blank(db):
+            db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        db.commit()
+    if _pragma(db, "application_id") != APPLICATION_ID:
+        raise StorageError("it is not a tsunami-tracker database, and was left untouched")
+    check_format(int(_pragma(db, "user_version")))
+    if may_write:
+        _use_write_ahead_log(db)
+        # For the projections only. What a power cut takes from them is folded again from the log.
+        db.execute("PRAGMA synchronous = NORMAL")
+
+
+def _is_blank(db: Database) -> bool:
+    return not (_pragma(db, "application_id") or _pragma(db, "user_version") or _pragma(db, "schema_version"))
+
+
+def _pragma(db: Database, name: str) -> int | str:
+    value: int | str = db.conn.execute(f"PRAGMA {name}").fetchone()[0]
+    return value
+
+
+def _use_write_ahead_log(db: Database) -> None:
+    # This one statement does not wait for another process's lock.
+    deadline = time.monotonic() + LOCK_TIMEOUT_SECONDS
+    while True:
+        try:
+            _pragma(db, "journal_mode = WAL")
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+        else:
+            return
+
+
+def explain(error: BaseException) -> str:
+    """A database's own error, as one line that says what to do."""
+    text = (str(error).strip() or type(error).__name__).splitlines()[0]
+    if "disk is full" in text or "disk I/O error" in text:
+        return f"cannot write ({text}); free some space and run it again, nothing recorded is lost"
+    if "readonly" in text:
+        return "it is read-only"
+    if "not a database" in text:
+        return "it is not a database, or its start is damaged; it was left untouched"
+    if "malformed" in text:
+        return f"it is damaged ({text}); restore it from a backup"
+    if "locked" in text:
+        return f"another process has held it for over {LOCK_TIMEOUT_SECONDS} seconds"
+    if "no such column" in text or "no such table" in text or "no column named" in text:
+        return f"its tables were altered ({text}); run `rebuild`"
+    return text

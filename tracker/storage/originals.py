@@ -1,0 +1,48 @@
+"""Keeps a bulletin's bytes as they came. With the receive times they are enough to regenerate everything."""
+
+import hashlib
+import zlib
+from datetime import datetime
+
+import msgspec
+from attrs import frozen
+from eventsourcing.persistence import StoredEvent
+
+from tracker.domain.errors import StorageError
+from tracker.domain.event import Original
+from tracker.storage.mapper import damaged
+
+
+@frozen
+class Kept:
+    """The part of `bulletin_recorded` that no format may change: all that regenerating needs."""
+
+    source: str
+    received_at: datetime
+    original: Original
+
+
+@frozen
+class _Record:
+    delivery: Kept
+
+
+def read_kept(stored: StoredEvent) -> Kept:
+    try:
+        return msgspec.json.decode(stored.state, type=_Record).delivery
+    except (TypeError, ValueError, msgspec.MsgspecError) as error:
+        raise damaged(stored, error) from error
+
+
+def pack(data: bytes) -> Original:
+    return Original(zlib.compress(data, 1), hashlib.sha256(data).hexdigest())
+
+
+def unpack(original: Original) -> bytes:
+    try:
+        data = zlib.decompress(original.zlib)
+    except zlib.error as error:
+        raise StorageError(f"the original bytes are damaged ({error})") from None
+    if hashlib.sha256(data).hexdigest() != original.sha256:
+        raise StorageError("the original bytes do not match their digest")
+    return data

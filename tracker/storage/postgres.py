@@ -1,0 +1,60 @@
+"""The log in PostgreSQL, through eventsourcing's own module."""
+
+import logging
+
+import psycopg
+from eventsourcing.persistence import InfrastructureFactory
+from eventsourcing.postgres import PostgresFactory, PostgresTrackingRecorder
+from eventsourcing.utils import Environment
+from psycopg.conninfo import conninfo_to_dict
+
+from tracker.domain.errors import StorageError
+from tracker.storage.event_store import EventStore
+
+_CREATION_LOCK = 0x7473756E616D69  # "tsunami"
+
+# The pool reports each failed reconnection; we report the outcome, once.
+logging.getLogger("psycopg").addHandler(logging.NullHandler())
+
+
+class _PostgresEventStore(EventStore):
+    name = EventStore.name
+
+    def __init__(self, settings: dict[str, object], *, create_table: bool) -> None:
+        self._settings = settings
+        unused = dict.fromkeys(
+            ("POSTGRES_DBNAME", "POSTGRES_HOST", "POSTGRES_USER", "POSTGRES_PASSWORD"), "-"
+        )
+        pool = {"POSTGRES_POOL_SIZE": "1", "POSTGRES_MAX_OVERFLOW": "1", "POSTGRES_CONNECT_TIMEOUT": "2"}
+        super().__init__({**unused, **pool, "CREATE_TABLE": "y" if create_table else "n"})
+
+    def construct_factory(self, env: Environment) -> InfrastructureFactory[PostgresTrackingRecorder]:  # type: ignore[override]
+        factory = PostgresFactory(env)
+        # The library takes five settings. The URL may hold more, such as sslmode, or leave some to libpq.
+        pool = factory.datastore.pool
+        pool.kwargs = {"row_factory": psycopg.rows.dict_row, **self._settings}
+        return factory
+
+
+def postgres_log(url: str) -> EventStore:
+    try:
+        settings: dict[str, object] = {"connect_timeout": 5, **conninfo_to_dict(url)}
+    except psycopg.Error:
+        # libpq's own message would quote the password.
+        raise StorageError(
+            "the log's URL cannot be read; write postgresql://user:password@host/database"
+        ) from None
+    if "@" in str(settings.get("host", "")) + str(settings.get("dbname", "")) or not (
+        str(settings.get("port", "0")).replace(",", "").isdigit()
+    ):
+        raise StorageError("the log's URL cannot be read; percent-encode any @, / or : in the password")
+    try:
+        with psycopg.connect(**settings, autocommit=True) as connection:  # type: ignore[arg-type]
+            # Machines that start together must not create the table together.
+            connection.execute("SELECT pg_advisory_lock(%s)", [_CREATION_LOCK])
+            found = connection.execute(
+                "SELECT to_regclass(%s)", [f"public.{EventStore.name}_events"]
+            ).fetchone()
+            return _PostgresEventStore(settings, create_table=not (found and found[0]))
+    except psycopg.Error as error:
+        raise StorageError(f"cannot reach the PostgreSQL log: {str(error).splitlines()[0]}") from None
