@@ -35,6 +35,10 @@ _COLUMNS = Columns(BulletinEntry)
 # `received_at` is to the second, like every time. Two deliveries within one second still have an order.
 _EXTRA = {"received_microsecond": int, "says_warnings_in_force": int, "stream": str, "version": int}
 
+# Which bulletins count for a question: those sent by :at and, if :known_at is given, received by then.
+COUNTS = """sent_at <= :at
+    AND (:known_at IS NULL OR (received_at, received_microsecond) <= (:known_at, :microsecond))"""
+
 
 def create(db: Database) -> None:
     table = db.table("bulletins")
@@ -64,7 +68,9 @@ def renumber(db: Database, ids_in_order: Sequence[str], first_number: int) -> No
     )
 
 
-def select(db: Database, where: str = "1", parameters: Sequence[Any] = ()) -> list[BulletinEntry]:
+def select(
+    db: Database, where: str = "1", parameters: Sequence[Any] | dict[str, Any] = ()
+) -> list[BulletinEntry]:
     times = {"received_at": "printf('%.19s.%06dZ', received_at, received_microsecond)"}
     columns = ", ".join(times.get(column, column) for column in _COLUMNS.types)
     sql = f"SELECT {columns} FROM bulletins WHERE {where} ORDER BY sent_at, event, number"

@@ -9,6 +9,7 @@ from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
 from projections.commits import Commit
+from projections.expiry import has_expired
 from tracker.domain.bulletin import Format
 from tracker.domain.changes import Change
 from tracker.domain.identity import event_name
@@ -40,7 +41,7 @@ class EventRow:
 
 
 _COLUMNS = Columns(EventRow)
-_EXPIRED = "expires_at <= strftime('%Y-%m-%dT%H:%M:%SZ')"
+_EXPIRED = has_expired("expires_at")
 _NOW = f"""
     SELECT event, mode, updated_at, expires_at,
         iif({_EXPIRED}, 'expired', phase) AS phase, iif({_EXPIRED}, 'none', level) AS level, levels_inferred

@@ -2,6 +2,7 @@
 
 from sqlite_utils import Database
 
+from projections.expiry import has_expired
 from projections.part_table import PARTS
 from tracker.places.forecast_zones import english_name
 
@@ -17,7 +18,7 @@ _FLAG = f"""UPDATE zones
     WHERE event = :event AND (missing_stations != '[]' OR rising_stations != '[]'
         OR code IN (SELECT zone FROM stations WHERE event = :event AND (missing OR rising)))"""
 
-_EXPIRED = "z.level = 'forecast' AND coalesce(z.expires_at, e.expires_at) <= strftime('%Y-%m-%dT%H:%M:%SZ')"
+_EXPIRED = f"z.level = 'forecast' AND {has_expired('coalesce(z.expires_at, e.expires_at)')}"
 _NOW = f"""
     SELECT z.event, e.mode, z.code, z.name, z.name_en,
         iif({_EXPIRED}, 'none', z.level) AS level,

@@ -1,8 +1,8 @@
-"""The Python API."""
+"""The Python API, and the one place that opens storage."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Self, overload
@@ -203,10 +203,18 @@ class Tracker:
 
         if Path(path).exists():
             raise StorageError(f"{path}: it exists already; give a new file")
-        with closing(Store(Path(path), log)) as new:
-            return regenerate(self._store, new)
+        with Tracker(path, log=log) as new:
+            return regenerate(self._store, new._store)
 
     @contextmanager
     def _timeline(self, event: str, when: When) -> Iterator[Timeline]:
         with self._store.reading() as db:
             yield Timeline(self._store, lookup.find_event(db, event, datetime.now(UTC)), when)
+
+
+class Application(Tracker):
+    """The Tracker as the command line and the server use it. What it adds is not public API."""
+
+    @property
+    def store(self) -> Store:
+        return self._store

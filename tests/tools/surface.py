@@ -13,9 +13,9 @@ import attrs
 
 import tracker
 import tracker.testing
+from tracker.api import Application
 from tracker.cli.group import cli
 from tracker.domain.changes import CHANGE_TYPES
-from tracker.storage.store import Store
 from tracker.testing.bulletins import Header
 from tracker.web.server import application
 
@@ -68,8 +68,8 @@ def columns():
 
 
 def surface():
-    with tracker.Tracker() as empty, closing(Store()) as store:
-        routes = [route.path for route in application(empty, store, "en", bool).routes]
+    with Application() as empty:
+        routes = [route.path for route in application(empty, "en", bool).routes]
     return {
         **{
             module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}

@@ -1,16 +1,16 @@
 """Where bulletins are missing. One cause is one gap, however many zones show it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
-from itertools import groupby
+from itertools import groupby, islice, takewhile
 
 from attrs import frozen
 
 from tracker.audit.finding import Finding, cited, only
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
 from tracker.domain.effective import is_superseded_twin
-from tracker.domain.forecasts import RACE, levels
+from tracker.domain.forecasts import levels, races
 from tracker.domain.history import Step
 from tracker.domain.values import Level, Phase
 from tracker.wording.language import Language
@@ -60,17 +60,17 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
         elif bulletin.kind is Kind.WARNING:
             gap = _unseen_last_levels(step, warning)
             warning = bulletin
-        elif _warning_follows(step, steps[index + 1 : index + 9]):
+        elif _warning_follows(step, islice(steps, index + 1, None)):
             continue
         elif after.levels_inferred and (moved := _moved(step)):
-            racing = warning and bulletin.sent_at - warning.sent_at <= RACE
+            racing = races(warning, bulletin)
             back_to_the_warning = warning and _levels(bulletin) == _levels(warning) and raced
             gap = (
                 None
                 if back_to_the_warning
                 else Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
             )
-            raced = bool(racing)
+            raced = racing
         elif after.phase is Phase.WARNING_NOT_SEEN:
             gap = Gap(bulletin, Evidence.NO_WARNING)
         elif unseen := [
@@ -120,15 +120,11 @@ def _moved(step: Step) -> tuple[tuple[str, Level, Level], ...]:
     return tuple(pair for pair in pairs if pair[1] is not pair[2])
 
 
-def _warning_follows(step: Step, later: Sequence[Step]) -> bool:
+def _warning_follows(step: Step, later: Iterable[Step]) -> bool:
     """Information that overtook its own warning by seconds shows no gap."""
     given = _levels(step.bulletin)
-    return any(
-        other.bulletin.kind is Kind.WARNING
-        and other.bulletin.sent_at - step.bulletin.sent_at <= RACE
-        and (not given or given == _levels(other.bulletin))
-        for other in later
-    )
+    close = takewhile(lambda other: races(other, step.bulletin), (other.bulletin for other in later))
+    return any(other.kind is Kind.WARNING and (not given or given == _levels(other)) for other in close)
 
 
 def _missed_numbers(bulletins: Sequence[Bulletin]) -> Iterator[Gap]:

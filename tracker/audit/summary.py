@@ -9,6 +9,7 @@ from attrs import frozen
 
 from tracker.audit.gaps import Evidence, Gap
 from tracker.domain.bulletin import Kind
+from tracker.domain.endings import has_expired, is_lifting
 from tracker.domain.entities import Station
 from tracker.domain.history import Step
 from tracker.domain.plain import Plain
@@ -69,7 +70,10 @@ def course_of(steps: Sequence[Step], now: datetime) -> Course:
     ends = [step.bulletin.sent_at for step in steps[1:]] + [now]
     for step, end in zip(steps, ends, strict=True):
         situation, start = step.after.situation, step.bulletin.sent_at
-        moments = [start, *sorted(expiry for expiry in situation.expiries if start < expiry <= end)]
+        moments = [
+            start,
+            *sorted(e for e in situation.expiries if has_expired(e, end) and not has_expired(e, start)),
+        ]
         course += [(moment, situation.at(moment)) for moment in moments]
     return course
 
@@ -83,8 +87,7 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
     zone = last.zones[code]
     warned = [index for index, (_, situation) in enumerate(course) if situation.level_of(code).in_force]
     warned_at = course[warned[0]][0] if warned else None
-    ended = course[warned[-1] + 1 :] if warned else ()
-    lifted_at = ended[0][0] if ended and ended[0][1].phase is not Phase.RETRACTED else None
+    lifted_at = _lifted_at(code, course[warned[-1] :]) if warned else None
     situations = (last, *(situation for _, situation in course))
     origins = next((times for situation in situations if (times := _origin_times(situation))), [])
     stations = [station for station in last.stations.values() if station.zone == code]
@@ -117,6 +120,14 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
         **figures,  # type: ignore[arg-type]
         bounds={figure: bound for figure, bound in bounds.items() if figures[figure] not in (None, {})},
     )
+
+
+def _lifted_at(code: str, since_last_in_force: Course) -> datetime | None:
+    for (_, before), (moment, after) in pairwise(since_last_in_force):
+        retracted = after.phase is Phase.RETRACTED
+        if is_lifting(before.level_of(code), after.level_of(code), by_retraction=retracted):
+            return moment
+    return None
 
 
 def _origin_times(situation: Situation) -> list[datetime]:

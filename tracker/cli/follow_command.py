@@ -8,7 +8,6 @@ import click
 from tracker.cli import options
 from tracker.cli.options import Common, common
 from tracker.cli.output import complain
-from tracker.storage.store import Store
 
 
 @click.command()
@@ -33,10 +32,9 @@ def follow(o: Common, source: str, once: bool, interval: float | None, verbose: 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         open_source = source_for(source, interval, patient=not once)
-        with closing(Store(o.db, o.log)) as store, closing(open_source(store)) as followed:
-            follower = Follower(
-                store, followed, UpdatePrinter(o, verbose=verbose, name_events=True).tell, complain
-            )
+        with o.open(create=True) as app, closing(open_source(app.store)) as followed:
+            printer = UpdatePrinter(o, verbose=verbose, name_events=True)
+            follower = Follower(app.store, followed, printer.tell, complain)
             if not once:
                 follower.run()
             elif not follower.one_pass():

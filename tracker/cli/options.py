@@ -10,7 +10,7 @@ from typing import IO, Any
 import click
 from attrs import frozen
 
-from tracker.api import Tracker
+from tracker.api import Application
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import parse_time
 from tracker.wording.language import LANGUAGES, Language
@@ -46,8 +46,8 @@ class Common:
     format: str
     t: Language
 
-    def open(self, *, create: bool = False) -> Tracker:
-        return Tracker(self.db, log=self.log, create=create)
+    def open(self, *, create: bool = False) -> Application:
+        return Application(self.db, log=self.log, create=create)
 
 
 def common(*extra_formats: str) -> Callable[[Command], Command]:

@@ -1,6 +1,5 @@
 """The commands that make the page."""
 
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -8,7 +7,6 @@ import click
 from tracker.cli.options import Common, common
 from tracker.cli.output import printable
 from tracker.domain.errors import TrackerError
-from tracker.storage.store import Store
 
 
 @click.command()
@@ -29,8 +27,8 @@ def report(o: Common, event: str, output: Path) -> None:
 
     if output.exists() and o.db.exists() and output.samefile(o.db):
         raise click.UsageError("--output names the database.")
-    with closing(Store(o.db, o.log, create=False)) as store:
-        page = render(o.t.code, event_content(store, event))
+    with o.open() as app:
+        page = render(o.t.code, event_content(app.store, event))
     output.write_text(page, encoding="utf-8")
     click.echo(printable(o.t(f"Wrote {output}", f"{output} に書き出しました")), err=True)
 
@@ -53,5 +51,5 @@ def serve(o: Common, port: int, host: str) -> None:
     def announce(url: str) -> None:
         click.echo(o.t(f"Serving {url}", f"{url} で公開中"), err=True)
 
-    with o.open() as tracker, closing(Store(o.db, o.log, create=False)) as store:
-        run(tracker, store, host, port, o.t.code, announce)
+    with o.open() as app:
+        run(app, host, port, o.t.code, announce)

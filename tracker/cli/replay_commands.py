@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,12 @@ import click
 from attrs import frozen
 from click.core import ParameterSource
 
+from tracker.api import Application
 from tracker.cli import options
 from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import complain
 from tracker.cli.results import for_people
 from tracker.domain.errors import NotFoundError
-from tracker.storage.store import Store
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
@@ -80,12 +80,11 @@ def replay(
     typed = click.get_current_context().get_parameter_source
     with Batch() as batch, ExitStack() as stack:
         batch.gather(inputs(paths))
-        played = Replay(batch, until)
-        stack.callback(played.store.close)
+        played = Replay(stack.enter_context(Application()).store, batch, until)
         kept = None
         if ParameterSource.COMMANDLINE in (typed("db"), typed("log")):
-            kept = stack.enter_context(closing(Store(o.db, o.log)))
-        several = len({waiting.event_id for waiting in batch.waiting}) > 1
+            kept = stack.enter_context(o.open(create=True)).store
+        several = len({spooled.event_id for spooled in batch.spooled}) > 1
         printer = UpdatePrinter(o, verbose=verbose, name_events=several)
         for scenario in batch.scenarios.values() if o.format == "table" else ():
             if scenario.title:

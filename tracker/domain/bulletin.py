@@ -11,8 +11,6 @@ from tracker.domain.values import Arrival, Height, Level, Mode, Potential
 
 
 class Format(StrEnum):
-    """In the order that counts within one second."""
-
     XML_BEFORE_2013 = auto()
     XML = auto()
     CODE = auto()
@@ -20,8 +18,6 @@ class Format(StrEnum):
 
 
 class Kind(StrEnum):
-    """In the order that counts within one second."""
-
     WARNING = auto()
     INFORMATION = auto()
     OFFSHORE = auto()
@@ -30,8 +26,6 @@ class Kind(StrEnum):
 
 
 class Action(StrEnum):
-    """In the order that counts within one second."""
-
     ISSUED = auto()
     CORRECTED = auto()
     RETRACTED = auto()
@@ -102,9 +96,6 @@ class Unknown:
     station: str | None = None
 
 
-_POSITION = {member: n for enum in (Format, Kind, Action) for n, member in enumerate(enum)}
-
-
 @frozen
 class Bulletin(Plain):
     """`forecast` and `observations` are None where the bulletin has no such section."""
@@ -133,12 +124,27 @@ class Bulletin(Plain):
     unknowns: tuple[Unknown, ...] = ()
 
 
-def send_order(bulletin: Bulletin) -> tuple[datetime, int, int, int, str]:
-    """The one order of history. It ends in the content digest, so arrival never breaks a tie."""
+# Bulletins of one second are ordered by these, in turn.
+_KINDS_IN_ORDER = (Kind.WARNING, Kind.INFORMATION, Kind.OFFSHORE, Kind.EARTHQUAKE)
+_FORMATS_IN_ORDER = (Format.XML_BEFORE_2013, Format.XML, Format.CODE)
+_ACTIONS_IN_ORDER = (Action.ISSUED, Action.CORRECTED, Action.RETRACTED)
+
+
+def send_slot(bulletin: Bulletin) -> tuple[datetime, int, int, int]:
+    """A bulletin's place in history, as far as it tells. Two in one slot are tied."""
     if bulletin.advice:
-        return bulletin.sent_at, bulletin.serial or 0, bulletin.advice.part, 0, bulletin.id
-    kind, format_, action = _POSITION[bulletin.kind], _POSITION[bulletin.format], _POSITION[bulletin.action]
-    return bulletin.sent_at, kind, format_, action, bulletin.id
+        return bulletin.sent_at, bulletin.serial or 0, bulletin.advice.part, 0
+    return (
+        bulletin.sent_at,
+        _KINDS_IN_ORDER.index(bulletin.kind),
+        _FORMATS_IN_ORDER.index(bulletin.format),
+        _ACTIONS_IN_ORDER.index(bulletin.action),
+    )
+
+
+def send_order(bulletin: Bulletin) -> tuple[tuple[datetime, int, int, int], str]:
+    """The one order of history. It ends in the content digest, so arrival never breaks a tie."""
+    return send_slot(bulletin), bulletin.id
 
 
 def series(bulletin: Bulletin) -> str:

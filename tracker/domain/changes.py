@@ -5,7 +5,7 @@ The `type` names are stored in users' logs and printed in their JSON. They never
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any, ClassVar, Generic, TypeVar, get_args
+from typing import Any, ClassVar, Generic, TypeVar
 
 from attrs import evolve, frozen
 
@@ -15,8 +15,6 @@ from tracker.domain.situation import Situation
 from tracker.domain.values import Arrival, Direction, Height, Level, Phase, Potential, highest
 
 T = TypeVar("T")
-
-CHANGE_TYPES: dict[str, "type[Change[Any]]"] = {}
 
 
 @frozen
@@ -28,6 +26,7 @@ class Change(Generic[T]):
     part: ClassVar[str | None] = None
     # Which attribute takes the value; None where the value is the whole row.
     field: ClassVar[str | None] = None
+    # The type of `before` and `after`, for reading them back from storage.
     value_type: ClassVar[Any]
 
     before: T
@@ -39,16 +38,11 @@ class Change(Generic[T]):
     # A station's height, beside a change of its 欠測 or 上昇中: the one is never shown without the other.
     height: Height | None = None
 
-    def __init_subclass__(cls) -> None:
-        if "type" in vars(cls):
-            CHANGE_TYPES[cls.type] = cls
-            (cls.value_type,) = get_args(vars(cls)["__orig_bases__"][0])
-
-    def apply(self, rows: Drafts) -> None:
+    def apply(self, drafts: Drafts) -> None:
         if self.field:
-            rows.edit(self.key)[self.field] = self.after
+            drafts.edit(self.key)[self.field] = self.after
         else:
-            rows.put(self.key, self.after)
+            drafts.put(self.key, self.after)
 
     @property
     def key(self) -> str:
@@ -74,32 +68,40 @@ def situation_after(situation: Situation, changes: Iterable[Change[Any]]) -> Sit
             change.apply(parts[part])
         elif change.field:
             fields[change.field] = change.after
-    return evolve(situation, **fields, **{part: rows.done() for part, rows in parts.items()})  # type: ignore[arg-type]
+    return evolve(situation, **fields, **{part: drafts.done() for part, drafts in parts.items()})  # type: ignore[arg-type]
 
 
 # The event as a whole
 
 
 class PhaseChanged(Change[Phase]):
-    type, field = "phase_changed", "phase"
+    type = "phase_changed"
+    field = "phase"
+    value_type = Phase
 
 
 class ExpiryChanged(Change[datetime | None]):
-    type, field = "expiry_changed", "expires_at"
+    type = "expiry_changed"
+    field = "expires_at"
+    value_type = datetime | None
 
 
 class LevelsInferredChanged(Change[bool]):
-    type, field = "levels_inferred_changed", "levels_inferred"
+    type = "levels_inferred_changed"
+    field = "levels_inferred"
+    value_type = bool
 
 
 class BulletinsRetracted(Change[tuple[str, ...] | None]):
     type = "bulletins_retracted"
+    value_type = tuple[str, ...] | None
 
 
 class ForecastExpired(Change[Level]):
     """Derived by history when the time has passed, and never stored in the log."""
 
     type = "forecast_expired"
+    value_type = Level
 
 
 # Zones
@@ -108,44 +110,66 @@ class ForecastExpired(Change[Level]):
 class ZoneListed(Change[str | None]):
     """A zone appeared with no level, or was given another name."""
 
-    type, part = "zone_listed", "zones"
+    type = "zone_listed"
+    part = "zones"
+    value_type = str | None
 
-    def apply(self, rows: Drafts) -> None:
-        rows.edit(self.key, Zone)["name"] = self.after
+    def apply(self, drafts: Drafts) -> None:
+        drafts.edit(self.key, Zone)["name"] = self.after
 
 
 class ZoneRemoved(Change[str | None]):
-    type, part = "zone_removed", "zones"
+    type = "zone_removed"
+    part = "zones"
+    value_type = str | None
 
 
 class ZoneLevelChanged(Change[Level]):
-    type, part, field = "zone_level_changed", "zones", "level"
+    type = "zone_level_changed"
+    part = "zones"
+    field = "level"
+    value_type = Level
 
-    def apply(self, rows: Drafts) -> None:
-        zone = rows.edit(self.key, Zone)
+    def apply(self, drafts: Drafts) -> None:
+        zone = drafts.edit(self.key, Zone)
         zone.update(name=self.name, level=self.after, peak_level=highest((zone["peak_level"], self.after)))
 
 
 class ZonePeakChanged(Change[Level]):
     """A late bulletin showed another peak than the changes of level imply."""
 
-    type, part, field = "zone_peak_changed", "zones", "peak_level"
+    type = "zone_peak_changed"
+    part = "zones"
+    field = "peak_level"
+    value_type = Level
 
 
 class ZoneHeightChanged(Change[Height | None]):
-    type, part, field = "zone_height_changed", "zones", "height"
+    type = "zone_height_changed"
+    part = "zones"
+    field = "height"
+    value_type = Height | None
 
 
 class ZoneArrivalChanged(Change[Arrival | None]):
-    type, part, field = "zone_arrival_changed", "zones", "arrival"
+    type = "zone_arrival_changed"
+    part = "zones"
+    field = "arrival"
+    value_type = Arrival | None
 
 
 class ZoneImportanceChanged(Change[bool]):
-    type, part, field = "zone_importance_changed", "zones", "important"
+    type = "zone_importance_changed"
+    part = "zones"
+    field = "important"
+    value_type = bool
 
 
 class ZoneExpiryChanged(Change[datetime | None]):
-    type, part, field = "zone_expiry_changed", "zones", "expires_at"
+    type = "zone_expiry_changed"
+    part = "zones"
+    field = "expires_at"
+    value_type = datetime | None
 
 
 # Stations
@@ -168,120 +192,179 @@ class FirstWave:
 class StationListed(Change[Gauge | None]):
     """A station appeared, or was given another name, zone or sensor."""
 
-    type, part = "station_listed", "stations"
+    type = "station_listed"
+    part = "stations"
+    value_type = Gauge | None
 
-    def apply(self, rows: Drafts) -> None:
-        rows.edit(self.key, Station).update(fields_of(self.after))
+    def apply(self, drafts: Drafts) -> None:
+        drafts.edit(self.key, Station).update(fields_of(self.after))
 
 
 class StationRemoved(Change[Station | None]):
-    type, part = "station_removed", "stations"
+    type = "station_removed"
+    part = "stations"
+    value_type = Station | None
 
 
 class StationFirstWaveObserved(Change[FirstWave | None]):
-    type, part, field = "station_first_wave_observed", "stations", "first_wave"
+    type = "station_first_wave_observed"
+    part = "stations"
+    field = "first_wave"
+    value_type = FirstWave | None
 
-    def apply(self, rows: Drafts) -> None:
+    def apply(self, drafts: Drafts) -> None:
         wave = self.after or FirstWave(None, None)
-        rows.edit(self.key).update(first_wave=wave.direction, first_wave_at=wave.time)
+        drafts.edit(self.key).update(first_wave=wave.direction, first_wave_at=wave.time)
 
 
 class StationHeightChanged(Change[Height | None]):
-    type, part, field = "station_height_changed", "stations", "height"
+    type = "station_height_changed"
+    part = "stations"
+    field = "height"
+    value_type = Height | None
 
-    def apply(self, rows: Drafts) -> None:
-        rows.edit(self.key).update(height=self.after, height_at=self.observed_at)
+    def apply(self, drafts: Drafts) -> None:
+        drafts.edit(self.key).update(height=self.after, height_at=self.observed_at)
 
 
 class StationHeightRetimed(Change[datetime | None]):
-    type, part, field = "station_height_retimed", "stations", "height_at"
+    type = "station_height_retimed"
+    part = "stations"
+    field = "height_at"
+    value_type = datetime | None
 
 
 class StationWentMissing(Change[bool]):
-    type, part, field = "station_went_missing", "stations", "missing"
+    type = "station_went_missing"
+    part = "stations"
+    field = "missing"
+    value_type = bool
 
 
 class StationRecovered(Change[bool]):
-    type, part, field = "station_recovered", "stations", "missing"
+    type = "station_recovered"
+    part = "stations"
+    field = "missing"
+    value_type = bool
 
 
 class StationStartedRising(Change[bool]):
-    type, part, field = "station_started_rising", "stations", "rising"
+    type = "station_started_rising"
+    part = "stations"
+    field = "rising"
+    value_type = bool
 
 
 class StationStoppedRising(Change[bool]):
-    type, part, field = "station_stopped_rising", "stations", "rising"
+    type = "station_stopped_rising"
+    part = "stations"
+    field = "rising"
+    value_type = bool
 
 
 class StationImportanceChanged(Change[bool]):
-    type, part, field = "station_importance_changed", "stations", "important"
+    type = "station_importance_changed"
+    part = "stations"
+    field = "important"
+    value_type = bool
 
 
 class OffshoreWarningSignalled(Change[bool]):
-    type, part, field = "offshore_warning_signalled", "stations", "warning_signalled"
+    type = "offshore_warning_signalled"
+    part = "stations"
+    field = "warning_signalled"
+    value_type = bool
 
 
 class OffshoreSignalEnded(Change[bool]):
-    type, part, field = "offshore_signal_ended", "stations", "warning_signalled"
+    type = "offshore_signal_ended"
+    part = "stations"
+    field = "warning_signalled"
+    value_type = bool
 
 
 # Earthquakes, estimates, tides and comments
 
 
 class EarthquakeReported(Change[Earthquake | None]):
-    type, part = "earthquake_reported", "earthquakes"
+    type = "earthquake_reported"
+    part = "earthquakes"
+    value_type = Earthquake | None
 
 
 class EarthquakeRevised(Change[Earthquake | None]):
-    type, part = "earthquake_revised", "earthquakes"
+    type = "earthquake_revised"
+    part = "earthquakes"
+    value_type = Earthquake | None
 
 
 class EarthquakeWithdrawn(Change[Earthquake | None]):
-    type, part = "earthquake_withdrawn", "earthquakes"
+    type = "earthquake_withdrawn"
+    part = "earthquakes"
+    value_type = Earthquake | None
 
 
 class EstimateChanged(Change[Estimate | None]):
-    type, part = "estimate_changed", "estimates"
+    type = "estimate_changed"
+    part = "estimates"
+    value_type = Estimate | None
 
 
 class CommentChanged(Change[Comment | None]):
-    type, part = "comment_changed", "comments"
+    type = "comment_changed"
+    part = "comments"
+    value_type = Comment | None
 
 
 class TidesChanged(Change[tuple[Tide, ...]]):
     """The rows of the tide table that differ. JMA reissues the table as one thing, so it is one change."""
 
-    type, part = "tides_changed", "tides"
+    type = "tides_changed"
+    part = "tides"
+    value_type = tuple[Tide, ...]
 
     @property
     def keys(self) -> list[str]:
         return [tide.code for tide in (*self.before, *self.after)]
 
-    def apply(self, rows: Drafts) -> None:
+    def apply(self, drafts: Drafts) -> None:
         for tide in self.before:
-            rows.put(tide.code, None)
+            drafts.put(tide.code, None)
         for tide in self.after:
-            rows.put(tide.code, tide)
+            drafts.put(tide.code, tide)
 
 
 # The Northwest Pacific advisory
 
 
 class PotentialChanged(Change[Potential | None]):
-    type, field = "potential_changed", "potential"
+    type = "potential_changed"
+    field = "potential"
+    value_type = Potential | None
 
 
 class IncompleteChanged(Change[bool]):
-    type, field = "incomplete_changed", "incomplete"
+    type = "incomplete_changed"
+    field = "incomplete"
+    value_type = bool
 
 
 class PointAdded(Change[Point | None]):
-    type, part = "point_added", "points"
+    type = "point_added"
+    part = "points"
+    value_type = Point | None
 
 
 class PointRevised(Change[Point | None]):
-    type, part = "point_revised", "points"
+    type = "point_revised"
+    part = "points"
+    value_type = Point | None
 
 
 class PointCancelled(Change[Point | None]):
-    type, part = "point_cancelled", "points"
+    type = "point_cancelled"
+    part = "points"
+    value_type = Point | None
+
+
+CHANGE_TYPES: dict[str, type[Change[Any]]] = {change.type: change for change in Change.__subclasses__()}

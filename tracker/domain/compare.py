@@ -24,8 +24,12 @@ _EVENT_CHANGES = (
 def compare(old: Situation, new: Situation) -> Changes:
     """The changes that turn one situation into the other."""
     for key, quake, revised in _differing(old.earthquakes, new.earthquakes):
-        kind = c.EarthquakeRevised if revised else c.EarthquakeWithdrawn
-        yield (kind if quake else c.EarthquakeReported)(quake, revised, key)
+        if quake is None:
+            yield c.EarthquakeReported(quake, revised, key)
+        elif revised is None:
+            yield c.EarthquakeWithdrawn(quake, revised, key)
+        else:
+            yield c.EarthquakeRevised(quake, revised, key)
     for key, zone, new_zone in _differing(old.zones, new.zones):
         if new_zone:
             yield from _zone_changes(zone, new_zone)
@@ -43,10 +47,10 @@ def compare(old: Situation, new: Situation) -> Changes:
     for key, point, new_point in _differing(old.points, new.points):
         if new_point is None or new_point.cancelled:
             yield c.PointCancelled(point, new_point, key, key)
+        elif point is None or point.cancelled:
+            yield c.PointAdded(point, new_point, key, key)
         else:
-            yield (c.PointRevised if point and not point.cancelled else c.PointAdded)(
-                point, new_point, key, key
-            )
+            yield c.PointRevised(point, new_point, key, key)
     if tides := _differing(old.tides, new.tides):
         yield c.TidesChanged(tuple(t for _, t, _ in tides if t), tuple(t for _, _, t in tides if t))
     for key, comment, new_comment in _differing(old.comments, new.comments):
@@ -67,7 +71,10 @@ def _differing(old: Mapping[str, Row], new: Mapping[str, Row]) -> list[tuple[str
 
 def _zone_changes(old: Zone | None, new: Zone) -> Changes:
     about = new.code, new.name, new.code
-    if old.name != new.name if old else new.level is Level.NONE:
+    renamed = old is not None and old.name != new.name
+    # A new zone that has a level is announced by its change of level.
+    appears_with_no_level = old is None and new.level is Level.NONE
+    if renamed or appears_with_no_level:
         yield c.ZoneListed(old.name if old else None, new.name, *about)
     old = old or Zone(new.code, new.name)
     if old.level is not new.level:

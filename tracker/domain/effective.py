@@ -1,4 +1,4 @@
-"""What stands after a run of bulletins in send order, and the situation that it gives."""
+"""What is in effect after a run of bulletins in send order, and the situation that it gives."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -48,13 +48,13 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
     advice = bulletin.advice
     current = {bulletin.kind} if bulletin.format is Format.XML else set()
     return EffectiveBulletins(
-        bulletins,
-        forecasts,
-        held.listed if forecasts is held.forecasts else _listed(held.listed, forecasts),
-        reported,
-        guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
-        held.kinds_in_current_xml | current,
-        held.has_tsunami_bulletin or bulletin.kind is not Kind.EARTHQUAKE,
+        bulletins=bulletins,
+        forecasts=forecasts,
+        listed=held.listed if forecasts is held.forecasts else _listed(held.listed, forecasts),
+        reported=reported,
+        guidance=guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
+        kinds_in_current_xml=held.kinds_in_current_xml | current,
+        has_tsunami_bulletin=held.has_tsunami_bulletin or bulletin.kind is not Kind.EARTHQUAKE,
     )
 
 
@@ -108,21 +108,21 @@ def _zones(effective: EffectiveBulletins, expires_at: datetime | None) -> dict[s
     zones = dict(effective.listed)
     forecasts = effective.forecasts
     for code, zone in higher(forecast.zones for forecast in forecasts).items():
-        if not zone.level.rank:
+        if zone.level is Level.NONE:
             continue
         own_expiry = None
         if len(forecasts) > 1:
             covering = [f for f in forecasts if code in f.zones and f.zones[code].level is not Level.NONE]
             own_expiry = last_expiry(covering)
         zones[code] = Zone(
-            code,
-            zones[code].name,
-            zone.level,
-            zones[code].peak_level,
-            zone.height,
-            zone.important,
-            zone.arrival,
-            None if own_expiry == expires_at else own_expiry,
+            code=code,
+            name=zones[code].name,
+            level=zone.level,
+            peak_level=zones[code].peak_level,
+            height=zone.height,
+            important=zone.important,
+            arrival=zone.arrival,
+            expires_at=None if own_expiry == expires_at else own_expiry,
         )
     return zones
 

@@ -1,6 +1,10 @@
 """Which forecasts stand: how warnings, information and retractions set the zones' levels.
 
 In doubt, the higher level stands.
+
+The race: information bulletins repeat the levels of the warning that their writer last saw. One that is
+sent just after a warning may have been written just before it, and would then undo it. So within `RACE`
+of a warning, information can add to it and take nothing from it.
 """
 
 from collections.abc import Iterable, Mapping
@@ -8,10 +12,19 @@ from datetime import datetime, timedelta
 
 from attrs import evolve, frozen
 
-from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, ZoneForecast, scope, send_order
+from tracker.domain.bulletin import (
+    Action,
+    Bulletin,
+    Coverage,
+    Kind,
+    ZoneForecast,
+    scope,
+    send_order,
+    send_slot,
+)
+from tracker.domain.endings import has_expired
 from tracker.domain.values import Level, size
 
-# Information this soon after a warning may have been written before it.
 RACE = timedelta(seconds=60)
 
 Zones = Mapping[str, ZoneForecast]
@@ -51,8 +64,10 @@ def forecasts_after(standing: tuple[Forecast, ...], bulletin: Bulletin) -> tuple
         zones = higher([*(forecast.zones for forecast in replaced), zones], later_wins=True)
     if bulletin.kind is Kind.WARNING:
         new = _warn(replaced, bulletin, zones)
-    elif replaced and all(forecast.retracted and _races(forecast, bulletin) for forecast in replaced):
-        return standing
+    elif replaced and all(
+        forecast.retracted and races(forecast.last_warning, bulletin) for forecast in replaced
+    ):
+        return standing  # it was written before the retraction, and repeats what that withdrew
     else:
         new = _inform(replaced, bulletin, zones)
     if any(zone.level.in_force for zone in new.zones.values()):
@@ -77,81 +92,89 @@ def higher(forecasts: Iterable[Zones], *, later_wins: bool = False) -> Zones:
     return merged
 
 
+def races(warning: Bulletin | None, other: Bulletin) -> bool:
+    """Whether they were sent so close together that the other may have been written without the warning."""
+    return warning is not None and abs(other.sent_at - warning.sent_at) <= RACE
+
+
 def levels(zones: Zones) -> dict[str, Level]:
-    return {code: zone.level for code, zone in zones.items() if zone.level.rank}
+    return {code: zone.level for code, zone in zones.items() if zone.level is not Level.NONE}
 
 
 def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
     """When the last of these forecasts ends, or None if one of them has no end."""
-    expiries = [forecast.expires_at for forecast in forecasts if _has_a_level(forecast)]
+    expiries = [forecast.expires_at for forecast in forecasts if levels(forecast.zones)]
     return max(filter(None, expiries)) if expiries and all(expiries) else None
-
-
-def _has_a_level(forecast: Forecast) -> bool:
-    return any(zone.level.rank for zone in forecast.zones.values())
 
 
 def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast:
     ids = scope(warning)
-    new = Forecast(ids, zones, frozenset({ids}), warning, warning.expires_at)
-    moment = send_order(warning)[:-1]
-    tied = [f for f in replaced if f.last_warning and send_order(f.last_warning)[:-1] == moment]
+    new = Forecast(ids, zones, frozenset({ids}), last_warning=warning, expires_at=warning.expires_at)
+    tied = [f for f in replaced if f.last_warning and send_slot(f.last_warning) == send_slot(warning)]
     if not tied:
         return new
-    ids = ids.union(*(forecast.ids for forecast in tied))
-    zones = higher(forecast.zones for forecast in (*tied, new))
-    warned_under = new.warned_under.union(*(forecast.warned_under for forecast in tied))
-    return Forecast(ids, zones, warned_under, warning, last_expiry([*tied, new]))
+    # Nothing tells which of them is the later, so none may lower another.
+    return Forecast(
+        ids=ids.union(*(forecast.ids for forecast in tied)),
+        zones=higher(forecast.zones for forecast in (*tied, new)),
+        warned_under=new.warned_under.union(*(forecast.warned_under for forecast in tied)),
+        last_warning=warning,
+        expires_at=last_expiry([*tied, new]),
+    )
 
 
 def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Forecast:
     ids = scope(information)
     held = higher(forecast.zones for forecast in replaced)
-    unexpired = [f for f in replaced if not (f.expires_at and f.expires_at <= information.sent_at)]
-    in_effect = held if len(unexpired) == len(replaced) else higher(forecast.zones for forecast in unexpired)
-    if any(_races(forecast, information) for forecast in replaced):
+    in_effect = higher(forecast.zones for forecast in _unexpired(replaced, information.sent_at))
+    if any(races(forecast.last_warning, information) for forecast in replaced):
         zones = _not_below(in_effect, zones)
     # Information may go on repeating forecasts that have expired, or leave them out.
     missed_warning = not replaced or levels(zones) not in (levels(held), levels(in_effect))
     if not missed_warning and all(forecast.retracted for forecast in replaced):
-        zones = {}
+        zones = {}  # it agrees that nothing is in force, which does not make the retraction a lifting
+    # A warning that we missed can be retracted too, under the ids of the information that showed it.
     warned_under = frozenset({ids} if missed_warning else ()).union(*(f.warned_under for f in replaced))
     warnings = [forecast.last_warning for forecast in replaced if forecast.last_warning]
     return Forecast(
-        ids,
-        zones,
-        warned_under,
+        ids=ids,
+        zones=zones,
+        warned_under=warned_under,
         last_warning=max(warnings, key=send_order, default=None),
         expires_at=last_expiry(replaced),
         inferred=missed_warning or any(forecast.inferred for forecast in replaced),
     )
 
 
+def _unexpired(forecasts: Iterable[Forecast], moment: datetime) -> list[Forecast]:
+    return [forecast for forecast in forecasts if not has_expired(forecast.expires_at, moment)]
+
+
 def _not_below(held: Zones, given: Zones) -> Zones:
+    """The zones of racing information: its news, such as an arrival, but no lower level or height."""
     zones = dict(higher([held, given], later_wins=True))
     for code, earlier in held.items():
         zone = zones[code]
+        # A number in place of 巨大 is news, whatever it is.
         in_metres = zone.height and zone.height.metres and earlier.height and earlier.height.metres
         if zone.level is earlier.level and in_metres and size(zone.height) < size(earlier.height):
             zones[code] = evolve(zone, height=earlier.height)
     return zones
 
 
-def _races(forecast: Forecast, information: Bulletin) -> bool:
-    return forecast.last_warning is not None and information.sent_at - forecast.last_warning.sent_at <= RACE
-
-
 def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Forecast, ...]:
     if retraction.coverage is not Coverage.ALL:
         return standing
     ids = scope(retraction)
-    left = (
-        (forecast, {under for under in forecast.warned_under if not under <= ids}) for forecast in standing
+    kept = tuple(
+        evolve(forecast, warned_under=left)
+        for forecast in standing
+        if (left := frozenset(under for under in forecast.warned_under if not under <= ids))
     )
-    kept = tuple(evolve(forecast, warned_under=frozenset(under)) for forecast, under in left if under)
     if len(kept) == len(standing) and any(forecast.ids & ids for forecast in kept):
-        return kept
-    return (*kept, Forecast(ids, {}, frozenset({ids}), retraction))
+        return kept  # it covers only some of the warnings behind a forecast
+    # An empty forecast stands for the retraction, so that information can be held against it.
+    return (*kept, Forecast(ids, {}, frozenset({ids}), last_warning=retraction))
 
 
 def _with_details(forecast: Forecast, details: Zones) -> Forecast:

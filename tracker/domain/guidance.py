@@ -32,7 +32,14 @@ def guidance_after(held: Guidance, bulletin: Bulletin, advice: NwptaContent) -> 
     else:
         points = {**{name: _cancelled(point) for name, point in held.points.items()}, **listed}
         stations = measured or dict(held.stations)
-    return Guidance(bulletin.serial, parts, incomplete, advice.potential or held.potential, points, stations)
+    return Guidance(
+        number=bulletin.serial,
+        parts=parts,
+        incomplete=incomplete,
+        potential=advice.potential or held.potential,
+        points=points,
+        stations=stations,
+    )
 
 
 def _cancelled(point: Point) -> Point:

@@ -17,6 +17,7 @@ from tracker.domain.changes import (
     ZonePeakChanged,
 )
 from tracker.domain.compare import compare
+from tracker.domain.endings import has_expired
 from tracker.domain.event import AggregateState, advance, knowing
 from tracker.domain.plain import Plain
 from tracker.domain.situation import Situation
@@ -59,19 +60,19 @@ def entry(
     event: str, mode: Mode, bulletin: str | None, sent_at: datetime, change: Change[Any]
 ) -> HistoryEntry:
     return HistoryEntry(
-        event,
-        mode,
-        bulletin,
-        sent_at,
-        change.type,
-        change.zone,
-        change.station,
-        change.subject,
-        change.name,
-        change.before,
-        change.after,
-        change.observed_at,
-        change.height,
+        event=event,
+        mode=mode,
+        bulletin=bulletin,
+        sent_at=sent_at,
+        type=change.type,
+        zone=change.zone,
+        station=change.station,
+        subject=change.subject,
+        name=change.name,
+        before=change.before,
+        after=change.after,
+        observed_at=change.observed_at,
+        height=change.height,
     )
 
 
@@ -112,7 +113,7 @@ def with_expiries(history: Sequence[HistoryEntry], until: datetime) -> list[Hist
     passed: set[datetime] = set()
 
     def pass_time(moment: datetime) -> None:
-        for expiry in sorted({expiry for expiry in pending.values() if expiry <= moment} - passed):
+        for expiry in sorted({expiry for expiry in pending.values() if has_expired(expiry, moment)} - passed):
             passed.add(expiry)
             told.append(expiry_entry(told[-1].event, told[-1].mode, max(expiry, told[-1].sent_at)))
 
@@ -139,7 +140,7 @@ def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry])
         if isinstance(change, ZonePeakChanged) or not between:
             continue
         causes = [last.get(_aspect(change.type, change.subject))]
-        if expired and (change.field == "phase" or _has_expired(change, new)):
+        if expired and (change.field == "phase" or _is_of_a_cleared_zone(change, new)):
             causes.append(expired)
         _, cause = max(filter(None, causes), key=lambda found: found[0], default=(0, between[-1]))
         net.append(entry(cause.event, cause.mode, cause.bulletin, cause.sent_at, change))
@@ -151,5 +152,5 @@ def _aspect(change_type: str, subject: str | None) -> tuple[str | None, ...]:
     return kind.part or change_type, kind.field, subject
 
 
-def _has_expired(change: Change[Any], situation: Situation) -> bool:
+def _is_of_a_cleared_zone(change: Change[Any], situation: Situation) -> bool:
     return change.part == "zones" and situation.level_of(change.subject or "") is Level.NONE

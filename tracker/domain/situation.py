@@ -5,6 +5,7 @@ from datetime import datetime
 
 from attrs import evolve, field, frozen
 
+from tracker.domain.endings import has_expired, level_at
 from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.values import Level, Phase, Potential, highest
 
@@ -37,12 +38,11 @@ class Situation:
 
     def at(self, moment: datetime) -> "Situation":
         """The situation with the forecasts that have expired by then taken out; itself if there are none."""
-        if not any(expiry <= moment for expiry in self.expiries):
+        if not any(has_expired(expiry, moment) for expiry in self.expiries):
             return self
         zones = dict(self.zones)
         for code, zone in self.zones.items():
-            expiry = zone.expires_at or self.expires_at
-            if zone.level is Level.FORECAST and expiry and expiry <= moment:
+            if level_at(zone.level, zone.expires_at or self.expires_at, moment) is not zone.level:
                 zones[code] = Zone(code, zone.name, peak_level=zone.peak_level, expires_at=zone.expires_at)
-        expired = self.expires_at is not None and self.expires_at <= moment
-        return evolve(self, zones=zones, phase=Phase.EXPIRED if expired else self.phase)
+        phase = Phase.EXPIRED if has_expired(self.expires_at, moment) else self.phase
+        return evolve(self, zones=zones, phase=phase)

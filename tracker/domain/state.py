@@ -7,11 +7,12 @@ from typing import TypeVar
 import attrs
 from attrs import frozen
 
+from tracker.domain.drafts import fields_of
+from tracker.domain.endings import is_stale, level_at
 from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.history import Authors
 from tracker.domain.plain import Plain
 from tracker.domain.situation import Situation
-from tracker.domain.times import DAY
 from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
 from tracker.places.forecast_zones import english_name
 
@@ -84,46 +85,43 @@ def within_zone(state: EventState, code: str) -> EventState:
     )
 
 
-@frozen
-class Snapshot:
-    """An event by the bulletins that count for a question, before the clock is applied."""
-
-    event: str
-    mode: Mode
-    updated_at: datetime | None
-    situation: Situation
-    authors: Authors
-
-
-def summary_at(snapshot: Snapshot, level: Level, moment: datetime) -> EventSummary:
-    """`level` is the stored one. It is given apart so that a list of events need not load their zones."""
-    situation, updated_at = snapshot.situation.at(moment), snapshot.updated_at
-    if situation.phase is Phase.EXPIRED:
-        level = Level.NONE
-    silent = updated_at is not None and moment - updated_at >= DAY
+def summary_at(
+    moment: datetime,
+    situation: Situation,
+    *,
+    event: str,
+    mode: Mode,
+    updated_at: datetime | None,
+    level: Level,
+) -> EventSummary:
+    """`level` is the situation's. It is given apart so that a list of events need not load their zones."""
+    level = level_at(level, situation.expires_at, moment)
     return EventSummary(
-        event=snapshot.event,
-        mode=snapshot.mode,
+        event=event,
+        mode=mode,
         as_of=moment,
         updated_at=updated_at,
         expires_at=situation.expires_at,
-        phase=situation.phase,
+        phase=situation.at(moment).phase,
         level=level,
         levels_inferred=situation.levels_inferred,
-        stale=silent and level is not Level.NONE and situation.expires_at is None,
+        stale=is_stale(level, situation.expires_at, updated_at, moment),
         potential=situation.potential,
         incomplete=situation.incomplete,
     )
 
 
-def state_at(snapshot: Snapshot, moment: datetime, related: tuple[str, ...] = ()) -> EventState:
-    situation, authors = snapshot.situation.at(moment), snapshot.authors
+def state_of(
+    summary: EventSummary, situation: Situation, authors: Authors, related: tuple[str, ...] = ()
+) -> EventState:
+    """A summary, with the lists of its situation as they stand at its time."""
+    situation = situation.at(summary.as_of)
     stations = tuple(
-        StationState(*attrs.astuple(station, recurse=False), authors.get(("stations", station.code)))  # type: ignore[call-arg]
+        StationState(**fields_of(station), bulletin=authors.get(("stations", station.code)))
         for station in _by_key(situation.stations)
     )
     return EventState(
-        **attrs.asdict(summary_at(snapshot, snapshot.situation.level, moment), recurse=False),
+        **fields_of(summary),
         earthquakes=_by_key(situation.earthquakes),
         zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(situation.zones)),
         stations=stations,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum, auto
+from functools import cached_property
 from operator import attrgetter
 
 from attrs import frozen
@@ -20,12 +21,13 @@ class Level(StrEnum):
     WARNING = auto()
     MAJOR_WARNING = auto()
 
-    rank: int
-    in_force: bool
+    @cached_property
+    def rank(self) -> int:
+        return list(Level).index(self)
 
-    def __init__(self, _: str) -> None:
-        self.rank = len(type(self).__members__)
-        self.in_force = self not in ("none", "forecast")
+    @cached_property
+    def in_force(self) -> bool:
+        return self.rank > Level.FORECAST.rank
 
 
 def highest(levels: Iterable[Level]) -> Level:

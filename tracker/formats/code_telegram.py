@@ -139,7 +139,13 @@ def _opening(tokens: list[str], unknowns: list[Unknown]) -> tuple[datetime | Non
     latitude, longitude, magnitude = (int(found[n]) / 10 if found[n] else None for n in (2, 3, 5))
     depth_km = float(found[4]) if found[4] else None
     return issued_at, Earthquake(
-        "", _time(found[1]), None, latitude, longitude, depth_km, magnitude, bool(found[6])
+        id="",
+        origin_time=_time(found[1]),
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=depth_km,
+        magnitude=magnitude,
+        over_m8=bool(found[6]),
     )
 
 

@@ -184,12 +184,12 @@ def _point(block: str, place: re.Match[str], sent_at: datetime, unknowns: list[U
         return PointForecast(Point(block, place[1], latitude, longitude, cancelled=True), mark)
     lower = re.search(r"\b(\d(?:\.\d)?)-\d", place[6] or "") if height else None
     point = Point(
-        block,
-        place[1],
-        latitude,
-        longitude,
-        time,
-        height,
+        block=block,
+        name=place[1],
+        latitude=latitude,
+        longitude=longitude,
+        arrival_time=time,
+        height=height,
         height_from_metres=float(lower[1]) if lower else None,
     )
     return PointForecast(point, mark)

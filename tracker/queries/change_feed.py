@@ -6,6 +6,7 @@ from attrs import frozen
 
 from projections import projector
 from projections.commits import by_bulletin
+from projections.expiry import has_expired
 from tracker.domain.changes import ZonePeakChanged
 from tracker.domain.event import Delivery
 from tracker.domain.history import HistoryEntry, entry, expiry_entry, steps
@@ -14,10 +15,10 @@ from tracker.domain.values import Mode
 from tracker.storage.store import Store
 
 _MOST_AT_ONCE = 100
-_EXPIRIES = """
-    SELECT expires_at, stream, event, mode FROM events WHERE expires_at <= :until
+_EXPIRIES = f"""
+    SELECT expires_at, stream, event, mode FROM events WHERE {has_expired("expires_at", ":until")}
     UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
-    WHERE z.expires_at <= :until
+    WHERE z.expires_at IS NOT NULL AND {has_expired("z.expires_at", ":until")}
 """
 
 

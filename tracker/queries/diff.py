@@ -15,7 +15,7 @@ Endpoint = int | str | datetime
 
 def diff(timeline: Timeline, start: Endpoint, end: Endpoint) -> list[HistoryEntry]:
     ends = [_locate(timeline, start), _locate(timeline, end)]
-    old, new = (timeline.snapshot_after(count).situation.at(moment) for count, moment in ends)
+    old, new = (timeline.situation_after(count).at(moment) for count, moment in ends)
     (first, since), (last, until) = sorted(ends)
     told = history.with_expiries(history.entries(timeline.row.event, timeline.steps[:last]), until)
     earlier = {step.bulletin.id for step in timeline.steps[:first]}

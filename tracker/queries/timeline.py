@@ -13,8 +13,9 @@ from tracker.domain import history
 from tracker.domain.history import Authors, HistoryEntry, Step
 from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
 from tracker.domain.situation import Situation
-from tracker.domain.state import EventState, Snapshot, state_at
+from tracker.domain.state import EventState, EventSummary, state_of, summary_at
 from tracker.domain.times import iso, utc
+from tracker.domain.values import Level
 from tracker.storage.store import Store
 
 
@@ -32,10 +33,14 @@ class When:
             known_at = known_at.replace(microsecond=999_999)
         return cls(moment.replace(microsecond=0), known_at)
 
-    def counts(self, bulletin: BulletinEntry) -> bool:
-        return bulletin.sent_at <= self.at and (
-            self.known_at is None or bulletin.received_at <= self.known_at
-        )
+    @property
+    def parameters(self) -> dict[str, str | int | None]:
+        """For `bulletins.COUNTS`."""
+        return {
+            "at": iso(self.at),
+            "known_at": iso(self.known_at) if self.known_at else None,
+            "microsecond": self.known_at.microsecond if self.known_at else None,
+        }
 
 
 class Timeline:
@@ -52,12 +57,13 @@ class Timeline:
     @cached_property
     def bulletins(self) -> list[BulletinEntry]:
         """Those that count, in the order sent."""
-        return list(filter(self.when.counts, bulletins.select(self._store.db, "event = ?", [self.row.event])))
+        parameters = {"event": self.row.event, **self.when.parameters}
+        return bulletins.select(self._store.db, f"event = :event AND {bulletins.COUNTS}", parameters)
 
     @property
     def is_whole(self) -> bool:
-        if self.when.known_at is None:
-            return self.row.updated_at <= self.when.at
+        if self.when.known_at is None and self.row.updated_at <= self.when.at:
+            return True  # the usual question, settled without reading its bulletins
         return len(self.bulletins) == self.row.bulletin_count
 
     @cached_property
@@ -66,29 +72,47 @@ class Timeline:
         known = self._store.log.bulletins(self.row.stream, self.row.version) if counted else ()
         return list(history.steps(bulletin for bulletin in known if bulletin.id in counted))
 
-    def snapshot(self) -> Snapshot:
-        return self.stored_snapshot() if self.is_whole else self.snapshot_after(len(self.steps))
+    @cached_property
+    def situation(self) -> Situation:
+        return self._stored[0] if self.is_whole else self.situation_after(len(self.steps))
 
-    def stored_snapshot(self) -> Snapshot:
+    def situation_after(self, count: int) -> Situation:
+        """The event after its first `count` bulletins."""
+        return self.steps[count - 1].after.situation if count else Situation()
+
+    @cached_property
+    def _stored(self) -> tuple[Situation, Authors]:
         parts = {}
         authors: Authors = {}
         for name, table in PARTS.items():
             parts[name], credited = table.read(self._store.db, self.row.event)
             authors |= credited
-        return Snapshot(
-            self.row.event, self.row.mode, self.row.updated_at, self.row.situation(**parts), authors
-        )
+        return self.row.situation(**parts), authors
 
-    def snapshot_after(self, count: int) -> Snapshot:
-        """The event after its first `count` bulletins."""
-        if count == 0:
-            return Snapshot(self.row.event, self.row.mode, None, Situation(), {})
-        last, authors = self.steps[count - 1], history.authors(self.steps[:count])
-        return Snapshot(self.row.event, self.row.mode, last.bulletin.sent_at, last.after.situation, authors)
+    def summary(self) -> EventSummary:
+        if self.is_whole:
+            return self._summary(self.when.at, self.row.situation(), self.row.level, self.row.updated_at)
+        return self._summary_after(len(self.steps), self.when.at)
 
     def state(self) -> EventState:
-        snapshot = self.snapshot()
-        return state_at(snapshot, self.when.at, self._related(snapshot.situation))
+        authors = self._stored[1] if self.is_whole else history.authors(self.steps)
+        return state_of(self.summary(), self.situation, authors, self._related())
+
+    def state_after(self, count: int, moment: datetime) -> EventState:
+        """The event after its first `count` bulletins. Its rows name no bulletin, and nothing is related."""
+        return state_of(self._summary_after(count, moment), self.situation_after(count), {})
+
+    def _summary_after(self, count: int, moment: datetime) -> EventSummary:
+        situation = self.situation_after(count)
+        updated_at = self.steps[count - 1].bulletin.sent_at if count else None
+        return self._summary(moment, situation, situation.level, updated_at)
+
+    def _summary(
+        self, moment: datetime, situation: Situation, level: Level, updated_at: datetime | None
+    ) -> EventSummary:
+        return summary_at(
+            moment, situation, event=self.row.event, mode=self.row.mode, updated_at=updated_at, level=level
+        )
 
     def history(self) -> list[HistoryEntry]:
         if self.is_whole:
@@ -97,17 +121,17 @@ class Timeline:
             made = history.entries(self.row.event, self.steps)
         return history.with_expiries(made, self.when.at)
 
-    def _related(self, situation: Situation) -> tuple[str, ...]:
+    def _related(self) -> tuple[str, ...]:
         """Events of other formats for the same earthquake."""
         related = set()
         nearby = """mode = ? AND format != ? AND event IN
             (SELECT event FROM earthquakes WHERE origin_time BETWEEN ? AND ?)"""
-        for quake in situation.earthquakes.values():
+        for quake in self.situation.earthquakes.values():
             if quake.origin_time is None:
                 continue
             window = iso(quake.origin_time - SAME_ORIGIN_TIME), iso(quake.origin_time + SAME_ORIGIN_TIME)
             for row in events.select(self._store.db, nearby, [self.row.mode, self.row.format, *window]):
-                theirs = Timeline(self._store, row, self.when).snapshot().situation.earthquakes.values()
+                theirs = Timeline(self._store, row, self.when).situation.earthquakes.values()
                 if any(same_earthquake(quake, other) for other in theirs):
                     related.add(row.event)
         return tuple(sorted(related))

@@ -14,7 +14,7 @@ from tracker.domain.entities import Point, Station
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState, NationalZone
 from tracker.domain.plain import plain
-from tracker.domain.state import EventState, EventSummary, Snapshot, ZoneState, state_at
+from tracker.domain.state import EventState, EventSummary, ZoneState
 from tracker.domain.values import size
 from tracker.queries import lookup, overview
 from tracker.queries.change_feed import log_position
@@ -77,16 +77,14 @@ def _frames(say: _Phrases, timeline: Timeline, history: Sequence[HistoryEntry]) 
     """One for each bulletin, and one for each expiry."""
     made = {bulletin: list(changes) for bulletin, changes in groupby(history, lambda change: change.bulletin)}
     expiries = [change for change in history if change.bulletin is None]
-    row = timeline.row
     for number, step in enumerate(timeline.steps, 1):
         bulletin = step.bulletin
-        snapshot = Snapshot(row.event, row.mode, bulletin.sent_at, step.after.situation, {})
-        frame = _frame(say, state_at(snapshot, bulletin.sent_at), made.get(bulletin.id, []))
+        frame = _frame(say, timeline.state_after(number, bulletin.sent_at), made.get(bulletin.id, []))
         yield {**frame, "bulletin": bulletin.id, "number": number, "title": say(Language.bulletin, bulletin)}
         following = timeline.steps[number : number + 1]
         while expiries and not (following and following[0].bulletin.sent_at < expiries[0].sent_at):
             expiry = expiries.pop(0)
-            frame = _frame(say, state_at(snapshot, expiry.sent_at), [expiry])
+            frame = _frame(say, timeline.state_after(number, expiry.sent_at), [expiry])
             yield {**frame, "title": say(lambda t: t("No bulletin: the expiry time", "電文なし（失効時刻）"))}
 
 

@@ -50,7 +50,7 @@ class SpooledBulletin(NamedTuple):
 class Batch:
     def __init__(self, database: Path | None = None) -> None:
         self._database = database
-        self.waiting: list[SpooledBulletin] = []
+        self.spooled: list[SpooledBulletin] = []
         self.scenarios: dict[str, Scenario] = {}  # by folder
         self.rejected: list[Rejection] = []
         self.skipped = 0
@@ -62,18 +62,18 @@ class Batch:
     def __exit__(self, *_: object) -> None:
         self._spool.close()
 
-    def gather(self, inputs: Iterable[Input], on_piece: Callable[[], None] = lambda: None) -> None:
+    def gather(self, inputs: Iterable[Input], on_bulletin: Callable[[], None] = lambda: None) -> None:
         for given in inputs:
-            self.take(_find(given, self._database), on_piece)
+            self.take(_find(given, self._database), on_bulletin)
 
-    def take(self, finds: Iterable[Found], on_piece: Callable[[], None] = lambda: None) -> None:
-        first, manifests = len(self.waiting), []
+    def take(self, finds: Iterable[Found], on_bulletin: Callable[[], None] = lambda: None) -> None:
+        first, manifests = len(self.spooled), []
         files: set[str] = set()
         for found in finds:
             if isinstance(found, RawBulletin):
                 self.add(found)
                 files.add(found.file)
-                on_piece()
+                on_bulletin()
             elif isinstance(found, Manifest):
                 manifests.append(found)
             elif isinstance(found, Rejection):
@@ -82,15 +82,15 @@ class Batch:
             else:
                 self.skipped += 1
         for manifest in manifests:
-            self.waiting[first:] = self._delivered(self.waiting[first:], manifest, files)
+            self.spooled[first:] = self._delivered(self.spooled[first:], manifest, files)
 
-    def add(self, piece: RawBulletin, received_at: datetime | None = None) -> None:
+    def add(self, raw: RawBulletin, received_at: datetime | None = None) -> None:
         try:
-            event_id, sent_at = sort_hint(piece.data)
+            event_id, sent_at = sort_hint(raw.data)
         except BulletinError as error:
-            self._refuse(piece.source, piece.expected, error)
+            self._refuse(raw.source, raw.expected, error)
             return
-        original = pack(piece.data)
+        original = pack(raw.data)
         try:
             offset = self._spool.seek(0, io.SEEK_END)
             size = self._spool.write(original.zlib)
@@ -98,19 +98,30 @@ class Batch:
             raise StorageError(
                 f"{tempfile.gettempdir()}: no room to sort this batch ({error.strerror})"
             ) from None
-        about = piece.source, piece.file, piece.expected, received_at
-        self.waiting.append(SpooledBulletin(event_id, sent_at, offset, size, original.sha256, *about))
+        self.spooled.append(
+            SpooledBulletin(
+                event_id=event_id,
+                sent_at=sent_at,
+                offset=offset,
+                size=size,
+                sha256=original.sha256,
+                source=raw.source,
+                file=raw.file,
+                expected=raw.expected,
+                received_at=received_at,
+            )
+        )
 
-    def deliver(self, waiting: SpooledBulletin, received_at: datetime | None) -> Delivery | None:
+    def deliver(self, spooled: SpooledBulletin, received_at: datetime | None) -> Delivery | None:
         """Read a bulletin, or note why it cannot be. Without a time it is received as it is sent."""
-        self._spool.seek(waiting.offset)
-        original = Original(self._spool.read(waiting.size), waiting.sha256)
+        self._spool.seek(spooled.offset)
+        original = Original(self._spool.read(spooled.size), spooled.sha256)
         try:
             bulletin = parse(zlib.decompress(original.zlib))
         except BulletinError as error:
-            self._refuse(waiting.source, waiting.expected, error)
+            self._refuse(spooled.source, spooled.expected, error)
             return None
-        return Delivery(bulletin, waiting.source, received_at or bulletin.sent_at, original)
+        return Delivery(bulletin, spooled.source, received_at or bulletin.sent_at, original)
 
     def _refuse(self, source: str, expected: bool, error: BulletinError) -> None:
         if isinstance(error, OtherProductError) or (isinstance(error, NotABulletinError) and not expected):
@@ -119,7 +130,7 @@ class Batch:
             self.rejected.append(Rejection(source, str(error)))
 
     def _delivered(
-        self, waiting: list[SpooledBulletin], manifest: Manifest, files: set[str]
+        self, spooled: list[SpooledBulletin], manifest: Manifest, files: set[str]
     ) -> list[SpooledBulletin]:
         """The bulletins with their scenario's receive times: once for each delivery."""
         times: dict[str, list[datetime]] = defaultdict(list)
@@ -133,11 +144,11 @@ class Batch:
             # The log is never rewritten, so a bulletin must not go in with the wrong receive time.
             reason = f"{error} (this scenario's bulletins were left out)"
             self.rejected.append(Rejection(posixpath.join(manifest.folder, MANIFEST), reason))
-            return [item for item in waiting if not item.file.startswith(posixpath.join(manifest.folder, ""))]
+            return [item for item in spooled if not item.file.startswith(posixpath.join(manifest.folder, ""))]
         self.scenarios[manifest.folder] = scenario
         return [
             item._replace(received_at=time)
-            for item in waiting
+            for item in spooled
             for time in times.get(item.file, [item.received_at])
         ]
 

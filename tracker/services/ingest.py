@@ -38,7 +38,7 @@ def ingest(
     store.require_writable()
     tell = progress or (lambda done, total: None)
     with Batch(store.path) as batch:
-        batch.gather(inputs, lambda: tell(len(batch.waiting), None))
+        batch.gather(inputs, lambda: tell(len(batch.spooled), None))
         return record_batch(store, batch, received_at, tell)
 
 
@@ -59,7 +59,7 @@ def record_batch(store: Store, batch: Batch, received_at: datetime | None, tell:
     for deliveries in _transactions(batch, received_at):
         recorded += store.record(deliveries)
         delivered += len(deliveries)
-        tell(delivered, len(batch.waiting))
+        tell(delivered, len(batch.spooled))
     rejected = sorted(set(batch.rejected), key=lambda rejection: rejection.source)
     return IngestReport(recorded, delivered - recorded, batch.skipped, tuple(rejected))
 
@@ -70,12 +70,12 @@ def _transactions(batch: Batch, received_at: datetime | None) -> Iterator[list[D
     deliveries: list[Delivery] = []
     size = 0
     # Of two copies of a bulletin, the one received first is recorded.
-    for waiting in sorted(
-        batch.waiting, key=lambda w: (w.event_id, w.sent_at, w.received_at or now, w.offset)
+    for spooled in sorted(
+        batch.spooled, key=lambda w: (w.event_id, w.sent_at, w.received_at or now, w.offset)
     ):
-        if delivery := batch.deliver(waiting, received_at or waiting.received_at or now):
+        if delivery := batch.deliver(spooled, received_at or spooled.received_at or now):
             deliveries.append(delivery)
-            size += waiting.size
+            size += spooled.size
         if len(deliveries) >= _BULLETINS_A_TRANSACTION or size >= _COMPRESSED_BYTES_A_TRANSACTION:
             yield sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
             deliveries, size = [], 0

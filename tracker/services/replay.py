@@ -38,13 +38,13 @@ class Beat:
 
 
 class Replay:
-    """Played into a fresh store, so that it tells the same story whatever is recorded already."""
+    """Give it an empty store, so that it tells the same story whatever is recorded already."""
 
-    def __init__(self, batch: Batch, until: datetime | None) -> None:
+    def __init__(self, store: Store, batch: Batch, until: datetime | None) -> None:
         self._batch = batch
         self._until = until
         self._timed: set[str] = set()
-        self.store = Store()
+        self.store = store
         self.clock: datetime | None = None
 
     def play(self) -> Iterator[Beat]:
@@ -68,16 +68,16 @@ class Replay:
         store.record([delivery if timed else evolve(delivery, received_at=datetime.now(UTC))])
 
     def _deliveries(self) -> Iterator[Delivery]:
-        def played_at(waiting: SpooledBulletin) -> tuple[str, int]:
-            received_at = waiting.received_at
-            if received_at is None or iso(received_at) < waiting.sent_at:
-                return waiting.sent_at, 0
+        def played_at(spooled: SpooledBulletin) -> tuple[str, int]:
+            received_at = spooled.received_at
+            if received_at is None or iso(received_at) < spooled.sent_at:
+                return spooled.sent_at, 0
             return iso(received_at), received_at.microsecond
 
-        self._timed = {waiting.source for waiting in self._batch.waiting if waiting.received_at}
-        for _, together in groupby(sorted(self._batch.waiting, key=played_at), played_at):
+        self._timed = {spooled.source for spooled in self._batch.spooled if spooled.received_at}
+        for _, together in groupby(sorted(self._batch.spooled, key=played_at), played_at):
             deliveries = filter(
-                None, (self._batch.deliver(waiting, waiting.received_at) for waiting in together)
+                None, (self._batch.deliver(spooled, spooled.received_at) for spooled in together)
             )
             yield from sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
 

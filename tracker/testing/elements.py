@@ -76,7 +76,7 @@ def forecast_item(zone: Zone) -> Element:
     revise = "更新" if zone.revised else None
     arrival = zone.arrival and zone.arrival != "expected" and choose(_ARRIVALS, zone.arrival)
     first = [leaf("ArrivalTime", stamp(zone.arrival_at)), leaf("Condition", arrival or None)]
-    maximum = _maximum(zone.height, zone.qualifier, "津波の高さ", [words.IMPORTANT] * zone.important)
+    maximum = _maximum(zone.height, zone.qualifier, "津波の高さ", _conditions(important=zone.important))
     return node(
         "Item",
         area(zone.code, zone.name),
@@ -107,20 +107,26 @@ def gauge(station: Station) -> Element:
     unclear = station.first_wave == "unclear"
     nothing_seen = not (station.first_wave or station.first_wave_at)
     direction = word_for(words.DIRECTIONS, station.first_wave) if station.first_wave and not unclear else None
+    condition = words.MISSING if station.missing and nothing_seen else None
+    if unclear:
+        condition = full_width(words.UNCLEAR)
     first = node(
         "FirstHeight",
         leaf("ArrivalTime", stamp(station.first_wave_at)),
         leaf(
             "Condition",
-            full_width(words.UNCLEAR) if unclear else words.MISSING * (station.missing and nothing_seen),
+            condition,
         ),
         leaf("Initial", direction),
     )
-    conditions = [words.IMPORTANT] * station.important + [words.MISSING] * station.missing
+    conditions = _conditions(important=station.important, missing=station.missing)
     maximum = _maximum(
         station.height, station.qualifier, "これまでの最大波の高さ", conditions, station.rising
     )
-    time, revise = leaf("DateTime", stamp(station.height_at)), leaf("Revise", "更新" * station.revised)
+    time, revise = (
+        leaf("DateTime", stamp(station.height_at)),
+        leaf("Revise", "更新" if station.revised else None),
+    )
     return node(
         "Station",
         *(BODY.Name(station.name), BODY.Code(station.code), first),
@@ -130,7 +136,7 @@ def gauge(station: Station) -> Element:
 
 def estimation_item(estimate: Estimate) -> Element:
     maximum = _maximum(
-        estimate.height, estimate.qualifier, "津波の高さ", [words.IMPORTANT] * estimate.important
+        estimate.height, estimate.qualifier, "津波の高さ", _conditions(important=estimate.important)
     )
     return node(
         "Item",
@@ -138,6 +144,10 @@ def estimation_item(estimate: Estimate) -> Element:
         node("FirstHeight", leaf("ArrivalTime", stamp(estimate.arrival_at))),
         node("MaxHeight", *maximum) if maximum else None,
     )
+
+
+def _conditions(*, important: bool, missing: bool = False) -> list[str]:
+    return [word for word, holds in ((words.IMPORTANT, important), (words.MISSING, missing)) if holds]
 
 
 def _maximum(

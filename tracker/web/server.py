@@ -19,7 +19,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingR
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from tracker.api import Tracker
+from tracker.api import Application
 from tracker.domain.errors import NotFoundError, StorageError, TrackerError
 from tracker.domain.plain import plain
 from tracker.domain.times import parse_time
@@ -27,7 +27,6 @@ from tracker.queries.change_feed import log_position, updates_since
 from tracker.reports.page import render
 from tracker.reports.page_content import event_content, overview_content
 from tracker.sources.live.http import is_loopback
-from tracker.storage.store import Store
 
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 _POLL_SECONDS = 0.25
@@ -36,9 +35,7 @@ _POLLS_TO_KEEP_ALIVE = 60
 _IDS_A_BULLETIN = 1_000_000
 
 
-def run(
-    tracker: Tracker, store: Store, host: str, port: int, language: str, announce: Callable[[str], None]
-) -> None:
+def run(tracker: Application, host: str, port: int, language: str, announce: Callable[[str], None]) -> None:
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -47,7 +44,7 @@ def run(
         cause = (error.strerror or str(error)).partition(" (")[0]
         raise TrackerError(f"cannot listen on {host} port {port}: {cause}") from None
     address, port = listener.getsockname()[:2]
-    app = application(tracker, store, language, lambda: server.should_exit)
+    app = application(tracker, language, lambda: server.should_exit)
     config = uvicorn.Config(
         _guarded(app, is_loopback(address)),
         log_level="error",
@@ -61,8 +58,8 @@ def run(
         server.run([listener])
 
 
-def application(tracker: Tracker, store: Store, language: str, stopping: Callable[[], bool]) -> Starlette:
-    page = render(language)
+def application(tracker: Application, language: str, stopping: Callable[[], bool]) -> Starlette:
+    page, store = render(language), tracker.store
 
     def api(path: str, answer: Callable[..., Any], *parameters: str) -> Route:
         def endpoint(request: Request) -> Response:
@@ -80,7 +77,7 @@ def application(tracker: Tracker, store: Store, language: str, stopping: Callabl
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
         newest = (log_position(store) + 1) * _IDS_A_BULLETIN
-        changes = _changes(store, min(int(last_id), newest) if last_id else newest, stopping)
+        changes = _changes(tracker, min(int(last_id), newest) if last_id else newest, stopping)
         return StreamingResponse(changes, media_type="text/event-stream", headers=_HEADERS)
 
     when = ("at", "known_at", "zone")
@@ -108,12 +105,12 @@ def _parameter(name: str, value: str) -> datetime | bool | str:
     return value not in ("0", "false") if name == "all" else value
 
 
-async def _changes(store: Store, last_id: int, stopping: Callable[[], bool]) -> AsyncIterator[str]:
+async def _changes(tracker: Application, last_id: int, stopping: Callable[[], bool]) -> AsyncIterator[str]:
     position, idle = max(last_id // _IDS_A_BULLETIN - 1, 0), 0
     yield "retry: 1000\n\n"
     while not stopping():
         try:
-            news, position = await run_in_threadpool(updates_since, store, position)
+            news, position = await run_in_threadpool(updates_since, tracker.store, position)
         except StorageError:
             return  # the client reconnects, and is then told why
         for item in news:

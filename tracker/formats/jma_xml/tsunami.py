@@ -41,8 +41,19 @@ def read_forecast(read: Reader, section: Element) -> tuple[tuple[ZoneForecast, .
             else:
                 read.note_element(child)
         name = name or japanese_name(code)
-        details = maximum.height, maximum.important, first.arrival, maximum.mark, first.mark
-        zones.append(ZoneForecast(code, name, level or _level(read, None), last_level, *details))
+        zones.append(
+            ZoneForecast(
+                code=code,
+                name=name,
+                level=level or _level(read, None),
+                last_level=last_level,
+                height=maximum.height,
+                important=maximum.important,
+                arrival=first.arrival,
+                height_mark=maximum.mark,
+                arrival_mark=first.mark,
+            )
+        )
     return tuple(zones), tuple(tides)
 
 
@@ -72,8 +83,17 @@ def read_estimates(read: Reader, section: Element) -> tuple[Estimate, ...]:
                 maximum = read_maximum(read, child, words.MAXIMUM_WORDS)
             else:
                 read.note_element(child)
-        wave = maximum.height, maximum.time, maximum.important
-        estimates.append(Estimate(code or name, name, first.arrival, first.until, *wave))
+        estimates.append(
+            Estimate(
+                code=code or name,
+                name=name,
+                arrival=first.arrival,
+                arrival_until=first.until,
+                height=maximum.height,
+                height_at=maximum.time,
+                important=maximum.important,
+            )
+        )
     return tuple(estimates)
 
 

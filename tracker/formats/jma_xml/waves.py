@@ -104,13 +104,13 @@ def _first(
     state = next((words.ARRIVALS[word] for word in sorted(said) if word in words.ARRIVALS), None)
     direction = read.word("Initial", initial, words.DIRECTIONS)
     first = First(
-        Arrival(state or ArrivalState.EXPECTED, moment) if state or moment else None,
-        moment,
-        Direction.UNCLEAR if words.UNCLEAR in said else direction,
-        words.MISSING in said,
-        read.word("Revise", revise, words.MARKS),
-        _height(read, height) if height else None,
-        read.time("ArrivalTimeTo", until),
+        arrival=Arrival(state or ArrivalState.EXPECTED, moment) if state or moment else None,
+        time=moment,
+        direction=Direction.UNCLEAR if words.UNCLEAR in said else direction,
+        missing=words.MISSING in said,
+        mark=read.word("Revise", revise, words.MARKS),
+        height=_height(read, height) if height else None,
+        until=read.time("ArrivalTimeTo", until),
     )
     return first, read if read.unknowns or height else None
 
@@ -124,12 +124,12 @@ def _maximum(
     if height is None or height.metres is None:
         height = next((Height(None, meant) for word, meant in words.WITHHELD.items() if word in said), height)
     maximum = Maximum(
-        height,
-        read.time("DateTime", time),
-        words.IMPORTANT in said,
-        words.MISSING in said,
-        raw is not None and words.RISING in dict(raw[1:]).get("condition", ""),
-        read.word("Revise", revise, words.MARKS),
+        height=height,
+        time=read.time("DateTime", time),
+        important=words.IMPORTANT in said,
+        missing=words.MISSING in said,
+        rising=raw is not None and words.RISING in dict(raw[1:]).get("condition", ""),
+        mark=read.word("Revise", revise, words.MARKS),
     )
     return maximum, read if read.unknowns or raw else None
 
