@@ -2,17 +2,24 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from projections.commits import Commit
-from tracker.domain.bulletin import Action, Kind
-from tracker.domain.entities import WARNINGS_IN_FORCE
+from tracker.domain.bulletin import Action, Kind, says_warnings_in_force
+from tracker.domain.event import Delivery
 from tracker.domain.plain import Plain
 from tracker.domain.values import Mode
+
+
+class Received(NamedTuple):
+    """A delivery, and where the log has it."""
+
+    stream: str
+    version: int
+    delivery: Delivery
 
 
 @frozen
@@ -34,6 +41,7 @@ class BulletinEntry(Plain):
 _COLUMNS = Columns(BulletinEntry)
 # `received_at` is to the second, like every time. Two deliveries within one second still have an order.
 _EXTRA = {"received_microsecond": int, "says_warnings_in_force": int, "stream": str, "version": int}
+COLUMNS = {**_COLUMNS.types, **_EXTRA}
 
 # Which bulletins count for a question: those sent by :at and, if :known_at is given, received by then.
 COUNTS = """sent_at <= :at
@@ -42,24 +50,31 @@ COUNTS = """sent_at <= :at
 
 def create(db: Database) -> None:
     table = db.table("bulletins")
-    table.create({**_COLUMNS.types, **_EXTRA}, pk="id", foreign_keys=[("event", "events", "event")])
+    table.create(COLUMNS, pk="id", foreign_keys=[("event", "events", "event")])
     table.create_index(["event", "number"])
 
 
-def add(db: Database, event: str, run: Sequence[Commit], first_number: int) -> None:
+def add(db: Database, event: str, received: Sequence[Received], first_number: int) -> None:
     rows = []
-    for number, recorded in enumerate(run, first_number):
-        delivery = recorded.record.delivery
-        b, received_at = delivery.bulletin, delivery.received_at
+    for number, (stream, version, delivery) in enumerate(received, first_number):
+        bulletin = delivery.bulletin
         entry = BulletinEntry(
-            *(b.id, event, b.mode, number, b.kind, b.product, b.action, b.serial, b.title),
-            *(b.sent_at, received_at, delivery.source),
+            id=bulletin.id,
+            event=event,
+            mode=bulletin.mode,
+            number=number,
+            kind=bulletin.kind,
+            product=bulletin.product,
+            action=bulletin.action,
+            serial=bulletin.serial,
+            title=bulletin.title,
+            sent_at=bulletin.sent_at,
+            received_at=delivery.received_at,
+            source=delivery.source,
         )
-        warns = b.kind is Kind.EARTHQUAKE and b.comment is not None and WARNINGS_IN_FORCE in b.comment.codes
-        rows.append(
-            (*_COLUMNS.write(entry), received_at.microsecond, warns, recorded.stream, recorded.version)
-        )
-    upsert_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows)
+        extra = delivery.received_at.microsecond, says_warnings_in_force(bulletin), stream, version
+        rows.append((*_COLUMNS.write(entry), *extra))
+    upsert_rows(db, "bulletins", list(COLUMNS), rows)
 
 
 def renumber(db: Database, ids_in_order: Sequence[str], first_number: int) -> None:
@@ -75,6 +90,11 @@ def select(
     columns = ", ".join(times.get(column, column) for column in _COLUMNS.types)
     sql = f"SELECT {columns} FROM bulletins WHERE {where} ORDER BY sent_at, event, number"
     return [_COLUMNS.read(row) for row in db.execute(sql, parameters)]
+
+
+def places_in_log(db: Database, event: str) -> dict[str, tuple[str, int]]:
+    rows = db.execute("SELECT id, stream, version FROM bulletins WHERE event = ?", [event])
+    return {bulletin: (stream, version) for bulletin, stream, version in rows}
 
 
 def place_in_log(db: Database, bulletin: str) -> tuple[str, int]:

@@ -15,7 +15,7 @@ from tracker.domain.history import Authors, HistoryEntry
 from tracker.domain.times import iso
 from tracker.domain.values import Height, Mode
 
-_COLUMNS = {
+COLUMNS = {
     "event": str,
     "number": int,
     "position": int,
@@ -27,7 +27,7 @@ _encode = msgspec.json.Encoder().encode
 
 def create(db: Database) -> None:
     keys = [("event", "events", "event"), ("bulletin", "bulletins", "id")]
-    db.table("changes").create(_COLUMNS, pk=("event", "number", "position"), foreign_keys=keys)
+    db.table("changes").create(COLUMNS, pk=("event", "number", "position"), foreign_keys=keys)
 
 
 def add(
@@ -55,7 +55,7 @@ def add(
             )
             for position, change in enumerate(changes, 1)
         ]
-    db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(_COLUMNS))})", rows)
+    db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(COLUMNS))})", rows)
 
 
 def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:

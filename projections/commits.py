@@ -39,7 +39,7 @@ def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
             raise StorageError(f"the log is damaged at position {position}: an entry before it is missing")
         elif isinstance(event, EventsJoined):
             current.absorbed.append(event.stream)
-        else:
+        elif isinstance(event, Change):
             current.changes.append(event)
     if current:
         yield current
@@ -48,9 +48,9 @@ def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
 def by_event(log: Iterable[PositionedEvent]) -> Iterator[list[Commit]]:
     """Bulletins gathered per event, so that a row which changes many times in a batch is written once."""
     gathered: dict[str, list[Commit]] = {}
-    for count, recorded in enumerate(by_bulletin(log), 1):
+    for count, commit in enumerate(by_bulletin(log), 1):
         # In the order of their last bulletin, an absorbed event comes before the one that took it in.
-        gathered[recorded.stream] = [*gathered.pop(recorded.stream, ()), recorded]
+        gathered[commit.stream] = [*gathered.pop(commit.stream, ()), commit]
         if count % _BULLETINS_A_ROUND == 0:
             yield from gathered.values()
             gathered = {}

@@ -1,4 +1,4 @@
-"""The `events` table, and `event_ids`, which holds every id that finds an event."""
+"""The `events` table, and the view `events_now`."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -8,11 +8,9 @@ from attrs import evolve, frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from projections.commits import Commit
 from projections.expiry import has_expired
-from tracker.domain.bulletin import Format
+from tracker.domain.bulletin import Bulletin, Format
 from tracker.domain.changes import Change
-from tracker.domain.identity import event_name
 from tracker.domain.situation import Situation
 from tracker.domain.values import Level, Mode, Phase, Potential, highest
 
@@ -24,7 +22,6 @@ class EventRow:
     # The two XML formats are one here: an event can have both.
     format: Format
     stream: str
-    version: int
     updated_at: datetime
     bulletin_count: int = 0
     phase: Phase = Phase.NO_WARNING
@@ -36,13 +33,19 @@ class EventRow:
 
     def situation(self, **parts: Any) -> Situation:
         return Situation(
-            self.phase, self.expires_at, self.levels_inferred, self.potential, self.incomplete, **parts
+            phase=self.phase,
+            expires_at=self.expires_at,
+            levels_inferred=self.levels_inferred,
+            potential=self.potential,
+            incomplete=self.incomplete,
+            **parts,
         )
 
 
 _COLUMNS = Columns(EventRow)
+COLUMNS = _COLUMNS.types
 _EXPIRED = has_expired("expires_at")
-_NOW = f"""
+NOW_VIEW = f"""
     SELECT event, mode, updated_at, expires_at,
         iif({_EXPIRED}, 'expired', phase) AS phase, iif({_EXPIRED}, 'none', level) AS level, levels_inferred
     FROM events
@@ -51,9 +54,6 @@ _NOW = f"""
 
 def create(db: Database) -> None:
     db.table("events").create(_COLUMNS.types, pk="event").create_index(["stream"], unique=True)
-    ids = db.table("event_ids").create({"name": str, "id": str, "event": str}, pk="name")
-    ids.create_index(["event"])
-    db.create_view("events_now", _NOW)
 
 
 def select(db: Database, where: str = "1", parameters: Sequence[Any] | dict[str, Any] = ()) -> list[EventRow]:
@@ -65,23 +65,21 @@ def of_stream(db: Database, stream: str) -> EventRow | None:
     return next(iter(select(db, "stream = ?", [stream])), None)
 
 
-def fold(db: Database, held: EventRow | None, run: Sequence[Commit], changes: Iterable[Change[Any]]) -> None:
-    last, name = run[-1], run[-1].record.event
-    bulletins = [recorded.record.delivery.bulletin for recorded in run]
-    mode, sent_at = bulletins[0].mode, bulletins[0].sent_at
-    format_ = Format.XML if bulletins[0].format is Format.XML_BEFORE_2013 else bulletins[0].format
+def begin(name: str, stream: str, first: Bulletin) -> EventRow:
+    format_ = Format.XML if first.format is Format.XML_BEFORE_2013 else first.format
+    return EventRow(event=name, mode=first.mode, format=format_, stream=stream, updated_at=first.sent_at)
+
+
+def fold(db: Database, held: EventRow, changes: Iterable[Change[Any]]) -> None:
+    """Apply the changes to the event as a whole. Its bulletins and zones are in their tables already."""
     newest = "SELECT number, sent_at FROM bulletins WHERE event = ? ORDER BY number DESC LIMIT 1"
-    count, updated_at = db.execute(newest, [name]).fetchone()
-    levels = db.execute("SELECT DISTINCT level FROM zones WHERE event = ?", [name])
+    count, updated_at = db.execute(newest, [held.event]).fetchone()
+    levels = db.execute("SELECT DISTINCT level FROM zones WHERE event = ?", [held.event])
     row = evolve(
-        held or EventRow(name, mode, format_, last.stream, 0, sent_at),
-        event=name,
-        version=last.last_version,
+        held,
         updated_at=datetime.fromisoformat(updated_at),
         bulletin_count=count,
         level=highest(Level(level) for (level,) in levels),
         **{change.field: change.after for change in changes if change.field},
     )
-    upsert_rows(db, "events", list(_COLUMNS.types), [_COLUMNS.write(row)])
-    ids = {event_id for bulletin in bulletins for event_id in bulletin.event_ids}
-    upsert_rows(db, "event_ids", ["name", "id", "event"], [(event_name(id_, mode), id_, name) for id_ in ids])
+    upsert_rows(db, "events", list(COLUMNS), [_COLUMNS.write(row)])

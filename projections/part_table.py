@@ -1,15 +1,15 @@
-"""A table for each collection of an event's situation, folded from the changes to it."""
+"""The table for one collection of an event's situation, folded from the changes to it."""
 
 import json
 from collections.abc import Collection, Sequence
 from typing import Any, Generic, TypeVar
 
 from sqlite_utils import Database
+from sqlite_utils.db import Table
 
 from projections.columns import Columns, upsert_rows
 from tracker.domain.changes import Change
 from tracker.domain.drafts import Drafts
-from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.history import Authors
 
 Row = TypeVar("Row")
@@ -21,15 +21,15 @@ class PartTable(Generic[Row]):
     `bulletin` last changed the row, in the order sent. Tides change as a table, and have none.
     """
 
-    def __init__(self, name: str, row_class: type[Row], key: str = "code") -> None:
+    def __init__(self, name: str, row_class: type[Row], key: str = "code", **extra: type) -> None:
         self.name = name
         self._key = key
         self._columns = Columns(row_class)
+        self.columns = {"event": str, **self._columns.types, **extra, "bulletin": str}
 
-    def create(self, db: Database, **extra: type) -> None:
-        columns = {"event": str, **self._columns.types, **extra, "bulletin": str}
-        db.table(self.name).create(
-            columns, pk=("event", self._key), foreign_keys=[("event", "events", "event")]
+    def create(self, db: Database) -> Table:
+        return db.table(self.name).create(
+            self.columns, pk=("event", self._key), foreign_keys=[("event", "events", "event")]
         )
 
     def read(
@@ -66,17 +66,3 @@ class PartTable(Generic[Row]):
         db.conn.executemany(
             sql, [(by, event, key) for (part, key), by in authors.items() if part == self.name]
         )
-
-
-PARTS: dict[str, PartTable[Any]] = {
-    table.name: table
-    for table in (
-        PartTable("zones", Zone),
-        PartTable("stations", Station),
-        PartTable("earthquakes", Earthquake, key="id"),
-        PartTable("estimates", Estimate),
-        PartTable("tides", Tide),
-        PartTable("comments", Comment, key="kind"),
-        PartTable("points", Point, key="name"),
-    )
-}

@@ -1,10 +1,13 @@
-"""What the `zones` table holds beyond a zone's own changes: its English name and its stations' flags."""
+"""The `zones` table, with each zone's English name and its stations' flags, and the view `zones_now`."""
 
 from sqlite_utils import Database
 
 from projections.expiry import has_expired
-from projections.part_table import PARTS
+from projections.part_table import PartTable
+from tracker.domain.entities import Zone
 from tracker.places.forecast_zones import english_name
+
+TABLE = PartTable("zones", Zone, name_en=str, missing_stations=str, rising_stations=str)
 
 _FLAGGED = """(
     SELECT json_group_array(code) FROM (
@@ -19,7 +22,7 @@ _FLAG = f"""UPDATE zones
         OR code IN (SELECT zone FROM stations WHERE event = :event AND (missing OR rising)))"""
 
 _EXPIRED = f"z.level = 'forecast' AND {has_expired('coalesce(z.expires_at, e.expires_at)')}"
-_NOW = f"""
+NOW_VIEW = f"""
     SELECT z.event, e.mode, z.code, z.name, z.name_en,
         iif({_EXPIRED}, 'none', z.level) AS level,
         z.peak_level,
@@ -33,10 +36,8 @@ _NOW = f"""
 
 
 def create(db: Database) -> None:
-    PARTS["zones"].create(db, name_en=str, missing_stations=str, rising_stations=str)
-    db.table("stations").create_index(["event", "zone"])
+    TABLE.create(db)
     db.execute("CREATE INDEX zones_with_own_expiry ON zones (expires_at, event) WHERE expires_at IS NOT NULL")
-    db.create_view("zones_now", _NOW)
 
 
 def annotate(db: Database, event: str) -> None:

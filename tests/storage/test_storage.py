@@ -66,8 +66,8 @@ def test_another_programs_settings_do_not_reach_the_log():
 
 
 def test_a_newer_format_is_refused(drills):
-    sql("PRAGMA user_version = 2")
-    assert "newer format 2" in run("events", status=1).stderr
+    sql("PRAGMA user_version = 3")
+    assert "newer format 3" in run("events", status=1).stderr
 
 
 def test_the_tables_store_levels_and_a_view_applies_the_expiry(drills):
@@ -117,8 +117,8 @@ def test_a_row_that_cannot_be_read_says_to_rebuild(drills):
             "digest",
         ),
         (
-            lambda: edit_entry("bulletin_recorded", lambda e: e["delivery"]["bulletin"].update(title="?")),
-            "differently in title",
+            lambda: edit_entry("bulletin_recorded", lambda e: e["delivery"]["bulletin"].update(id="?")),
+            "should not be there",
         ),
         (lambda: sql("UPDATE stored_events SET state = x'00' WHERE rowid = 9"), "position 9"),
         (lambda: sql("DELETE FROM stored_events WHERE rowid = 9"), "is missing"),

@@ -5,7 +5,7 @@ from enum import StrEnum, auto
 
 from attrs import frozen
 
-from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide
+from tracker.domain.entities import WARNINGS_IN_FORCE, Comment, Earthquake, Estimate, Point, Station, Tide
 from tracker.domain.plain import Plain
 from tracker.domain.values import Arrival, Height, Level, Mode, Potential
 
@@ -159,3 +159,9 @@ def scope(bulletin: Bulletin) -> frozenset[str]:
 
 def has_jma_ids(bulletin: Bulletin) -> bool:
     return bulletin.format in (Format.XML, Format.XML_BEFORE_2013)
+
+
+def says_warnings_in_force(bulletin: Bulletin) -> bool:
+    """An earthquake bulletin that points to tsunami warnings, which we may lack."""
+    codes = bulletin.comment.codes if bulletin.comment else ()
+    return bulletin.kind is Kind.EARTHQUAKE and WARNINGS_IN_FORCE in codes

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import reduce
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from attrs import frozen
 
@@ -15,7 +15,7 @@ from tracker.domain.bulletin import Action, Bulletin, send_order
 from tracker.domain.changes import BulletinsRetracted, Change, situation_after
 from tracker.domain.compare import compare
 from tracker.domain.effective import EffectiveBulletins, effective_after, situation_of
-from tracker.domain.identity import event_name, naming_id
+from tracker.domain.identity import name_of
 from tracker.domain.situation import Situation
 
 
@@ -39,8 +39,6 @@ class Delivery:
 
 @frozen
 class BulletinRecorded:
-    type: ClassVar[str] = "bulletin_recorded"
-
     # The event's name from here on.
     event: str
     # Whether a bulletin that was sent later was known already.
@@ -53,15 +51,21 @@ class BulletinRecorded:
 
 @frozen
 class EventsJoined:
-    """This event took in another. Its bulletins come along, so that one stream is enough to fold."""
-
-    type: ClassVar[str] = "events_joined"
+    """This event took in another, with its bulletins."""
 
     stream: str
     bulletins: tuple[Bulletin, ...]
 
 
-DomainEvent = BulletinRecorded | EventsJoined | Change[Any]
+@frozen
+class EventRestated:
+    """A corrected reader or rule gives another result. The event starts again, with just these bulletins."""
+
+    event: str
+    bulletins: tuple[Bulletin, ...]
+
+
+DomainEvent = BulletinRecorded | EventsJoined | EventRestated | Change[Any]
 
 
 class PositionedEvent(NamedTuple):
@@ -100,7 +104,7 @@ def decide(state: AggregateState, delivery: Delivery, joins: Sequence[EventsJoin
     after, changes = advance(state, bulletin, [joined for join in joins for joined in join.bulletins])
     late = after.bulletins[-1] is not bulletin
     in_sequence = not late and not joins and state.situation.at(bulletin.sent_at) is state.situation
-    name = event_name(naming_id(after.bulletins), bulletin.mode)
+    name = name_of(after.bulletins)
     return Decision([BulletinRecorded(name, late, in_sequence, delivery), *joins, *changes], after)
 
 
@@ -113,8 +117,10 @@ def evolve(state: AggregateState, events: Iterable[DomainEvent]) -> AggregateSta
             changes.append(event)
         elif isinstance(event, BulletinRecorded):
             bulletins.append(event.delivery.bulletin)
-        else:
+        elif isinstance(event, EventsJoined):
             bulletins.extend(event.bulletins)
+        else:
+            state, bulletins, changes = AggregateState(), list(event.bulletins), []
     return AggregateState(*_learn(state, bulletins), situation_after(state.situation, changes))
 
 

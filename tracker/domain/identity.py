@@ -1,7 +1,8 @@
 """Which bulletins are one event, and what the event is called."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from itertools import chain
 from math import asin, cos, radians, sin, sqrt
 
 from tracker.domain.bulletin import Bulletin, Format
@@ -23,6 +24,11 @@ def naming_id(bulletins: Sequence[Bulletin]) -> str:
     if bulletins[0].format is Format.NWPTA:
         return next((b for b in bulletins if b.earthquakes), bulletins[0]).event_ids[0]
     return min({event_id for bulletin in bulletins for event_id in bulletin.event_ids})
+
+
+def name_of(bulletins: Sequence[Bulletin]) -> str:
+    """The name of the event with these bulletins, given in the order sent."""
+    return event_name(naming_id(bulletins), bulletins[0].mode)
 
 
 def index_keys(bulletin: Bulletin) -> list[str]:
@@ -57,6 +63,20 @@ def same_event(one: Bulletin, other: Bulletin) -> bool:
         return same_earthquake(one.earthquakes[0], other.earthquakes[0])
     # A later part may come without the hypocentre.
     return (one.serial, one.sent_at, one.advice.parts) == (other.serial, other.sent_at, other.advice.parts)
+
+
+def belongs_with(bulletin: Bulletin, event: Sequence[Bulletin]) -> bool:
+    return any(same_event(bulletin, other) for other in reversed(event))
+
+
+def group_into_events(bulletins: Iterable[Bulletin]) -> list[list[Bulletin]]:
+    """Each event's bulletins."""
+    events: list[list[Bulletin]] = []
+    for bulletin in bulletins:
+        own = [event for event in events if belongs_with(bulletin, event)]
+        events = [event for event in events if all(event is not joined for joined in own)]
+        events.append([*chain.from_iterable(own), bulletin])
+    return events
 
 
 def same_earthquake(one: Earthquake, other: Earthquake) -> bool:

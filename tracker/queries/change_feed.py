@@ -4,7 +4,7 @@ from datetime import datetime
 
 from attrs import frozen
 
-from projections import projector
+from projections import checkpoint
 from projections.commits import by_bulletin
 from projections.expiry import has_expired
 from tracker.domain.changes import ZonePeakChanged
@@ -34,7 +34,8 @@ class BulletinUpdate:
 
 def log_position(store: Store) -> int:
     with store.reading() as db:
-        return projector.position(db)[1] or 0
+        reached = checkpoint.read(db)
+        return reached.position if reached else 0
 
 
 def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], int]:
@@ -44,14 +45,14 @@ def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], in
     """
     with store.reading():
         head = log_position(store)
-        news: list[BulletinUpdate] = []
-        for recorded in by_bulletin(store.log.read(position, head)):
-            if len(news) == _MOST_AT_ONCE:
-                return news, recorded.position - 1
-            record, changes = recorded.record, recorded.changes
+        updates: list[BulletinUpdate] = []
+        for commit in by_bulletin(store.log.reader.news(position, head)):
+            if len(updates) == _MOST_AT_ONCE:
+                return updates, commit.position - 1
+            record, changes = commit.record, commit.changes
             bulletin = record.delivery.bulletin
             if not (record.in_sequence or record.late):
-                known = store.log.bulletins(recorded.stream, recorded.last_version)
+                known = store.log.bulletins(commit.stream, commit.last_version)
                 (newest,) = steps(known, skip=len(known) - 1)
                 changes = list(newest.changes)
             told = tuple(
@@ -59,17 +60,17 @@ def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], in
                 for change in changes
                 if not isinstance(change, ZonePeakChanged)
             )
-            news.append(
+            updates.append(
                 BulletinUpdate(
-                    recorded.position,
-                    record.event,
-                    record.delivery,
-                    record.late,
-                    bool(recorded.absorbed),
-                    told,
+                    position=commit.position,
+                    event=record.event,
+                    delivery=record.delivery,
+                    late=record.late,
+                    joined=bool(commit.absorbed),
+                    changes=told,
                 )
             )
-        return news, head
+        return updates, head
 
 
 class Expiries:

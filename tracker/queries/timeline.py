@@ -8,7 +8,7 @@ from attrs import frozen
 from projections import bulletins, changes, events
 from projections.bulletins import BulletinEntry
 from projections.events import EventRow
-from projections.part_table import PARTS
+from projections.schema import PARTS
 from tracker.domain import history
 from tracker.domain.history import Authors, HistoryEntry, Step
 from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
@@ -16,6 +16,7 @@ from tracker.domain.situation import Situation
 from tracker.domain.state import EventState, EventSummary, state_of, summary_at
 from tracker.domain.times import iso, utc
 from tracker.domain.values import Level
+from tracker.storage.records import Address
 from tracker.storage.store import Store
 
 
@@ -68,9 +69,9 @@ class Timeline:
 
     @cached_property
     def steps(self) -> list[Step]:
-        counted = {bulletin.id for bulletin in self.bulletins}
-        known = self._store.log.bulletins(self.row.stream, self.row.version) if counted else ()
-        return list(history.steps(bulletin for bulletin in known if bulletin.id in counted))
+        places = bulletins.places_in_log(self._store.db, self.row.event)
+        counted = (Address(*places[entry.id]) for entry in self.bulletins)
+        return list(history.steps(self._store.log.reader.bulletin(address) for address in counted))
 
     @cached_property
     def situation(self) -> Situation:

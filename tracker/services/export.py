@@ -13,11 +13,13 @@ from tracker.domain.values import Mode
 from tracker.sources.scenario import VERSION
 from tracker.sources.streams import MANIFEST
 from tracker.storage.originals import unpack
+from tracker.storage.records import Address
 from tracker.storage.store import Store
 
 
 def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
-    return unpack(store.log.delivery(*bulletins.place_in_log(store.db, bulletin.id)).original)
+    address = Address(*bulletins.place_in_log(store.db, bulletin.id))
+    return unpack(store.log.reader.receipt(address).delivery.original)
 
 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:

@@ -1,8 +1,6 @@
 """Records a batch."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from attrs import frozen
@@ -12,6 +10,7 @@ from tracker.domain.event import Delivery
 from tracker.domain.plain import Plain
 from tracker.services.batch import Batch, Input
 from tracker.sources.found import Rejection
+from tracker.storage.collector import fewer_collections
 from tracker.storage.store import Store
 
 # Told how many bulletins are done, and of how many. The total is None while they are being gathered.
@@ -42,18 +41,7 @@ def ingest(
         return record_batch(store, batch, received_at, tell)
 
 
-@contextmanager
-def _fewer_collections() -> Iterator[None]:
-    """Bulletins are many small objects with no cycles, which the collector would scan again and again."""
-    young, *older = thresholds = gc.get_threshold()
-    gc.set_threshold(young and max(young, 50_000), *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-@_fewer_collections()
+@fewer_collections()
 def record_batch(store: Store, batch: Batch, received_at: datetime | None, tell: Progress) -> IngestReport:
     recorded = delivered = 0
     for deliveries in _transactions(batch, received_at):

@@ -1,11 +1,11 @@
 """Makes a new database from an old one's original bytes."""
 
 from tracker.domain.errors import StorageError
-from tracker.domain.event import BulletinRecorded
 from tracker.services.batch import Batch
 from tracker.services.ingest import IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
 from tracker.storage.originals import read_kept, unpack
+from tracker.storage.records import Receipt
 from tracker.storage.store import Store
 
 
@@ -13,7 +13,7 @@ def regenerate(store: Store, into: Store) -> IngestReport:
     """Read every original again into another store. Nothing else of the old log is relied on."""
     with Batch() as batch:
         with store.guard():
-            for stored in store.log.stored(0, store.log.head(), [BulletinRecorded.type]):
+            for stored in store.log.reader.stored(0, store.log.reader.head(), [Receipt.type]):
                 try:
                     kept = read_kept(stored)
                     batch.add(

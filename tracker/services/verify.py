@@ -3,24 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import zip_longest
+from itertools import islice, takewhile, zip_longest
+from typing import Any
 
 from attrs import frozen
 from sqlite_utils import Database
 
-from projections import changes, events, projector
-from projections.events import EventRow
-from tracker.domain import history
-from tracker.domain.compare import compare
-from tracker.domain.errors import StorageError, TrackerError
-from tracker.domain.event import AggregateState, BulletinRecorded, Delivery
+from projections import checkpoint
+from projections.schema import TABLES
+from tracker.domain.changes import Change
+from tracker.domain.errors import StorageError
 from tracker.domain.plain import Plain, plain
-from tracker.formats.reader import parse
 from tracker.storage import database
-from tracker.storage.aggregates import KeyClaimed, index_streams, known_after
+from tracker.storage.collector import fewer_collections
+from tracker.storage.editions import EDITION
+from tracker.storage.log_reader import LogReader
 from tracker.storage.mapper import decode
 from tracker.storage.originals import unpack
+from tracker.storage.records import Receipt
+from tracker.storage.rereading import RereadEvent, Rereading
 from tracker.storage.store import Store
+from tracker.storage.upgrade import project_afresh
 
 _NAMED_PER_TABLE = 10
 
@@ -42,99 +45,113 @@ class Verification(Plain):
     differences: tuple[Difference, ...]
 
 
+@fewer_collections()
 def verify(store: Store) -> Verification:
     with store.guard():
         checks = [row[0] for row in store.db.execute("PRAGMA integrity_check(10)")]
         found = [Difference("file", None, check) for check in checks if check != "ok"]
         try:
             # Lost tables would be made anew by catching up, and must be named instead.
-            log_id, position = projector.position(store.db)
-            if position is not None or log_id is None:
+            reached = checkpoint.read(store.db)
+            if reached is None or reached.has_every_table or not reached.is_current(EDITION):
                 store.catch_up()
         except StorageError as error:
             found.append(Difference("projections", None, str(error)))
-        with store.db.atomic(), closing(database.connect("")) as fresh:
+        with store.db.atomic(), closing(database.scratch()) as fresh:
             # Only as far as the projections have got: other processes may be writing.
-            position, head = projector.position(store.db)[1], store.log.head()
-            until = min(position or head, head)
-            count, in_log = _check_entries(store, until)
-            found += in_log
-            rows: list[EventRow] = []
+            log, reached = store.log.reader, checkpoint.read(store.db)
+            until = min(reached.position, log.head()) if reached and reached.position else log.head()
+            found += _check_entries(log, until)
+            events = bulletins = 0
             try:
-                projector.catch_up(fresh, store.log, until=until)
-                rows = events.select(fresh)
-                found += [difference for row in rows for difference in _check_event(store, fresh, row)]
+                found += _check_events(log, until, fresh)
+                events, bulletins = fresh.table("events").count, fresh.table("bulletins").count
                 found += _check_tables(store.db, fresh)
             except StorageError as error:
                 found.append(Difference("log", None, str(error)))
-    return Verification(not found, len(rows), count, tuple(dict.fromkeys(found)))
+    return Verification(not found, events, bulletins, tuple(dict.fromkeys(found)))
 
 
-def _check_entries(store: Store, until: int) -> tuple[int, list[Difference]]:
-    """Every entry can be read, no stream has a gap, and every bulletin is what its bytes say."""
-    found, count = [], 0
+def _check_entries(log: LogReader, until: int) -> Iterator[Difference]:
+    """Every entry can be read, no stream has a gap, and every bulletin's bytes are whole."""
     versions: dict[str, int] = defaultdict(int)
-    claimed: set[str] = set()
-    keys: dict[str, str] = {}
-    for stored in store.log.stored(0, until):
+    for stored in log.stored(0, until):
         stream = str(stored.originator_id)
         if stored.originator_version != versions[stream] + 1:
-            found.append(Difference("log", None, f"entry {versions[stream] + 1} of {stream} is missing"))
+            yield Difference("log", None, f"entry {versions[stream] + 1} of {stream} is missing")
         versions[stream] = stored.originator_version
         try:
             event = decode(stored).event
         except StorageError as error:
-            found.append(Difference("log", None, str(error)))
+            yield Difference("log", None, str(error))
             continue
-        if isinstance(event, KeyClaimed):
-            claimed.add(stream)
-        elif isinstance(event, BulletinRecorded):
-            count += 1
-            bulletin = event.delivery.bulletin
-            keys |= dict.fromkeys(index_streams(bulletin), event.event)
-            if problem := _reread(event.delivery):
-                found.append(Difference("log", event.event, f"bulletin {bulletin.id}: {problem}"))
-    found += [Difference("log", keys[key], f"{key} is missing") for key in sorted(keys.keys() - claimed)]
-    return count, found
+        if isinstance(event, Receipt):
+            try:
+                unpack(event.delivery.original)
+            except StorageError as error:
+                yield Difference("log", event.event, f"bulletin {event.delivery.bulletin.id}: {error}")
 
 
-def _reread(delivery: Delivery) -> str | None:
-    try:
-        fresh = parse(unpack(delivery.original))
-    except TrackerError as error:
-        return str(error)
-    if fresh == delivery.bulletin:
-        return None
-    stored = plain(delivery.bulletin)
-    fields = ", ".join(name for name, value in plain(fresh).items() if stored[name] != value)
-    return f"its original bytes now read differently in {fields}; see `regenerate`"
+def _check_events(log: LogReader, until: int, fresh: Database) -> list[Difference]:
+    """The log says what the bulletins give afresh. Their tables are made in `fresh` on the way."""
+    rereading = Rereading(log, until)
+    by_stream = {}
+    for event in project_afresh(rereading, fresh, lambda done, total: None):
+        messages = [
+            *_check_bulletins(log, event, rereading),
+            *_check_situation(event),
+            *_check_history(log, event),
+        ]
+        by_stream[event.stream] = [Difference("log", event.name or event.logged_name, m) for m in messages]
+    # A read-only log of an older edition cannot take its corrections. We answer without them.
+    return [] if rereading.outdated else [each for found in by_stream.values() for each in found]
 
 
-def _check_event(store: Store, fresh: Database, row: EventRow) -> Iterator[Difference]:
-    """The logged changes add up to the state, and to the history, that the bulletins give afresh."""
-    entries = store.log.stream(row.stream, 1, row.version)
-    try:
-        logged = known_after(AggregateState(), entries)
-    except (AttributeError, KeyError, TypeError) as error:
-        raise StorageError(f"the changes of {row.event} do not add up ({error})") from error
-    steps = list(history.steps(logged.bulletins))
-    for change in compare(logged.situation, steps[-1].after.situation):
-        what = " ".join(filter(None, (change.part, change.subject, change.field)))
-        message = f"{what}: the log gives {plain(change.before)}, and the bulletins {plain(change.after)}"
-        yield Difference("log", row.event, message)
-    for kept, worked_out in zip_longest(
-        changes.select(fresh, row.event, row.mode), history.entries(row.event, steps)
-    ):
-        if kept != worked_out:
-            first = worked_out or kept
-            yield Difference(
-                "log", row.event, f"history differs from {first.type} of bulletin {first.bulletin} on"
-            )
-            break
+def _check_bulletins(log: LogReader, event: RereadEvent, rereading: Rereading) -> Iterator[str]:
+    for address in sorted(event.logged_bulletins ^ event.deliveries.keys()):
+        if rejected := rereading.set_aside.get(address):
+            yield f"bulletin {rejected.bulletin}: {rejected.reason}"
+        else:
+            yield f"bulletin {log.receipt(address).delivery.bulletin.id} is not with its event"
+    if event.logged_name != event.name:
+        yield f"the log calls it {event.logged_name!r}"
+    yield from (f"{key} is missing" for key in sorted(event.keys) if not any(log.stream(key)))
+
+
+def _check_situation(event: RereadEvent) -> Iterator[str]:
+    if event.logged_situation is None:
+        yield "its changes do not add up, so the projections stopped at them or will"
+    elif event.logged_situation != event.situation:
+        yield from _differing(plain(event.logged_situation), plain(event.situation))
+
+
+def _differing(logged: Any, right: Any, *path: str) -> Iterator[str]:
+    """Field by field, and not through `compare`: a field which that does not know must show here."""
+    if isinstance(logged, dict) and isinstance(right, dict):
+        for key in sorted(logged.keys() | right.keys()):
+            yield from _differing(logged.get(key), right.get(key), *path, key)
+    elif logged != right:
+        yield f"{' '.join(path)}: the log gives {logged}, and the bulletins {right}"
+
+
+def _check_history(log: LogReader, event: RereadEvent) -> Iterator[str]:
+    """A bulletin's logged changes are its history, if this edition decided them on all that went before."""
+    steps = {step.bulletin.id: step for step in event.steps}
+    known = 0
+    for index, entry in enumerate(event.entries):
+        record = entry.event
+        if isinstance(record, Receipt) and record.in_sequence and record.edition == EDITION:
+            step = steps.get(record.delivery.bulletin.id)
+            after = (each.event for each in islice(event.entries, index + 1, None))
+            logged = takewhile(lambda each: isinstance(each, Change), after)
+            if step and len(step.before.bulletins) == known and list(logged) != step.changes:
+                yield f"history differs from bulletin {step.bulletin.id} on"
+                return
+        known += len(log.receipts([entry]))
 
 
 def _check_tables(db: Database, fresh: Database) -> Iterator[Difference]:
-    for name in projector.TABLES:
+    for name in TABLES:
         table = fresh.table(name)
         if not db.table(name).exists() or list(db.table(name).columns_dict) != list(table.columns_dict):
             yield Difference("projections", None, f"table {name} is missing or has other columns")

@@ -4,13 +4,15 @@ import os
 import sqlite3
 import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from attrs import frozen
 from sqlite_utils import Database
 
 from tracker.domain.errors import StorageError
-from tracker.storage import FORMAT_VERSION, check_format
+from tracker.storage.editions import FORMAT_VERSION, check_format
 
 APPLICATION_ID = 0x54534E4D  # "TSNM"
 LOCK_TIMEOUT_SECONDS = 120
@@ -36,6 +38,11 @@ def connect(uri: str) -> Database:
         uri, uri=True, timeout=LOCK_TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
     )
     return Database(connection, execute_plugins=False)
+
+
+def scratch() -> Database:
+    """A database of our own, on disk once it is large. It has no name, so it is gone when we are."""
+    return connect("")
 
 
 def open_in_memory() -> Opened:
@@ -69,12 +76,10 @@ def open_file(path: Path, *, create: bool) -> Opened:
 
 def _claim(db: Database, *, may_write: bool) -> None:
     if _is_blank(db) and may_write:
-        db.execute("PRAGMA page_size = 8192")  # a bulletin's record spans many pages
-        db.execute("BEGIN IMMEDIATE")
-        if _is_blank(db):
-            db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-        db.commit()
+        with writing(db):
+            if _is_blank(db):
+                db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+                mark_format(db)
     if _pragma(db, "application_id") != APPLICATION_ID:
         raise StorageError("it is not a tsunami-tracker database, and was left untouched")
     check_format(int(_pragma(db, "user_version")))
@@ -82,6 +87,22 @@ def _claim(db: Database, *, may_write: bool) -> None:
         _use_write_ahead_log(db)
         # For the projections only. What a power cut takes from them is folded again from the log.
         db.execute("PRAGMA synchronous = NORMAL")
+
+
+def mark_format(db: Database) -> None:
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+@contextmanager
+def writing(db: Database) -> Iterator[None]:
+    # Taking the write lock at once makes a second writer wait, where it would fail on upgrading a read.
+    db.conn.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        db.commit()
+    except BaseException:
+        db.rollback()
+        raise
 
 
 def _is_blank(db: Database) -> bool:

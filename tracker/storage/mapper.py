@@ -3,24 +3,26 @@
 The library's own mapper stores each class's import path, so a rename would orphan users' data.
 """
 
+import zlib
 from datetime import datetime
 from functools import cache
-from typing import Any, Generic, TypeVar
+from operator import attrgetter
+from typing import Any, Generic, TypeVar, get_args
 
 import msgspec
 from eventsourcing.persistence import JSONTranscoder, Mapper, Notification, StoredEvent
 
 from tracker.domain.changes import CHANGE_TYPES, Change
 from tracker.domain.errors import StorageError
-from tracker.domain.event import BulletinRecorded, EventsJoined
 from tracker.domain.values import Height
-from tracker.storage.aggregates import EventAbsorbed, KeyClaimed, LogCreated, StreamEvent
+from tracker.storage.editions import check_edition
+from tracker.storage.records import LogUpgraded, Receipt, Record, Restatement, StreamEvent
 
 T = TypeVar("T")
 
-_RECORDS = {
-    kind.type: kind for kind in (BulletinRecorded, EventsJoined, EventAbsorbed, KeyClaimed, LogCreated)
-}
+_RECORDS = {record.type: record for record in get_args(Record)}
+# A longer change, such as a tide table, is stored as {"zlib": "..."}. Plain, they would be a third of all.
+_LONGEST_PLAIN = 600
 _encode = msgspec.json.Encoder().encode
 
 
@@ -34,6 +36,13 @@ class _StoredChange(msgspec.Struct, Generic[T], omit_defaults=True):
     height: Height | None = None
 
 
+_change_fields = attrgetter(*_StoredChange.__struct_fields__)
+
+
+class _Packed(msgspec.Struct):
+    zlib: bytes
+
+
 @cache
 def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
     shape: Any = _StoredChange
@@ -41,20 +50,27 @@ def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
 
 
 def encode(entry: StreamEvent) -> StoredEvent:
-    stream, version, e = entry
-    if isinstance(e, Change):
-        stored = _StoredChange(e.before, e.after, e.subject, e.name, e.zone, e.observed_at, e.height)
-        return StoredEvent(stream, version, e.type, _encode(stored))
-    return StoredEvent(stream, version, e.type, _encode(e))
+    stream, version, event = entry
+    if not isinstance(event, Change):
+        return StoredEvent(stream, version, event.type, _encode(event))
+    state = _encode(_StoredChange(*_change_fields(event)))
+    if len(state) > _LONGEST_PLAIN:
+        state = _encode(_Packed(zlib.compress(state, 1)))
+    return StoredEvent(stream, version, event.type, state)
 
 
 def decode(stored: StoredEvent) -> StreamEvent:
     try:
-        event = _decoder(stored.topic).decode(stored.state)
-    except (KeyError, TypeError, ValueError, msgspec.MsgspecError) as error:
+        state = stored.state
+        if state[:8] == b'{"zlib":':
+            state = zlib.decompress(msgspec.json.decode(state, type=_Packed).zlib)
+        event = _decoder(stored.topic).decode(state)
+    except (KeyError, TypeError, ValueError, zlib.error, msgspec.MsgspecError) as error:
         raise damaged(stored, error) from error
     if isinstance(event, _StoredChange):
         event = CHANGE_TYPES[stored.topic](*msgspec.structs.astuple(event))
+    elif isinstance(event, Receipt | Restatement | LogUpgraded):
+        check_edition(event.edition)
     return StreamEvent(str(stored.originator_id), stored.originator_version, event)
 
 

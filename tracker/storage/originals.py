@@ -5,12 +5,14 @@ import zlib
 from datetime import datetime
 
 import msgspec
-from attrs import frozen
+from attrs import evolve, frozen
 from eventsourcing.persistence import StoredEvent
 
 from tracker.domain.errors import StorageError
-from tracker.domain.event import Original
+from tracker.domain.event import Delivery, Original
+from tracker.formats.reader import parse
 from tracker.storage.mapper import damaged
+from tracker.storage.records import StoredDelivery
 
 
 @frozen
@@ -35,7 +37,7 @@ def read_kept(stored: StoredEvent) -> Kept:
 
 
 def pack(data: bytes) -> Original:
-    return Original(zlib.compress(data, 1), hashlib.sha256(data).hexdigest())
+    return Original(zlib.compress(data, 3), hashlib.sha256(data).hexdigest())
 
 
 def unpack(original: Original) -> bytes:
@@ -46,3 +48,11 @@ def unpack(original: Original) -> bytes:
     if hashlib.sha256(data).hexdigest() != original.sha256:
         raise StorageError("the original bytes do not match their digest")
     return data
+
+
+def reread(kept: StoredDelivery) -> Delivery:
+    """The bulletin as today's reader reads it, under the id that it was given. Raises what `parse` raises."""
+    bulletin = parse(unpack(kept.original))
+    if bulletin.id != kept.bulletin.id:
+        bulletin = evolve(bulletin, id=kept.bulletin.id)
+    return Delivery(bulletin, kept.source, kept.received_at, kept.original)

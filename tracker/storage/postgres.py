@@ -12,6 +12,9 @@ from tracker.domain.errors import StorageError
 from tracker.storage.event_store import EventStore
 
 _CREATION_LOCK = 0x7473756E616D69  # "tsunami"
+# Null if there is no such table.
+_MAY_WRITE = """SELECT has_table_privilege(log, 'INSERT') AND current_setting('transaction_read_only') = 'off'
+    FROM to_regclass(%s) AS log WHERE log IS NOT NULL"""
 
 # The pool reports each failed reconnection; we report the outcome, once.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
@@ -52,9 +55,10 @@ def postgres_log(url: str) -> EventStore:
         with psycopg.connect(**settings, autocommit=True) as connection:  # type: ignore[arg-type]
             # Machines that start together must not create the table together.
             connection.execute("SELECT pg_advisory_lock(%s)", [_CREATION_LOCK])
-            found = connection.execute(
-                "SELECT to_regclass(%s)", [f"public.{EventStore.name}_events"]
-            ).fetchone()
-            return _PostgresEventStore(settings, create_table=not (found and found[0]))
+            found = connection.execute(_MAY_WRITE, [f"public.{EventStore.name}_events"]).fetchone()
+            may_write = found[0] if found else None
+            log = _PostgresEventStore(settings, create_table=may_write is None)
+            log.read_only = may_write is False
+            return log
     except psycopg.Error as error:
         raise StorageError(f"cannot reach the PostgreSQL log: {str(error).splitlines()[0]}") from None

@@ -2,20 +2,21 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlite_utils import Database
 
-from projections import projector
+from projections import checkpoint
 from tracker.domain.errors import StorageError
-from tracker.domain.event import Delivery
+from tracker.domain.event import BulletinRecorded, Delivery
 from tracker.storage import database
+from tracker.storage.editions import EDITION, OutdatedError
 
 if TYPE_CHECKING:
-    from tracker.storage.event_store import EventStore
+    from tracker.storage.event_store import EventStore, Saved
 
 
 class Store:
@@ -28,6 +29,8 @@ class Store:
         self._log: EventStore | None = None
         self._lock = threading.RLock()
         self._guarded = False
+        # Told how many bulletins have been read again, and of how many, while the tables are made anew.
+        self.progress: Callable[[int, int], None] = lambda done, total: None
         with self.guard():
             self._open(create)
 
@@ -45,7 +48,7 @@ class Store:
             )
             self.db = self._file.db
             on_failure.callback(self.db.close)
-            folded_from, _ = projector.position(self.db)
+            folded_from = checkpoint.read(self.db)
             self._has_own_log = self.db.table("stored_events").exists()
             if shared and self._has_own_log:
                 raise StorageError("its projections belong to another log, its own; give another --db file")
@@ -96,39 +99,65 @@ class Store:
             with self.db.atomic():
                 yield self.db
 
-    def catch_up(self) -> None:
-        if self.path and self._file.stamp and self._file.stamp != database.stamp_of(self.path):
-            self.close()
-            self._open(create=False)
-        log_id, position = projector.position(self.db)
-        if position is not None and position == self._head() and (not self._log or self._log.id == log_id):
-            return
-        if self._file.read_only and self.db is self._file.db:
-            # The file cannot be brought up to date, and an old state must not pass for the present one.
-            self.db = database.connect("")
-            self._file.db.conn.backup(self.db.conn)
-        projector.catch_up(self.db, self.log)
-
-    def _head(self) -> int:
-        if self._log or not self._has_own_log:
-            return self.log.head()
-        head: int | None = self._file.db.execute("SELECT max(rowid) FROM stored_events").fetchone()[0]
-        return head or 0
-
     def record(self, deliveries: Sequence[Delivery]) -> int:
         """Once this returns, the bulletins are on disk. Says how many were new."""
         with self.guard():
             self.require_writable()
-            if self._log_url:
-                self.catch_up()  # refuses another log's projections before anything is written
-            recorded = self.log.record(deliveries)
-            projector.catch_up(self.db, self.log)
-            return recorded
+            self.catch_up()  # an old log is corrected, and a newer one refused, before anything is decided
+            saved = self.log.record(deliveries)
+            self._update(saved)
+            return sum(isinstance(each.event, BulletinRecorded) for each in saved.events)
 
     def rebuild(self) -> None:
         with self.guard():
             self.require_writable()
-            projector.catch_up(self.db, self.log, anew=True)
+            self._update(anew=True)
+
+    def catch_up(self) -> None:
+        if self.path and self._file.stamp and self._file.stamp != database.stamp_of(self.path):
+            self.close()
+            self._open(create=False)
+        reached = checkpoint.read(self.db)
+        is_ours = reached and (not self._log or self._log.id == reached.log_id)
+        if reached and is_ours and reached.is_usable(EDITION) and reached.position == self._head():
+            return
+        if self._file.read_only:
+            self._work_on_a_copy()
+        self._update()
+
+    def _head(self) -> int:
+        if self._log or not self._has_own_log:
+            return self.log.reader.head()
+        head: int | None = self._file.db.execute("SELECT max(rowid) FROM stored_events").fetchone()[0]
+        return head or 0
+
+    def _work_on_a_copy(self) -> None:
+        """What is stored cannot be brought up to date, and an old state must not pass for the present."""
+        if self.db is self._file.db:
+            self.db = database.scratch()
+            self._file.db.conn.backup(self.db.conn)
+
+    def _update(self, saved: "Saved | None" = None, *, anew: bool = False) -> None:
+        from tracker.storage.updating import Update
+
+        while True:
+            try:
+                return Update(self.db, self.log, self.progress).fold(saved, anew=anew)
+            except OutdatedError:
+                with suppress(OutdatedError):  # another process was at it too; it may have finished
+                    return self._upgrade()
+
+    def _upgrade(self) -> None:
+        """The log first and then the tables, a transaction each. After a kill, what is left is done again."""
+        from tracker.storage.updating import Update
+        from tracker.storage.upgrade import upgrade
+
+        may_write = not (self._file.read_only or self.log.read_only)
+        with closing(database.scratch()) as fresh:
+            position, is_corrected = upgrade(self.log, fresh, self.progress, may_write=may_write)
+            if not is_corrected:
+                self._work_on_a_copy()
+            Update(self.db, self.log, self.progress).install(fresh, position)
 
     def require_writable(self) -> None:
         with self.guard():

@@ -1,0 +1,34 @@
+"""Which release may read what. docs/storage.md has the format, and docs/development.md the recipe."""
+
+from tracker.domain.errors import StorageError
+
+# The shape of the log. It goes up when entries are stored in a way that an earlier release could not read.
+FORMAT_VERSION = 2
+
+# A line for each edition of the readers and the rules: a digest of their code, which a test works out.
+# When they give another result for any bulletin, add a line. Every database then corrects itself.
+EDITIONS = (
+    "release 9451e30",
+    "0000000000000000",  # a retraction spares its own second's reissue, and undoes an inferred step down
+)
+EDITION = len(EDITIONS)
+
+
+class OutdatedError(Exception):
+    """Another edition has had a hand in these entries, so they cannot simply be folded."""
+
+
+def check_format(version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise StorageError(
+            f"it is in the newer format {version}, and this release reads up to format {FORMAT_VERSION}; "
+            "upgrade tsunami-tracker"
+        )
+
+
+def check_edition(edition: int) -> None:
+    if edition > EDITION:
+        raise StorageError(
+            f"a newer release has corrected it, to edition {edition} of the rules, and this one has "
+            f"edition {EDITION}; upgrade tsunami-tracker"
+        )

@@ -1,0 +1,77 @@
+"""Brings the tables up to the log in one transaction, so that readers see the state before it or after it."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from attrs import frozen
+from sqlite_utils import Database
+
+from projections import checkpoint, projector
+from tracker.domain.errors import StorageError
+from tracker.domain.event import BulletinRecorded, PositionedEvent
+from tracker.storage import database
+from tracker.storage.collector import fewer_collections
+from tracker.storage.editions import EDITION, check_edition
+from tracker.storage.event_store import EventStore, Saved
+from tracker.storage.records import Receipt
+
+
+@frozen
+class Update:
+    db: Database
+    log: EventStore
+    progress: Callable[[int, int], None]
+
+    @fewer_collections()
+    def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
+        """Fold in what is new. `saved` spares reading back what this process has just written."""
+        with database.writing(self.db):
+            position = self._position()
+            if anew or position is None:
+                self._create_tables()
+                position = 0
+            self._fold_from(position, saved)
+
+    def install(self, fresh: Database, position: int) -> None:
+        """Take over tables that were made elsewhere, and go on from the position that they reached."""
+        with database.writing(self.db):
+            self._position()
+            self._create_tables()
+            projector.copy_rows(fresh, self.db)
+            self._fold_from(position)
+
+    def _position(self) -> int | None:
+        """How far the tables have got, or None if they must be made anew. Refuses any that are not ours."""
+        reached = checkpoint.read(self.db)
+        if reached is None:
+            return None
+        if reached.log_id != self.log.id:
+            raise StorageError("its projections belong to another log; give another --db file")
+        check_edition(reached.edition)
+        return reached.position if reached.is_usable(EDITION) else None
+
+    def _create_tables(self) -> None:
+        database.mark_format(self.db)
+        projector.create_tables(self.db)
+
+    def _fold_from(self, position: int, saved: Saved | None = None) -> None:
+        head = self.log.reader.head()
+        if position > head:
+            raise StorageError("the log ends before its projections do; run `verify`, then `rebuild`")
+        events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
+        if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
+            events = saved.events
+        elif position == 0:
+            events = self._with_progress(events, head)
+        projector.fold(self.db, events, self.log.bulletins)
+        checkpoint.write(self.db, self.log.id, head, EDITION)
+
+    def _with_progress(self, events: Iterable[PositionedEvent], head: int) -> Iterator[PositionedEvent]:
+        done = total = 0
+        for each in events:
+            if isinstance(each.event, BulletinRecorded):
+                total = total or sum(1 for _ in self.log.reader.stored(0, head, [Receipt.type]))
+                self.progress(done, total)
+                done += 1
+            yield each
+        if total:
+            self.progress(total, total)
