@@ -192,3 +192,39 @@ def test_the_older_format_sets_nothing_once_the_current_one_is_seen():
 def test_a_zone_takes_its_name_from_the_bulletin():
     renamed = warning(at(9), [Zone("210", "warning", name="岩手県沿岸")], event_id=A)
     assert state_of(warn(0, iwate="warning"), renamed).zones[0].name == "岩手県沿岸"
+
+
+def test_a_retraction_never_withdraws_a_reissue_of_its_own_second():
+    story = warn(0, miyagi="advisory"), retraction(at(5), event_id=A), warn(5, iwate="major_warning")
+    for arrival in (story, story[::-1]):
+        state = state_of(*arrival)
+        assert (levels(state), state.phase) == ({"210": "major_warning"}, "in_force")
+
+
+def test_retracted_information_gives_each_zone_the_higher_of_its_level_and_the_last_warnings():
+    story = (
+        warn(0, iwate="major_warning", miyagi="advisory"),
+        inform(5, iwate="none", miyagi="warning", noto="advisory"),
+        retraction(at(6), "information", event_id=A),
+    )
+    with tracking(*story) as tracker:
+        state = tracker.state(A)
+        assert levels(state) == {"210": "major_warning", "220": "warning", "360": "advisory"}
+        assert state.levels_inferred
+        assert [finding.bulletin for finding in tracker.audit(A).findings] == [tracker.bulletins(A)[1].id]
+
+
+def test_retracted_information_brings_back_the_warnings_of_both_events_that_it_joined():
+    story = [warn(0, noto="warning"), warn(1, B, iwate="advisory"), inform(9, ids=f"{A} {B}", noto="none")]
+    assert levels(state_of(*story, retraction(at(20), "information", event_id=A))) == {}
+    both = retraction(at(20), "information", event_id=f"{A} {B}")
+    assert levels(state_of(*story, both)) == {"210": "advisory", "360": "warning"}
+    assert levels(state_of(*story, retraction(at(15), event_id=B), both)) == {"360": "warning"}
+
+
+def test_a_forecast_that_comes_back_keeps_its_expiry_and_one_that_has_expired_stays_so():
+    story = warn(0, iwate="forecast", expires=60), inform(5, iwate="none"), inform(7, iwate="none")
+    back = state_of(*story, retraction(at(9), "information", event_id=A), minutes=59)
+    assert (levels(back), back.expires_at) == ({"210": "forecast"}, at(60))
+    later = inform(8, noto="advisory"), retraction(at(60), "information", event_id=A)
+    assert levels(state_of(*story, *later)) == {"360": "advisory"}

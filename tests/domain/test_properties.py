@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from tests.formats.texts import advisory, code_telegram
 from tests.support import QUAKE, A, B, C, answers, at, tracking
 from tracker import Tracker, parse
+from tracker.api import Application
 from tracker.domain.event import AggregateState, Delivery, decide, evolve
 from tracker.storage.originals import pack
 from tracker.testing import (
@@ -154,3 +155,22 @@ def test_any_story_can_be_audited_and_compared(story):
             }
             closing = tracker.state(event.event, at=event.updated_at)
             assert raised == {zone.code: zone.level for zone in closing.zones if zone.level != "none"}
+
+
+@given(st.lists(xml, min_size=1, max_size=9), st.sampled_from([at(20), at(29, 59), at(30), at(44), at(45)]))
+def test_the_sql_views_apply_the_expiry_as_the_domain_does(story, moment):
+    # The expiries move to after the last bulletin, where they are yet to come at some of these moments.
+    story = [data.replace(b"T12:08", b"T12:30").replace(b"T12:16", b"T12:45") for data in story]
+    with Application() as tracker:
+        tracker.ingest(*story)
+        db = tracker.store.db
+        columns = "code, level, height_metres, arrival_state"
+        db.conn.create_function("strftime", 1, moment.strftime)
+        for event in db.query("SELECT * FROM events_now"):
+            state = tracker.state(event["event"], at=moment)
+            assert (event["phase"], event["level"]) == (state.phase, state.level)
+            rows = db.execute(f"SELECT {columns} FROM zones_now WHERE event = ? ORDER BY code", [state.event])
+            assert rows.fetchall() == [
+                (z.code, z.level, z.height and z.height.metres, z.arrival and z.arrival.state)
+                for z in state.zones
+            ]

@@ -13,39 +13,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SCENARIOS, answers, eventually, many_bulletins, program, run, run_json, sql, start
+from tests.storage.faults import dies_at, without_root
+from tests.support import SCENARIOS, answers, eventually, many_bulletins, run, run_json, sql, start
 from tracker import Tracker
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and limits")
-
-# Kills the process at the nth step that SQLite takes, on whichever connection.
-DIE_AT_STEP = """
-import os, sqlite3, sys
-from tracker.cli.main import main
-left, connect = int(sys.argv.pop(1)), sqlite3.connect
-def step(statement):
-    global left
-    left -= statement.startswith(("BEGIN", "COMMIT", "PRAGMA", "DROP")) or hash(statement) % 97 == 0
-    if left == 0:
-        os.kill(os.getpid(), 9)
-def traced(*arguments, **options):
-    connection = connect(*arguments, **options)
-    connection.set_trace_callback(step)
-    return connection
-sqlite3.connect = traced
-main()
-"""
-
-
-def dies_at(step, *arguments):
-    environment = os.environ | {"PYTHONHASHSEED": "0"}
-    done = subprocess.run(
-        [sys.executable, "-c", DIE_AT_STEP, str(step), *map(str, arguments)],
-        env=environment,
-        capture_output=True,
-    )
-    assert done.returncode in (0, -9), done.stderr
-    return done.returncode == -9
 
 
 @pytest.fixture
@@ -139,10 +111,7 @@ def test_a_full_disk_is_one_line_and_loses_nothing(many):
 @pytest.mark.parametrize("behind", [False, True])
 @pytest.mark.parametrize("folder_mode", [0o555, 0o755])
 def test_a_read_only_file_still_answers(drills, folder_mode, behind):
-    # Root may write anywhere until it gives that right up.
-    before = (
-        [program("setpriv"), "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
-    )
+    before = without_root()
     queries = ["history", "20251105"], ["state", "20251105", "--at", "2025/11/5 9:30"], ["verify"]
     expected = [run_json(*query) for query in queries]
     if behind:

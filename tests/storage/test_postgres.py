@@ -1,78 +1,13 @@
 """The shared log, on a real server that these tests start on loopback."""
 
-import os
-import shutil
-import socket
-import subprocess
-import tempfile
-import uuid
 from pathlib import Path
 
-import psycopg
 import pytest
 
 from tests.sources.feed_server import FeedServer
-from tests.support import SCENARIOS, A, answers, eventually, program, run, run_json, start, warn
+from tests.storage.postgres_server import PASSWORD
+from tests.support import SCENARIOS, A, answers, eventually, run, run_json, start, warn
 from tracker import StorageError, Tracker
-
-PASSWORD = "s3cret-word"
-
-
-class Server:
-    def __init__(self, folder):
-        places = [
-            os.environ["PATH"],
-            *map(str, sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)),
-        ]
-        self.programs = Path(program("pg_ctl", path=os.pathsep.join(places))).parent
-        self.folder = folder
-        # PostgreSQL refuses to run as root.
-        self.user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
-        (folder / "password").write_text(PASSWORD)
-        if self.user:
-            shutil.chown(folder, self.user)
-        self._run(
-            "initdb",
-            "-U",
-            "tracker",
-            "-A",
-            "scram-sha-256",
-            "--pwfile",
-            "password",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "-N",
-        )
-
-    def _run(self, name, *arguments):
-        command = [self.programs / name, "-D", "data", *arguments]
-        subprocess.run(command, cwd=self.folder, user=self.user, check=True, stdout=subprocess.DEVNULL)
-
-    def start(self):
-        self._run("pg_ctl", "start", "-w", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k ''")
-
-    def stop(self):
-        self._run("pg_ctl", "stop", "-w", "-m", "immediate")
-
-    def url(self, database):
-        return f"postgresql://tracker:{PASSWORD}@127.0.0.1:{self.port}/{database}"
-
-    def new_log(self):
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {(name := f'log_{uuid.uuid4().hex}')}")
-        return self.url(name)
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    with tempfile.TemporaryDirectory() as folder:
-        server = Server(Path(folder))
-        server.start()
-        yield server
-        server.stop()
 
 
 def test_each_machine_catches_up_when_asked(postgres):

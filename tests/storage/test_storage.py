@@ -3,12 +3,14 @@
 import base64
 import json
 import zlib
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from tests.support import A, answers, at, run, run_json, sql, warn
 from tracker import StorageError, Tracker
+from tracker.testing import Zone, warning
 
 
 def edit_entry(topic, edit):
@@ -165,3 +167,23 @@ def test_a_writer_with_an_old_view_decides_again():
         assert one.ingest(warn(5, iwate="warning"), warn(9, iwate="none")).duplicates == 1
         assert other.state(A, at=at(9)).zones[0].peak_level == "major_warning"
         assert other.verify().ok
+
+
+def test_the_views_leave_a_forecast_standing_until_its_expiry():
+    now = datetime.now(UTC)
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warning(now, [Zone("210", "forecast", 0.2)], expires_at=now + timedelta(hours=1)))
+    assert sql("SELECT phase, level FROM events_now") == [("forecast_only", "forecast")]
+    assert sql("SELECT level, height_metres FROM zones_now") == [("forecast", 0.2)]
+
+
+def test_a_long_change_is_stored_compressed_and_reads_back():
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warning(at(0), [Zone("210", "warning")], event_id=A, text="避難" * 200))
+        tracker.rebuild()
+        assert tracker.state(A).comments[0].free_text == "避難" * 200
+    ((state,),) = sql("SELECT state FROM stored_events WHERE topic = 'comment_changed'")
+    assert (
+        json.loads(zlib.decompress(base64.b64decode(json.loads(state)["zlib"])))["after"]["free_text"]
+        == "避難" * 200
+    )

@@ -62,7 +62,7 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
             warning = bulletin
         elif _warning_follows(step, islice(steps, index + 1, None)):
             continue
-        elif after.levels_inferred and (moved := _moved(step)):
+        elif after.levels_inferred and bulletin.forecast and (moved := _moved(step)):
             racing = races(warning, bulletin)
             back_to_the_warning = warning and _levels(bulletin) == _levels(warning) and raced
             gap = (

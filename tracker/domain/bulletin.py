@@ -127,7 +127,8 @@ class Bulletin(Plain):
 # Bulletins of one second are ordered by these, in turn.
 _KINDS_IN_ORDER = (Kind.WARNING, Kind.INFORMATION, Kind.OFFSHORE, Kind.EARTHQUAKE)
 _FORMATS_IN_ORDER = (Format.XML_BEFORE_2013, Format.XML, Format.CODE)
-_ACTIONS_IN_ORDER = (Action.ISSUED, Action.CORRECTED, Action.RETRACTED)
+# The retraction comes first, so that it never withdraws a reissue of its own second.
+_ACTIONS_IN_ORDER = (Action.RETRACTED, Action.ISSUED, Action.CORRECTED)
 
 
 def send_slot(bulletin: Bulletin) -> tuple[datetime, int, int, int]:

@@ -41,6 +41,8 @@ class Forecast:
     last_warning: Bulletin | None = None
     expires_at: datetime | None = None
     inferred: bool = False
+    # Where information has taken the place of warnings: their own forecasts, in case it is retracted.
+    as_warned: tuple["Forecast", ...] = ()
 
     @property
     def retracted(self) -> bool:
@@ -51,7 +53,7 @@ def forecasts_after(standing: tuple[Forecast, ...], bulletin: Bulletin) -> tuple
     """The forecasts that stand once the next bulletin in send order is applied, oldest first."""
     ids = scope(bulletin)
     if bulletin.action is Action.RETRACTED:
-        return _retract(standing, bulletin) if bulletin.kind is Kind.WARNING else standing
+        return _retract(standing, bulletin)
     if bulletin.forecast is None:
         return standing
     zones: Zones = {zone.code: zone for zone in bulletin.forecast}
@@ -70,9 +72,7 @@ def forecasts_after(standing: tuple[Forecast, ...], bulletin: Bulletin) -> tuple
         return standing  # it was written before the retraction, and repeats what that withdrew
     else:
         new = _inform(replaced, bulletin, zones)
-    if any(zone.level.in_force for zone in new.zones.values()):
-        new = evolve(new, expires_at=None)  # an expiry never ends a warning
-    return (*(forecast for forecast in standing if not forecast.ids & ids), new)
+    return (*(forecast for forecast in standing if not forecast.ids & ids), _no_expiry_in_force(new))
 
 
 def higher(forecasts: Iterable[Zones], *, later_wins: bool = False) -> Zones:
@@ -105,6 +105,12 @@ def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
     """When the last of these forecasts ends, or None if one of them has no end."""
     expiries = [forecast.expires_at for forecast in forecasts if levels(forecast.zones)]
     return max(filter(None, expiries)) if expiries and all(expiries) else None
+
+
+def _no_expiry_in_force(forecast: Forecast) -> Forecast:
+    """An expiry never ends a warning."""
+    in_force = any(zone.level.in_force for zone in forecast.zones.values())
+    return evolve(forecast, expires_at=None) if in_force else forecast
 
 
 def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast:
@@ -143,7 +149,12 @@ def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Fo
         last_warning=max(warnings, key=send_order, default=None),
         expires_at=last_expiry(replaced),
         inferred=missed_warning or any(forecast.inferred for forecast in replaced),
+        as_warned=tuple(warned for forecast in replaced for warned in _as_warned(forecast)),
     )
+
+
+def _as_warned(forecast: Forecast) -> tuple[Forecast, ...]:
+    return forecast.as_warned or (() if forecast.inferred else (forecast,))
 
 
 def _unexpired(forecasts: Iterable[Forecast], moment: datetime) -> list[Forecast]:
@@ -165,6 +176,24 @@ def _not_below(held: Zones, given: Zones) -> Zones:
 def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Forecast, ...]:
     if retraction.coverage is not Coverage.ALL:
         return standing
+    if retraction.kind is Kind.WARNING:
+        return _retract_warnings(standing, retraction)
+    if retraction.kind is Kind.INFORMATION:
+        return tuple(_retract_information(forecast, retraction) for forecast in standing)
+    return standing
+
+
+def _retract_information(forecast: Forecast, retraction: Bulletin) -> Forecast:
+    """A step down that only the information gave is undone. A step up may show a missed warning: it stays."""
+    if not (forecast.inferred and forecast.ids <= scope(retraction)):
+        return forecast
+    not_retracted = (warned for warned in forecast.as_warned if warned.warned_under & forecast.warned_under)
+    warnings = _unexpired(not_retracted, retraction.sent_at)
+    zones = higher([higher(warned.zones for warned in warnings), forecast.zones], later_wins=True)
+    return _no_expiry_in_force(evolve(forecast, zones=zones, expires_at=last_expiry([*warnings, forecast])))
+
+
+def _retract_warnings(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Forecast, ...]:
     ids = scope(retraction)
     kept = tuple(
         evolve(forecast, warned_under=left)

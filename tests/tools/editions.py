@@ -1,0 +1,84 @@
+"""Other editions as real programs: the first release, and today's code with a line changed."""
+
+import ast
+import hashlib
+import io
+import json
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, environment, run, start
+
+FIRST_RELEASE = "9451e30"
+PACKAGES = ("tracker", "projections")
+
+
+def digest_of_the_rules(root=ROOT):
+    """Of the code that turns bytes into a bulletin and bulletins into changes, less comments and layout."""
+    script = (
+        "import sys, tracker.domain.history, tracker.formats.reader\n"
+        "for name, module in sorted(sys.modules.items()):\n"
+        "    if name.startswith('tracker.'): print(module.__file__)"
+    )
+    paths = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).splitlines()
+    code = "".join(_code_of(Path(path).read_text(encoding="utf-8")) for path in paths)
+    return hashlib.sha256("".join(code.split()).encode()).hexdigest()[:16]
+
+
+def _code_of(source):
+    prose = {
+        number
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        for number in range(node.lineno, node.end_lineno + 1)
+    }
+    lines = (line for number, line in enumerate(source.splitlines(), 1) if number not in prose)
+    return "".join(line.partition("  # ")[0] for line in lines if not line.lstrip().startswith("#"))
+
+
+class Program:
+    def __init__(self, folder):
+        self.folder = Path(folder).resolve()
+        self.env = {"PYTHONPATH": str(self.folder)}
+
+    def run(self, *arguments, **options):
+        return run(*arguments, env=self.env, **options)
+
+    def json(self, *arguments, **options):
+        return json.loads(self.run(*arguments, "--format", "json", **options).stdout)
+
+    def start(self, *arguments):
+        return start(*arguments, env=environment(**self.env))
+
+    def edit(self, file, old, new):
+        source = (self.folder / file).read_text(encoding="utf-8")
+        assert old in source
+        (self.folder / file).write_text(source.replace(old, new, 1), encoding="utf-8")
+        return self
+
+    def new_edition(self):
+        """The developer's one line."""
+        return self.edit("tracker/storage/editions.py", ")\nEDITION =", '    "next",\n)\nEDITION =')
+
+
+def first_release(folder):
+    git = ["git", "-C", ROOT, "archive", FIRST_RELEASE, *PACKAGES]
+    done = shutil.which("git") and subprocess.run(git, capture_output=True)
+    if not done or done.returncode:
+        pytest.skip(f"commit {FIRST_RELEASE} is not in this checkout's history")
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return Program(folder)
+
+
+def copy_of_today(folder):
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, Path(folder, package), ignore=shutil.ignore_patterns("__pycache__"))
+    return Program(folder)
