@@ -21,7 +21,9 @@ def conflicts(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
                 f"{cited(last, t)} was sent in different versions within one second: {ids}.",
                 f"{cited(last, t)}は、同じ秒に内容の異なる電文が複数あります: {ids}。",
             )
-            yield Finding("conflicting_bulletins", last.id, None, None, message)
+            yield Finding(
+                type="conflicting_bulletins", bulletin=last.id, zone=None, station=None, message=message
+            )
 
 
 def late_arrivals(
@@ -36,7 +38,7 @@ def late_arrivals(
                 f"{which} was received at {when}, after {other}.",
                 f"{which}を、{other}より後の{when}に受信しました。",
             )
-            yield Finding("late_arrival", bulletin.id, None, None, message)
+            yield Finding(type="late_arrival", bulletin=bulletin.id, zone=None, station=None, message=message)
 
 
 def unknown_values(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
@@ -54,4 +56,4 @@ def unknown_values(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Findi
         if more:
             message += t(f" It is in {more} more bulletin(s).", f"ほか{more}通にもあります。")
         zone, station = only([u.zone for _, u in places]), only([u.station for _, u in places])
-        yield Finding("unknown_value", first.id, zone, station, message)
+        yield Finding(type="unknown_value", bulletin=first.id, zone=zone, station=station, message=message)

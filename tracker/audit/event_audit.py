@@ -33,12 +33,12 @@ def audit(
     gaps = find_gaps(steps)
     course = summary.course_of(steps, now)
     return Audit(
-        event,
-        steps[0].bulletin.mode,
-        not gaps,
-        findings_of(steps, gaps, received, t),
-        summary.zone_summaries(course, gaps),
-        summary.station_summaries(course, gaps),
+        event=event,
+        mode=steps[0].bulletin.mode,
+        complete=not gaps,
+        findings=findings_of(steps, gaps, received, t),
+        zones=summary.zone_summaries(course, gaps),
+        stations=summary.station_summaries(course, gaps),
     )
 
 

@@ -65,11 +65,8 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
         elif after.levels_inferred and (moved := _moved(step)):
             racing = races(warning, bulletin)
             back_to_the_warning = warning and _levels(bulletin) == _levels(warning) and raced
-            gap = (
-                None
-                if back_to_the_warning
-                else Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
-            )
+            if not back_to_the_warning:
+                gap = Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
             raced = racing
         elif after.phase is Phase.WARNING_NOT_SEEN:
             gap = Gap(bulletin, Evidence.NO_WARNING)
@@ -100,9 +97,7 @@ def _unseen_last_levels(step: Step, previous: Bulletin | None) -> Gap | None:
     for zone in bulletin.forecast or ():
         code, last = zone.code, earlier.get(zone.code)
         known = {None, held.level_of(code), lapsed.level_of(code), last.level if last else Level.NONE}
-        known |= (
-            {f.zones[code].level if code in f.zones else Level.NONE for f in own} if own else {Level.NONE}
-        )
+        known |= {f.zones[code].level if code in f.zones else Level.NONE for f in own} or {Level.NONE}
         if repeats and last:
             known.add(last.last_level)
         if zone.last_level and zone.last_level not in known:
@@ -189,7 +184,11 @@ def gap_finding(gap: Gap, t: Language) -> Finding:
         Evidence.PARTS: t(f"{which} lacks part {numbers}.", f"{which}の分割部{numbers}が欠けています。"),
     }[gap.evidence]
     return Finding(
-        "missed_bulletin", gap.bulletin.id, only([code for code, _, _ in gap.zones]), None, message
+        type="missed_bulletin",
+        bulletin=gap.bulletin.id,
+        zone=only([code for code, _, _ in gap.zones]),
+        station=None,
+        message=message,
     )
 
 

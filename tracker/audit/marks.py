@@ -48,7 +48,9 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
                 f"{cited(bulletin, t)}で、更新の印のないまま値が変わりました: {listed}。",
             )
             zone, station = only([c.zone for c in changes]), only([c.station for c in changes])
-            yield Finding("unmarked_change", bulletin.id, zone, station, message)
+            yield Finding(
+                type="unmarked_change", bulletin=bulletin.id, zone=zone, station=station, message=message
+            )
 
 
 def _follows(step: Step, previous: Bulletin | None) -> bool:

@@ -100,7 +100,9 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
         "minutes_to_first_warning": _minutes(min(origins, default=None), warned_at),
         "peak_level": zone.peak_level,
         "minutes_at_level": {
-            lv: round(seconds[lv] / 60, 1) for lv in reversed(Level) if lv.rank and lv in seconds
+            level: round(seconds[level] / 60, 1)
+            for level in reversed(Level)
+            if level.rank and level in seconds
         },
         "lifted_at": lifted_at,
         "forecast_height": _highest_forecast(code, course),
@@ -114,9 +116,9 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
     if any(station.missing or (station.height and station.height.metres is None) for station in stations):
         bounds["highest_observed"] = AT_LEAST
     return ZoneSummary(
-        code,
-        zone.name,
-        english_name(code),
+        code=code,
+        name=zone.name,
+        name_en=english_name(code),
         **figures,  # type: ignore[arg-type]
         bounds={figure: bound for figure, bound in bounds.items() if figures[figure] not in (None, {})},
     )
@@ -173,7 +175,11 @@ def station_summaries(course: Course, gaps: Sequence[Gap]) -> tuple[StationSumma
     kinds = {gap.bulletin.kind for gap in gaps if not gap.is_of_warnings}
     return tuple(
         StationSummary(
-            *(code, station.name, station.zone, station.offshore, station.height),
+            code=code,
+            name=station.name,
+            zone=station.zone,
+            offshore=station.offshore,
+            height=station.height,
             missing=tuple(_spans(course, code, "missing")),
             rising=tuple(_spans(course, code, "rising")),
             bounded=Kind.OFFSHORE in kinds if station.offshore else bool(kinds - {Kind.OFFSHORE}),

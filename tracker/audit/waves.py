@@ -53,7 +53,13 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
                     "{} observed {} at {}; for {} that is above {} ({}).",
                     "{0}で{2}に{1}を観測し、{3}の{4}（{5}）を上回りました。",
                 ).format(*facts, which, expected)
-                yield Finding("forecast_exceeded", step.bulletin.id, zone.code, change.subject, message)
+                yield Finding(
+                    type="forecast_exceeded",
+                    bulletin=step.bulletin.id,
+                    zone=zone.code,
+                    station=change.subject,
+                    message=message,
+                )
 
 
 def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
@@ -104,5 +110,9 @@ def vanished_warnings(steps: Sequence[Step], t: Language) -> Iterator[Finding]:
                 f"{cited(bulletin, t)}に、解除されていない予報区の記載がありません: {zones}。",
             )
             yield Finding(
-                "warning_vanished", bulletin.id, only([change.zone for change in gone]), None, message
+                type="warning_vanished",
+                bulletin=bulletin.id,
+                zone=only([change.zone for change in gone]),
+                station=None,
+                message=message,
             )

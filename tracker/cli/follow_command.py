@@ -21,7 +21,7 @@ from tracker.cli.output import complain
 )
 @options.verbose
 @common()
-def follow(o: Common, source: str, once: bool, interval: float | None, verbose: bool) -> None:
+def follow(settings: Common, source: str, once: bool, interval: float | None, verbose: bool) -> None:
     """Record from JMA's feed, another Atom feed or a folder.
 
     It prints each change as it happens, and runs until Ctrl-C or SIGTERM.
@@ -32,9 +32,9 @@ def follow(o: Common, source: str, once: bool, interval: float | None, verbose: 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         open_source = source_for(source, interval, patient=not once)
-        with o.open(create=True) as app, closing(open_source(app.store)) as followed:
-            printer = UpdatePrinter(o, verbose=verbose, name_events=True)
-            follower = Follower(app.store, followed, printer.tell, complain)
+        with settings.open(create=True) as app, closing(open_source(app.store)) as live_source:
+            printer = UpdatePrinter(settings, verbose=verbose, name_events=True)
+            follower = Follower(app.store, live_source, printer.tell, complain)
             if not once:
                 follower.run()
             elif not follower.one_pass():

@@ -74,7 +74,7 @@ def common(*extra_formats: str) -> Callable[[Command], Command]:
         @click.option("--lang", type=click.Choice(LANGUAGES), default="en")
         @functools.wraps(command)
         def with_common(db: Path, log: str | None, format: str, lang: str, **options: Any) -> None:
-            command(Common(db, log, format, Language(lang)), **options)
+            command(Common(db=db, log=log, format=format, t=Language(lang)), **options)
 
         return with_common
 

@@ -20,17 +20,17 @@ from tracker.domain.errors import TrackerError
     help="Where to write it.",
 )
 @common()
-def report(o: Common, event: str, output: Path) -> None:
+def report(settings: Common, event: str, output: Path) -> None:
     """Write an event's map as one file that works offline."""
     from tracker.reports.page import render
     from tracker.reports.page_content import event_content
 
-    if output.exists() and o.db.exists() and output.samefile(o.db):
+    if output.exists() and settings.db.exists() and output.samefile(settings.db):
         raise click.UsageError("--output names the database.")
-    with o.open() as app:
-        page = render(o.t.code, event_content(app.store, event))
+    with settings.open() as app:
+        page = render(settings.t.code, event_content(app.store, event))
     output.write_text(page, encoding="utf-8")
-    click.echo(printable(o.t(f"Wrote {output}", f"{output} に書き出しました")), err=True)
+    click.echo(printable(settings.t(f"Wrote {output}", f"{output} に書き出しました")), err=True)
 
 
 @click.command()
@@ -41,7 +41,7 @@ def report(o: Common, event: str, output: Path) -> None:
     "--host", default="127.0.0.1", show_default=True, help="The address to bind. There is no log-in."
 )
 @common()
-def serve(o: Common, port: int, host: str) -> None:
+def serve(settings: Common, port: int, host: str) -> None:
     """Show the live page and a read-only HTTP API."""
     try:
         from tracker.web.server import run
@@ -49,7 +49,7 @@ def serve(o: Common, port: int, host: str) -> None:
         raise TrackerError('serve needs the web extra; in a clone, run pip install ".[web]"') from None
 
     def announce(url: str) -> None:
-        click.echo(o.t(f"Serving {url}", f"{url} で公開中"), err=True)
+        click.echo(settings.t(f"Serving {url}", f"{url} で公開中"), err=True)
 
-    with o.open() as app:
-        run(app, host, port, o.t.code, announce)
+    with settings.open() as app:
+        run(app, host, port, settings.t.code, announce)

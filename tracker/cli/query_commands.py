@@ -20,14 +20,14 @@ from tracker.domain.state import EventSummary, StationState, flagged_stations
 @click.command()
 @click.option("--all", "everything", is_flag=True, help="Add the events with earthquake bulletins only.")
 @common()
-def events(o: Common, everything: bool) -> None:
+def events(settings: Common, everything: bool) -> None:
     """List the events."""
-    with o.open() as tracker:
+    with settings.open() as tracker:
         found = tracker.events(all=everything)
-    if out := for_people(o, found, EventSummary):
+    if out := for_people(settings, found, EventSummary):
         from tracker.cli.list_tables import show_events
 
-        show_events(out, found) if found else out.say(o.t("No events.", "イベントはありません。"))
+        show_events(out, found) if found else out.say(settings.t("No events.", "イベントはありません。"))
 
 
 @click.command()
@@ -43,7 +43,7 @@ def events(o: Common, everything: bool) -> None:
 )
 @common("geojson")
 def state(
-    o: Common,
+    settings: Common,
     event: str | None,
     at: datetime | None,
     known_at: datetime | None,
@@ -57,15 +57,15 @@ def state(
     """
     if event is None and table not in (None, "zones"):
         raise click.UsageError("The national view has only zones.")
-    with o.open() as tracker:
+    with settings.open() as tracker:
         found = tracker.state(event, at=at, known_at=known_at, zone=zone)
-    if o.format == "geojson":
+    if settings.format == "geojson":
         from tracker.reports.geography import geojson
 
         print_json(geojson(found), one_line=True)
     elif isinstance(found, NationalState):
         if out := whole_for_people(
-            o, found, "zones", "as_of", "stale", "levels_inferred", "warning_not_seen"
+            settings, found, "zones", "as_of", "stale", "levels_inferred", "warning_not_seen"
         ):
             from tracker.cli.state_tables import show_nation
 
@@ -73,7 +73,7 @@ def state(
     else:
         table = table or ("points" if found.phase == "guidance" else "zones")
         if out := whole_for_people(
-            o, found, table, "event", "mode", "as_of", "phase", "stale", "levels_inferred"
+            settings, found, table, "event", "mode", "as_of", "phase", "stale", "levels_inferred"
         ):
             from tracker.cli.state_tables import show_state
 
@@ -88,18 +88,20 @@ def state(
 @options.known_at
 @common()
 def stations(
-    o: Common, event: str, missing: bool, rising: bool, at: datetime | None, known_at: datetime | None
+    settings: Common, event: str, missing: bool, rising: bool, at: datetime | None, known_at: datetime | None
 ) -> None:
     """List an event's stations."""
-    with o.open() as tracker:
+    with settings.open() as tracker:
         whole = tracker.state(event, at=at, known_at=known_at)
     found = flagged_stations(whole, missing=missing, rising=rising)
-    if out := for_people(o, found, StationState, event=whole.event, mode=whole.mode):
+    if out := for_people(settings, found, StationState, event=whole.event, mode=whole.mode):
         from tracker.cli.state_tables import show_stations
 
-        counts = len(found), len(whole.stations), o.t.moment(whole.as_of)
+        counts = len(found), len(whole.stations), settings.t.moment(whole.as_of)
         out.title(
-            whole.event, whole.mode, o.t(": {} of {} stations, {}", ": {1}観測点中{0}、{2}").format(*counts)
+            whole.event,
+            whole.mode,
+            settings.t(": {} of {} stations, {}", ": {1}観測点中{0}、{2}").format(*counts),
         )
         if found:
             out.say()
@@ -107,7 +109,7 @@ def stations(
         if any(station.missing for station in found):
             out.say()
             out.say(
-                o.t(
+                settings.t(
                     "欠測: the gauge has failed. Its height is the last good one; the wave may be higher.",
                     "欠測の観測点の高さは欠測前の値です。実際の津波はより高いおそれがあります。",
                 )
@@ -124,15 +126,17 @@ def stations(
 @options.at
 @options.known_at
 @common()
-def history(o: Common, event: str, **filters: Any) -> None:
+def history(settings: Common, event: str, **filters: Any) -> None:
     """List an event's changes in the order sent."""
-    with o.open() as tracker:
+    with settings.open() as tracker:
         entries = tracker.bulletins(event)
         found = tracker.history(entries[0].event, **filters)
-    if out := for_people(o, found, HistoryEntry):
+    if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_history
 
-        out.title(entries[0].event, entries[0].mode, "" if found else o.t(": no changes", ": 変更なし"))
+        out.title(
+            entries[0].event, entries[0].mode, "" if found else settings.t(": no changes", ": 変更なし")
+        )
         show_history(out, found, {entry.id: entry for entry in entries}, everything=bool(filters["type"]))
 
 
@@ -141,20 +145,20 @@ def history(o: Common, event: str, **filters: Any) -> None:
 @click.argument("start", metavar="FROM")
 @click.argument("end", metavar="TO")
 @common()
-def diff(o: Common, event: str, start: str, end: str) -> None:
+def diff(settings: Common, event: str, start: str, end: str) -> None:
     """Show the net changes between two bulletins or times.
 
     FROM and TO are each a bulletin's number in the event (0 is before the first), its id, or a time.
     """
-    with o.open() as tracker:
+    with settings.open() as tracker:
         first = tracker.bulletins(event)[0]
         found = tracker.diff(first.event, start, end)
-    if out := for_people(o, found, HistoryEntry):
+    if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_diff
 
         out.title(first.event, first.mode, f": {start} → {end} (JST)")
         out.say()
-        show_diff(out, found) if found else out.say(o.t("No changes.", "変更はありません。"))
+        show_diff(out, found) if found else out.say(settings.t("No changes.", "変更はありません。"))
 
 
 @click.command()
@@ -166,11 +170,11 @@ def diff(o: Common, event: str, start: str, end: str) -> None:
     help="Which list CSV gives.",
 )
 @common()
-def audit(o: Common, event: str, table: str) -> None:
+def audit(settings: Common, event: str, table: str) -> None:
     """Find what was missed or odd, and sum the event up."""
-    with o.open() as tracker:
-        found = tracker.audit(event, lang=o.t.code)
-    if out := whole_for_people(o, found, table, "event", "mode"):
+    with settings.open() as tracker:
+        found = tracker.audit(event, lang=settings.t.code)
+    if out := whole_for_people(settings, found, table, "event", "mode"):
         from tracker.cli.audit_tables import show_audit
 
         show_audit(out, found)
@@ -179,25 +183,25 @@ def audit(o: Common, event: str, table: str) -> None:
 @click.command()
 @click.argument("event", required=False)
 @common()
-def bulletins(o: Common, event: str | None) -> None:
+def bulletins(settings: Common, event: str | None) -> None:
     """List the bulletins of one event, or of all."""
-    with o.open() as tracker:
+    with settings.open() as tracker:
         found = tracker.bulletins(event)
-    if out := for_people(o, found, BulletinEntry):
+    if out := for_people(settings, found, BulletinEntry):
         from tracker.cli.list_tables import show_bulletins
 
-        show_bulletins(out, found) if found else out.say(o.t("No bulletins.", "電文はありません。"))
+        show_bulletins(out, found) if found else out.say(settings.t("No bulletins.", "電文はありません。"))
 
 
 @click.command()
 @click.argument("bulletin")
 @common()
-def show(o: Common, bulletin: str) -> None:
+def show(settings: Common, bulletin: str) -> None:
     """Give a bulletin back, byte for byte as received.
 
     BULLETIN is its id or a unique prefix. On a terminal it is decoded, less its control characters.
     """
-    with o.open() as tracker:
+    with settings.open() as tracker:
         data = tracker.show(bulletin)
     if sys.stdout.isatty():
         from tracker.formats.encoding import ascii_compatible, decode_western

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @frozen
-class _Listed:
+class _ScenarioRow:
     name: str
     title: str
     description: str
@@ -33,7 +33,7 @@ class _Listed:
 
 @click.command()
 @common()
-def scenarios(o: Common) -> None:
+def scenarios(settings: Common) -> None:
     """List the bundled scenarios."""
     from tracker.sources.scenario import bundled_scenarios, read_scenario
     from tracker.sources.streams import MANIFEST
@@ -41,10 +41,19 @@ def scenarios(o: Common) -> None:
     listed = []
     for name, folder in bundled_scenarios().items():
         about = read_scenario((folder / MANIFEST).read_bytes())
-        listed.append(_Listed(name, o.t(about.title, about.title_ja), about.description, about.provenance))
-    if out := for_people(o, listed, _Listed):
+        listed.append(
+            _ScenarioRow(
+                name=name,
+                title=settings.t(about.title, about.title_ja),
+                description=about.description,
+                provenance=about.provenance,
+            )
+        )
+    if out := for_people(settings, listed, _ScenarioRow):
         out.table(
-            [o.t("Name", "名前"), o.t("Title", "題名")], [[s.name, s.title] for s in listed], whole=(0,)
+            [settings.t("Name", "名前"), settings.t("Title", "題名")],
+            [[s.name, s.title] for s in listed],
+            whole=(0,),
         )
 
 
@@ -57,7 +66,7 @@ def scenarios(o: Common) -> None:
 @options.verbose
 @common()
 def replay(
-    o: Common,
+    settings: Common,
     paths: tuple[str, ...],
     until: datetime | None,
     speed: float | None,
@@ -83,13 +92,13 @@ def replay(
         played = Replay(stack.enter_context(Application()).store, batch, until)
         kept = None
         if ParameterSource.COMMANDLINE in (typed("db"), typed("log")):
-            kept = stack.enter_context(o.open(create=True)).store
+            kept = stack.enter_context(settings.open(create=True)).store
         several = len({spooled.event_id for spooled in batch.spooled}) > 1
-        printer = UpdatePrinter(o, verbose=verbose, name_events=several)
-        for scenario in batch.scenarios.values() if o.format == "table" else ():
+        printer = UpdatePrinter(settings, verbose=verbose, name_events=several)
+        for scenario in batch.scenarios.values() if settings.format == "table" else ():
             if scenario.title:
-                printer.out.say((o.t(scenario.title, scenario.title_ja or scenario.title), "title"))
-        wait = _pace(o, speed, step)
+                printer.out.say((settings.t(scenario.title, scenario.title_ja or scenario.title), "title"))
+        wait = _pace(settings, speed, step)
         for beat in played.play():
             wait(beat.at)
             if kept and isinstance(beat.happened, BulletinUpdate):
@@ -108,14 +117,14 @@ def replay(
                 else f"({batch.skipped} other files or products skipped)"
             )
             raise NotFoundError(f"no bulletin to play {why}")
-        for state in states if o.format == "table" else ():
+        for state in states if settings.format == "table" else ():
             printer.out.say()
             show_closing_state(printer.out, state)
-        if (check and states and not _passes(o, played, printer.out)) or batch.rejected:
+        if (check and states and not _passes(settings, played, printer.out)) or batch.rejected:
             raise click.exceptions.Exit(1)
 
 
-def _pace(o: Common, speed: float | None, step: bool) -> Callable[[datetime], None]:
+def _pace(settings: Common, speed: float | None, step: bool) -> Callable[[datetime], None]:
     began: tuple[datetime, float] | None = None
 
     def wait(moment: datetime) -> None:
@@ -129,20 +138,25 @@ def _pace(o: Common, speed: float | None, step: bool) -> Callable[[datetime], No
                 time.sleep(min(left, 3600))
         elif step:
             prompt = sys.stdin.isatty() and sys.stderr.isatty()
-            print(o.t("[Enter for the next]", "[Enterで次へ]") * prompt, end="", file=sys.stderr, flush=True)
+            print(
+                settings.t("[Enter for the next]", "[Enterで次へ]") * prompt,
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
             sys.stdin.readline()
             print("\x1b[A\x1b[2K" * prompt, end="", file=sys.stderr, flush=True)
 
     return wait
 
 
-def _passes(o: Common, played: "Replay", out: "Terminal") -> bool:
+def _passes(settings: Common, played: "Replay", out: "Terminal") -> bool:
     count, failures = played.check()
     if not count:
         raise NotFoundError("nothing to check: no scenario.toml has an [[expect]] within the time played")
     for failure in failures:
         complain(failure)
-    if not failures and o.format == "table":
+    if not failures and settings.format == "table":
         out.say()
-        out.say(o.t(f"All {count} expectations hold.", f"{count}件の期待値はすべて満たされました。"))
+        out.say(settings.t(f"All {count} expectations hold.", f"{count}件の期待値はすべて満たされました。"))
     return not failures

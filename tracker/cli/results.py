@@ -12,25 +12,25 @@ if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
 
 
-def for_people(o: Common, rows: Sequence[Any], row_class: type, **context: Any) -> "Terminal | None":
+def for_people(settings: Common, rows: Sequence[Any], row_class: type, **context: Any) -> "Terminal | None":
     """Prints a list as JSON or CSV if one of those was asked for, and else gives the terminal."""
-    if o.format == "json":
+    if settings.format == "json":
         print_json(rows)
-    elif o.format == "csv":
+    elif settings.format == "csv":
         Csv(row_class, **context).write(rows)
     else:
         from tracker.cli.terminal import Terminal
 
-        return Terminal(o.t)
+        return Terminal(settings.t)
     return None
 
 
-def whole_for_people(o: Common, result: Any, table: str, *context: str) -> "Terminal | None":
+def whole_for_people(settings: Common, result: Any, table: str, *context: str) -> "Terminal | None":
     """The same for an object: JSON has all of it, and CSV one of its lists with some of its fields."""
-    if o.format == "json":
+    if settings.format == "json":
         print_json(result)
         return None
     row_class, _ = get_args(attrs.fields_dict(type(result))[table].type)
     return for_people(
-        o, getattr(result, table), row_class, **{name: getattr(result, name) for name in context}
+        settings, getattr(result, table), row_class, **{name: getattr(result, name) for name in context}
     )

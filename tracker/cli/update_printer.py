@@ -18,13 +18,13 @@ _NOTABLE_DELAY = timedelta(minutes=2)
 
 
 class UpdatePrinter:
-    def __init__(self, options: Common, *, verbose: bool, name_events: bool) -> None:
-        self._format = options.format
+    def __init__(self, settings: Common, *, verbose: bool, name_events: bool) -> None:
+        self._format = settings.format
         self._verbose = verbose
         self._name_events = name_events
-        self._csv = Csv(HistoryEntry) if options.format == "csv" else None
+        self._csv = Csv(HistoryEntry) if settings.format == "csv" else None
         self._date = self._event = ""
-        self.out = Terminal(options.t)
+        self.out = Terminal(settings.t)
 
     def tell(self, happened: BulletinUpdate | Repeat | HistoryEntry) -> None:
         changes: Sequence[HistoryEntry] = ()
@@ -36,7 +36,7 @@ class UpdatePrinter:
             for change in changes:
                 print_json(change, one_line=True)
         elif isinstance(happened, BulletinUpdate):
-            self._news(happened)
+            self._update(happened)
         elif isinstance(happened, Repeat):
             t, bulletin = self.out.t, happened.delivery.bulletin
             words = t("{} of {} again; no change", "{1}の{0}を再受信、変更なし")
@@ -46,25 +46,25 @@ class UpdatePrinter:
             (line,) = narrate(changes, self.out.t)
             self._heading(happened.sent_at, happened.event, happened.mode, (line.label, "title"))
 
-    def _news(self, news: BulletinUpdate) -> None:
-        t, bulletin, received_at = self.out.t, news.delivery.bulletin, news.delivery.received_at
+    def _update(self, update: BulletinUpdate) -> None:
+        t, bulletin, received_at = self.out.t, update.delivery.bulletin, update.delivery.received_at
         notes = []
-        if news.late:
+        if update.late:
             notes.append(t("late: sent {}", "遅着: {}発表").format(t.clock(bulletin.sent_at)))
         elif received_at - bulletin.sent_at >= _NOTABLE_DELAY:
             same_day = t.date(received_at) == t.date(bulletin.sent_at)
             when = t.clock(received_at) if same_day else t.date(received_at)
             notes.append(t("received {}", "{}受信").format(when))
-        if news.joined:
+        if update.joined:
             notes.append(t("joins two events", "イベントを統合"))
-        moment = received_at if news.late else bulletin.sent_at
+        moment = received_at if update.late else bulletin.sent_at
         note = f" ({t.join(notes)})" if notes else ""
-        self._heading(moment, news.event, bulletin.mode, (t.bulletin(bulletin), "title"), note)
-        lines = narrate(news.changes, t, verbose=self._verbose)
+        self._heading(moment, update.event, bulletin.mode, (t.bulletin(bulletin), "title"), note)
+        lines = narrate(update.changes, t, verbose=self._verbose)
         for tone, label, text in lines:
             margin = ("    !! ", "alert") if tone in _URGENT else " " * 7
             self.out.say((label, tone), f": {text}" if text else "", gutter=margin, is_list=True)
-        if not lines and news.late:
+        if not lines and update.late:
             self.out.say((t("Changes nothing now", "現在の状況に変更なし"), "routine"), gutter=" " * 7)
 
     def _heading(self, moment: datetime, event: str, mode: Mode, *cells: Cell) -> None:

@@ -70,14 +70,19 @@ class Follower:
         try:
             with self._store.guard():
                 result = self._source.one_pass(self._record)
-                self._tell_news()
+                self._tell_updates()
                 for expiry in self._expiries.due(datetime.now(UTC)):
                     self._tell(expiry)
                 if result.reached:
                     self._last_good = datetime.now(UTC)
                 problem = next(iter(result.problems), None)
                 self._checkpoints.note_status(
-                    SourceStatus(self._source.name, self._source.interval, self._last_good, problem)
+                    SourceStatus(
+                        source=self._source.name,
+                        interval=self._source.interval,
+                        last_good_at=self._last_good,
+                        problem=problem,
+                    )
                 )
         except StorageError as error:
             # A server that restarts or a disk that fills may come back. Nothing was marked as done.
@@ -89,16 +94,16 @@ class Follower:
         with Batch() as batch:
             batch.take(found)
             # Told after each transaction, so that a long backlog is neither silent nor held in memory.
-            return record_batch(self._store, batch, None, lambda done, total: self._tell_news()).rejected
+            return record_batch(self._store, batch, None, lambda done, total: self._tell_updates()).rejected
 
-    def _tell_news(self) -> None:
+    def _tell_updates(self) -> None:
         """From the log, so that what another follower of a shared log recorded first is told here too."""
         while True:
-            news, self._position = updates_since(self._store, self._position)
-            if not news:
+            updates, self._position = updates_since(self._store, self._position)
+            if not updates:
                 return
-            for item in news:
-                self._tell(item)
+            for update in updates:
+                self._tell(update)
 
     def _report(self, result: PollResult) -> None:
         t = Language("en")

@@ -53,7 +53,8 @@ def run(tracker: Application, host: str, port: int, language: str, announce: Cal
         timeout_graceful_shutdown=3,
     )
     server = uvicorn.Server(config)
-    announce(f"http://{f'[{host}]' if ':' in host else host}:{port}/")
+    authority = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    announce(f"http://{authority}/")
     with listener, suppress(KeyboardInterrupt):
         server.run([listener])
 
@@ -110,14 +111,14 @@ async def _changes(tracker: Application, last_id: int, stopping: Callable[[], bo
     yield "retry: 1000\n\n"
     while not stopping():
         try:
-            news, position = await run_in_threadpool(updates_since, tracker.store, position)
+            updates, position = await run_in_threadpool(updates_since, tracker.store, position)
         except StorageError:
             return  # the client reconnects, and is then told why
-        for item in news:
-            for change_id, change in enumerate(item.changes, item.position * _IDS_A_BULLETIN + 1):
+        for update in updates:
+            for change_id, change in enumerate(update.changes, update.position * _IDS_A_BULLETIN + 1):
                 if change_id > last_id:
                     yield f"id: {change_id}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
-        idle = 0 if news else idle + 1
+        idle = 0 if updates else idle + 1
         if idle and idle % _POLLS_TO_KEEP_ALIVE == 0:
             yield ": still here\n\n"
         await asyncio.sleep(_POLL_SECONDS)
@@ -133,9 +134,8 @@ def _as_json(request: Request, error: Exception) -> Response:
 
 
 def _error(status: int, words: str) -> Response:
-    return JSONResponse(
-        {"error": words}, status, {**_HEADERS, **({"Allow": "GET, HEAD"} if status == 405 else {})}
-    )
+    allowed = {"Allow": "GET, HEAD"} if status == 405 else {}
+    return JSONResponse({"error": words}, status, _HEADERS | allowed)
 
 
 def _guarded(app: ASGIApp, on_loopback: bool) -> ASGIApp:
