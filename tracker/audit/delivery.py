@@ -18,8 +18,9 @@ def conflicts(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
         if others:
             ids = t.join([bulletin.id for bulletin in (*others, last)])
             message = t(
-                f"{cited(last, t)} was sent in different versions within one second: {ids}.",
-                f"{cited(last, t)}は、同じ秒に内容の異なる電文が複数あります: {ids}。",
+                "{bulletin} was sent in different versions within one second: {ids}.",
+                bulletin=cited(last, t),
+                ids=ids,
             )
             yield Finding(
                 type="conflicting_bulletins", bulletin=last.id, zone=None, station=None, message=message
@@ -35,8 +36,10 @@ def late_arrivals(
         if overtaker:
             which, when, other = cited(bulletin, t), t.moment(received[bulletin.id]), cited(overtaker, t)
             message = t(
-                f"{which} was received at {when}, after {other}.",
-                f"{which}を、{other}より後の{when}に受信しました。",
+                "{bulletin} was received at {time}, after {other}.",
+                bulletin=which,
+                time=when,
+                other=other,
             )
             yield Finding(type="late_arrival", bulletin=bulletin.id, zone=None, station=None, message=message)
 
@@ -50,10 +53,17 @@ def unknown_values(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Findi
     for (place, value), places in found.items():
         first, more = places[0][0], len({bulletin.id for bulletin, _ in places}) - 1
         message = t(
-            f'{cited(first, t)} has "{value}" in {place}, which this release does not know.',
-            f"{cited(first, t)}の{place}に未知の値「{value}」があります。",
+            '{bulletin} has "{value}" in {place}, which this release does not know.',
+            bulletin=cited(first, t),
+            value=value,
+            place=place,
         )
         if more:
-            message += t(f" It is in {more} more bulletin(s).", f"ほか{more}通にもあります。")
+            message = t.plural(
+                "{finding} It is in {count} more bulletin(s).",
+                "{finding} It is in {count} more bulletin(s).",
+                more,
+                finding=message,
+            )
         zone, station = only([u.zone for _, u in places]), only([u.station for _, u in places])
         yield Finding(type="unknown_value", bulletin=first.id, zone=zone, station=station, message=message)

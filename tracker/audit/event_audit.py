@@ -7,7 +7,8 @@ from attrs import frozen
 
 from tracker.audit import delivery, marks, summary, waves
 from tracker.audit.finding import Finding
-from tracker.audit.gaps import Gap, find_gaps, gap_finding
+from tracker.audit.gap_findings import gap_finding
+from tracker.audit.gaps import Gap, find_gaps
 from tracker.audit.summary import StationSummary, ZoneSummary
 from tracker.domain.history import Step
 from tracker.domain.plain import Plain

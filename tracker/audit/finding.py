@@ -25,4 +25,4 @@ def only(codes: Sequence[str | None]) -> str | None:
 
 
 def cited(bulletin: Bulletin, t: Language) -> str:
-    return t("{} of {}", "{1}の{0}").format(t.bulletin(bulletin), t.moment(bulletin.sent_at))
+    return t("{bulletin} of {time}", bulletin=t.bulletin(bulletin), time=t.moment(bulletin.sent_at))

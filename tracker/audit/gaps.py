@@ -7,13 +7,11 @@ from itertools import groupby, islice, takewhile
 
 from attrs import frozen
 
-from tracker.audit.finding import Finding, cited, only
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
 from tracker.domain.effective import is_superseded_twin
 from tracker.domain.forecasts import levels, races
 from tracker.domain.history import Step
 from tracker.domain.values import Level, Phase
-from tracker.wording.language import Language
 
 
 class Evidence(Enum):
@@ -145,55 +143,3 @@ def _missed_parts(bulletins: Sequence[Bulletin]) -> Iterator[Gap]:
         bulletin, count = parts[min(parts)]
         if absent := [part for part in range(1, count + 1) if part not in parts]:
             yield Gap(bulletin, Evidence.PARTS, numbers=tuple(absent))
-
-
-def gap_finding(gap: Gap, t: Language) -> Finding:
-    which = cited(gap.bulletin, t)
-    worst_first = sorted(gap.zones, key=lambda zone: -zone[2].rank)
-    zones = t.join(
-        [
-            t("{} at {} (we held {})", "{}は{}（手元では{}）").format(
-                t.zone(code), t.term("level", shown).lower(), t.term("level", held).lower()
-            )
-            for code, held, shown in worst_first
-        ],
-        2,
-    )
-    numbers = _runs(gap.numbers, t)
-    message = {
-        Evidence.LAST_LEVEL: t(
-            f"A warning bulletin is missing: {which} gives previous levels that we never saw, with {zones}.",
-            f"警報電文が欠けています。{which}の前回種別が手元の記録と異なります: {zones}。",
-        ),
-        Evidence.LEVELS: t(
-            f"A warning bulletin is missing: {which} gives levels that no warning of ours did: {zones}.",
-            f"警報電文が欠けています。{which}の種別が手元の警報と異なります: {zones}。",
-        ),
-        Evidence.RACE: t(
-            f"A warning bulletin may be missing, unless {which} crossed with the one before it: {zones}.",
-            f"警報電文が欠けているか、{which}が直前の警報と行き違った可能性があります: {zones}。",
-        ),
-        Evidence.NO_WARNING: t(
-            f"A warning bulletin is missing: we hold none from before {which}.",
-            f"警報電文が欠けています。{which}より前の警報電文がありません。",
-        ),
-        Evidence.SERIAL: t(
-            f"The serial numbers show a gap: we lack no. {numbers} before {which}.",
-            f"{which}より前の第{numbers}報が欠けています。",
-        ),
-        Evidence.PARTS: t(f"{which} lacks part {numbers}.", f"{which}の分割部{numbers}が欠けています。"),
-    }[gap.evidence]
-    return Finding(
-        type="missed_bulletin",
-        bulletin=gap.bulletin.id,
-        zone=only([code for code, _, _ in gap.zones]),
-        station=None,
-        message=message,
-    )
-
-
-def _runs(numbers: Sequence[int], t: Language) -> str:
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return t.join(
-        [t("{} to {}", "{}〜{}").format(run[0], run[-1]) if run[1:] else str(run[0]) for run in runs]
-    )

@@ -7,10 +7,22 @@ from tracker.audit.finding import Finding, cited, only
 from tracker.audit.gaps import Gap
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Mark, has_jma_ids, scope
 from tracker.domain.effective import is_superseded_twin
-from tracker.domain.history import Step, entry
+from tracker.domain.history import HistoryEntry, Step, entry
 from tracker.domain.values import Level
+from tracker.wording.catalogue import Phrase
 from tracker.wording.change_phrases import word_change
 from tracker.wording.language import Language
+
+_UNMARKED = {
+    "zone_height_changed": Phrase("unmarked", "{subject} expected height {before} → {after}"),
+    "zone_arrival_changed": Phrase("unmarked", "{subject} arrival {before} → {after}"),
+    "station_height_changed": Phrase("unmarked", "{subject} height {before} → {after}"),
+    "station_first_wave_observed": Phrase("unmarked", "{subject} first wave {before} → {after}"),
+    "earthquake_revised": Phrase("unmarked", "{subject} earthquake revised {before} → {after}"),
+    "point_added": Phrase("unmarked", "{subject} point added {before} → {after}"),
+    "point_revised": Phrase("unmarked", "{subject} point revised {before} → {after}"),
+    "point_cancelled": Phrase("unmarked", "{subject} point cancelled {before} → {after}"),
+}
 
 
 class _Aspect(NamedTuple):
@@ -39,18 +51,20 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
             and (change.before is not None or change.part == "points")
         ]
         if changes:
-            worded = [word_change(change, t) for change in changes]
-            listed = t.join(
-                [f"{w.subject} {w.what.lower()} {w.before} → {w.after}".strip() for w in worded], 3
-            )
             message = t(
-                f"{cited(bulletin, t)} changed values without marking them: {listed}.",
-                f"{cited(bulletin, t)}で、更新の印のないまま値が変わりました: {listed}。",
+                "{bulletin} changed values without marking them: {changes}.",
+                bulletin=cited(bulletin, t),
+                changes=t.join([_in_words(change, t) for change in changes], 3),
             )
             zone, station = only([c.zone for c in changes]), only([c.station for c in changes])
             yield Finding(
                 type="unmarked_change", bulletin=bulletin.id, zone=zone, station=station, message=message
             )
+
+
+def _in_words(change: HistoryEntry, t: Language) -> str:
+    subject, _, before, after = word_change(change, t)
+    return t.say(_UNMARKED[change.type], subject=subject, before=before, after=after).strip()
 
 
 def _follows(step: Step, previous: Bulletin | None) -> bool:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 
 from tracker.audit.finding import Finding, cited, only
 from tracker.audit.gaps import Gap
@@ -10,7 +11,18 @@ from tracker.domain.changes import StationHeightChanged, ZoneLevelChanged
 from tracker.domain.entities import Zone
 from tracker.domain.history import Step
 from tracker.domain.values import Level, Qualifier
+from tracker.wording.catalogue import Phrase
 from tracker.wording.language import Language
+
+_ABOVE_THE_FORECAST = Phrase(
+    "finding",
+    "{station} observed {height} at {time}; for {zone} that is above the forecast then ({expected}).",
+)
+_ABOVE_THE_FIRST_FORECAST = Phrase(
+    "finding",
+    "{station} observed {height} at {time}; "
+    "for {zone} that is above the first forecast that we hold ({expected}).",
+)
 
 
 def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) -> Iterator[Finding]:
@@ -37,22 +49,7 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
             bound = _upper_bound(zone) if zone else None
             if zone and bound and change.after.metres > bound and (change.subject, bound) not in told:
                 told.add((change.subject, bound))
-                facts = (
-                    t.station(change.name),
-                    t.height(change.after),
-                    t.moment(when),
-                    t.zone(zone.code, zone.name),
-                )
-                which = t("the forecast then", "その時点の予想")
-                if index < 0:
-                    which = t("the first forecast that we hold", "手元で最初の予想")
-                expected = t.height(zone.height)
-                if zone.height and zone.height.metres is None:
-                    expected += t(f", up to {bound:g} m", f"、{bound:g}m以下")
-                message = t(
-                    "{} observed {} at {}; for {} that is above {} ({}).",
-                    "{0}で{2}に{1}を観測し、{3}の{4}（{5}）を上回りました。",
-                ).format(*facts, which, expected)
+                message = _exceeded(change, when, zone, bound, t, before_any_forecast=index < 0)
                 yield Finding(
                     type="forecast_exceeded",
                     bulletin=step.bulletin.id,
@@ -60,6 +57,28 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
                     station=change.subject,
                     message=message,
                 )
+
+
+def _exceeded(
+    change: StationHeightChanged,
+    when: datetime,
+    zone: Zone,
+    bound: float,
+    t: Language,
+    *,
+    before_any_forecast: bool,
+) -> str:
+    expected = t.height(zone.height)
+    if zone.height and zone.height.metres is None:
+        expected = t("{height}, up to {metres:g} m", height=expected, metres=bound)
+    return t.say(
+        _ABOVE_THE_FIRST_FORECAST if before_any_forecast else _ABOVE_THE_FORECAST,
+        station=t.station(change.name),
+        height=t.height(change.after),
+        time=t.moment(when),
+        zone=t.zone(zone.code, zone.name),
+        expected=expected,
+    )
 
 
 def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
@@ -102,12 +121,18 @@ def vanished_warnings(steps: Sequence[Step], t: Language) -> Iterator[Finding]:
             if change.after is Level.NONE and change.zone not in listed
         ]
         if gone and bulletin.action is not Action.RETRACTED:
-            zones = t.join(
-                [f"{t.zone(c.zone, c.name)} ({t.term('level', c.before).lower()})" for c in gone], 5
-            )
+            zones = [
+                t(
+                    "{zone} ({level})",
+                    zone=t.zone(change.zone, change.name),
+                    level=t.term("level within a sentence", change.before),
+                )
+                for change in gone
+            ]
             message = t(
-                f"{cited(bulletin, t)} leaves out zones that no bulletin of ours has lifted: {zones}.",
-                f"{cited(bulletin, t)}に、解除されていない予報区の記載がありません: {zones}。",
+                "{bulletin} leaves out zones that no bulletin of ours has lifted: {zones}.",
+                bulletin=cited(bulletin, t),
+                zones=t.join(zones, 5),
             )
             yield Finding(
                 type="warning_vanished",

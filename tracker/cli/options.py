@@ -13,7 +13,8 @@ from attrs import frozen
 from tracker.api import Application
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import parse_time
-from tracker.wording.language import LANGUAGES, Language
+from tracker.wording.catalogue import ENGLISH, language_codes
+from tracker.wording.language import Language
 
 Command = Callable[..., None]
 
@@ -71,7 +72,7 @@ def common(*extra_formats: str) -> Callable[[Command], Command]:
         @click.option(
             "--format", type=click.Choice(["table", "json", "csv", *extra_formats]), default="table"
         )
-        @click.option("--lang", type=click.Choice(LANGUAGES), default="en")
+        @click.option("--lang", type=click.Choice(language_codes()), default=ENGLISH)
         @functools.wraps(command)
         def with_common(db: Path, log: str | None, format: str, lang: str, **options: Any) -> None:
             command(Common(db=db, log=log, format=format, t=Language(lang)), **options)

@@ -22,15 +22,15 @@ from tracker.domain.errors import TrackerError
 @common()
 def report(settings: Common, event: str, output: Path) -> None:
     """Write an event's map as one file that works offline."""
+    from tracker.reports.event_content import event_content
     from tracker.reports.page import render
-    from tracker.reports.page_content import event_content
 
     if output.exists() and settings.db.exists() and output.samefile(settings.db):
         raise click.UsageError("--output names the database.")
     with settings.open() as app:
         page = render(settings.t.code, event_content(app.store, event))
     output.write_text(page, encoding="utf-8")
-    click.echo(printable(settings.t(f"Wrote {output}", f"{output} に書き出しました")), err=True)
+    click.echo(printable(settings.t("Wrote {file}", file=output)), err=True)
 
 
 @click.command()
@@ -49,7 +49,7 @@ def serve(settings: Common, port: int, host: str) -> None:
         raise TrackerError('serve needs the web extra; in a clone, run pip install ".[web]"') from None
 
     def announce(url: str) -> None:
-        click.echo(settings.t(f"Serving {url}", f"{url} で公開中"), err=True)
+        click.echo(settings.t("Serving {url}", url=url), err=True)
 
     with settings.open() as app:
         run(app, host, port, settings.t.code, announce)

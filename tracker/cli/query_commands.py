@@ -15,6 +15,7 @@ from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventSummary, StationState, flagged_stations
+from tracker.wording.salience import main_list
 
 
 @click.command()
@@ -27,7 +28,10 @@ def events(settings: Common, everything: bool) -> None:
     if out := for_people(settings, found, EventSummary):
         from tracker.cli.list_tables import show_events
 
-        show_events(out, found) if found else out.say(settings.t("No events.", "イベントはありません。"))
+        if found:
+            show_events(out, found)
+        else:
+            out.say(settings.t("No events."))
 
 
 @click.command()
@@ -71,7 +75,7 @@ def state(
 
             show_nation(out, found)
     else:
-        table = table or ("points" if found.phase == "guidance" else "zones")
+        table = table or main_list(found)
         if out := whole_for_people(
             settings, found, table, "event", "mode", "as_of", "phase", "stale", "levels_inferred"
         ):
@@ -95,25 +99,9 @@ def stations(
         whole = tracker.state(event, at=at, known_at=known_at)
     found = flagged_stations(whole, missing=missing, rising=rising)
     if out := for_people(settings, found, StationState, event=whole.event, mode=whole.mode):
-        from tracker.cli.state_tables import show_stations
+        from tracker.cli.state_tables import show_station_list
 
-        counts = len(found), len(whole.stations), settings.t.moment(whole.as_of)
-        out.title(
-            whole.event,
-            whole.mode,
-            settings.t(": {} of {} stations, {}", ": {1}観測点中{0}、{2}").format(*counts),
-        )
-        if found:
-            out.say()
-            show_stations(out, found)
-        if any(station.missing for station in found):
-            out.say()
-            out.say(
-                settings.t(
-                    "欠測: the gauge has failed. Its height is the last good one; the wave may be higher.",
-                    "欠測の観測点の高さは欠測前の値です。実際の津波はより高いおそれがあります。",
-                )
-            )
+        show_station_list(out, whole, found)
 
 
 @click.command()
@@ -134,9 +122,7 @@ def history(settings: Common, event: str, **filters: Any) -> None:
     if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_history
 
-        out.title(
-            entries[0].event, entries[0].mode, "" if found else settings.t(": no changes", ": 変更なし")
-        )
+        out.title(entries[0].event, entries[0].mode, "" if found else settings.t("no changes"))
         show_history(out, found, {entry.id: entry for entry in entries}, everything=bool(filters["type"]))
 
 
@@ -156,9 +142,12 @@ def diff(settings: Common, event: str, start: str, end: str) -> None:
     if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_diff
 
-        out.title(first.event, first.mode, f": {start} → {end} (JST)")
+        out.title(first.event, first.mode, settings.t("{start} → {end} (JST)", start=start, end=end))
         out.say()
-        show_diff(out, found) if found else out.say(settings.t("No changes.", "変更はありません。"))
+        if found:
+            show_diff(out, found)
+        else:
+            out.say(settings.t("No changes."))
 
 
 @click.command()
@@ -190,7 +179,10 @@ def bulletins(settings: Common, event: str | None) -> None:
     if out := for_people(settings, found, BulletinEntry):
         from tracker.cli.list_tables import show_bulletins
 
-        show_bulletins(out, found) if found else out.say(settings.t("No bulletins.", "電文はありません。"))
+        if found:
+            show_bulletins(out, found)
+        else:
+            out.say(settings.t("No bulletins."))
 
 
 @click.command()

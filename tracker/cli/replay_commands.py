@@ -17,10 +17,13 @@ from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import complain
 from tracker.cli.results import for_people
 from tracker.domain.errors import NotFoundError
+from tracker.wording.language import Language
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
     from tracker.services.replay import Replay
+
+_ERASE_LINE_ABOVE = "\x1b[A\x1b[2K"
 
 
 @frozen
@@ -44,14 +47,14 @@ def scenarios(settings: Common) -> None:
         listed.append(
             _ScenarioRow(
                 name=name,
-                title=settings.t(about.title, about.title_ja),
+                title=settings.t.scenario(about.title, about.title_ja),
                 description=about.description,
                 provenance=about.provenance,
             )
         )
     if out := for_people(settings, listed, _ScenarioRow):
         out.table(
-            [settings.t("Name", "名前"), settings.t("Title", "題名")],
+            [settings.t("Name"), settings.t("Title")],
             [[s.name, s.title] for s in listed],
             whole=(0,),
         )
@@ -97,7 +100,7 @@ def replay(
         printer = UpdatePrinter(settings, verbose=verbose, name_events=several)
         for scenario in batch.scenarios.values() if settings.format == "table" else ():
             if scenario.title:
-                printer.out.say((settings.t(scenario.title, scenario.title_ja or scenario.title), "title"))
+                printer.out.say((settings.t.scenario(scenario.title, scenario.title_ja), "title"))
         wait = _pace(settings, speed, step)
         for beat in played.play():
             wait(beat.at)
@@ -137,17 +140,18 @@ def _pace(settings: Common, speed: float | None, step: bool) -> Callable[[dateti
             while (left := due - time.monotonic()) > 0:
                 time.sleep(min(left, 3600))
         elif step:
-            prompt = sys.stdin.isatty() and sys.stderr.isatty()
-            print(
-                settings.t("[Enter for the next]", "[Enterで次へ]") * prompt,
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
-            sys.stdin.readline()
-            print("\x1b[A\x1b[2K" * prompt, end="", file=sys.stderr, flush=True)
+            _wait_for_enter(settings.t)
 
     return wait
+
+
+def _wait_for_enter(t: Language) -> None:
+    prompted = sys.stdin.isatty() and sys.stderr.isatty()
+    if prompted:
+        print(t("[Enter for the next]"), end="", file=sys.stderr, flush=True)
+    sys.stdin.readline()
+    if prompted:
+        print(_ERASE_LINE_ABOVE, end="", file=sys.stderr, flush=True)
 
 
 def _passes(settings: Common, played: "Replay", out: "Terminal") -> bool:
@@ -158,5 +162,5 @@ def _passes(settings: Common, played: "Replay", out: "Terminal") -> bool:
         complain(failure)
     if not failures and settings.format == "table":
         out.say()
-        out.say(settings.t(f"All {count} expectations hold.", f"{count}件の期待値はすべて満たされました。"))
+        out.say(settings.t.plural("All {count} expectations hold.", "All {count} expectations hold.", count))
     return not failures

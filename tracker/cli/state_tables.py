@@ -7,32 +7,31 @@ from tracker.cli.terminal import Cell, Terminal
 from tracker.domain.entities import Station
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, ZoneState
-from tracker.domain.times import DAY
-from tracker.domain.values import Level, size, tallest
-from tracker.wording.cautions import cautions, headline
+from tracker.domain.values import Level, tallest
+from tracker.wording import salience
+from tracker.wording.cautions import cautions
 from tracker.wording.change_phrases import point_height
+from tracker.wording.flags import heights_may_be_higher, station_flags, zone_flags
+from tracker.wording.status import as_of, coming_expiry, headline, level_heading
 
 
 def show_state(out: Terminal, state: EventState, *, detailed: bool) -> None:
     """`detailed` adds every station, the tides and JMA's comments."""
     t = out.t
     _heading(out, state)
-    worth_a_row = [
-        z for z in state.zones if detailed or z.level.in_force or z.highest_observed or z.missing_stations
-    ]
+    worth_a_row = [zone for zone in state.zones if detailed or salience.is_notable_zone(zone)]
     _zone_table(out, worth_a_row)
     rest = [zone for zone in state.zones if zone not in worth_a_row]
-    for level in (Level.FORECAST, Level.NONE):
+    for level in reversed(Level):
         if names := [t.zone(zone.code, zone.name) for zone in rest if zone.level is level]:
             out.say()
-            label = t.term("level", level) if level.rank else t("Nothing in force", "発表なし")
-            out.say((label, level), ": ", t.join(names), is_list=True)
+            out.labelled((level_heading(level, t), level), t.join(names), is_list=True)
     _points(out, state)
-    _stations_of_note(out, state, everything=detailed)
+    _stations(out, state.stations if detailed else salience.notable_stations(state))
     if state.estimates:
         out.say()
         words = [f"{t.zone(e.code, e.name)} {t.height(e.height)}" for e in state.estimates]
-        out.say((t("Estimated from offshore", "沖合の観測値による推定"), "title"), ": ", t.join(words))
+        out.labelled((t("Estimated from offshore"), "title"), t.join(words))
     if detailed:
         _tides_and_comments(out, state)
 
@@ -42,12 +41,12 @@ def show_closing_state(out: Terminal, state: EventState) -> None:
     t = out.t
     _heading(out, state)
     groups = defaultdict(list)
-    for zone in sorted(state.zones, key=_severity):
+    for zone in salience.by_severity(state.zones):
         groups[zone.level, zone.peak_level].append(zone)
     if groups:
         out.say()
         out.table(
-            [t("Now", "現在"), t("Peak", "最高"), t("Zones", "予報区"), t("Highest observed", "最大の観測")],
+            [t("Now"), t("Peak"), t("Zones"), t("Highest observed")],
             [
                 [
                     (t.term("level", level), level),
@@ -60,29 +59,51 @@ def show_closing_state(out: Terminal, state: EventState) -> None:
             whole=(0, 1, 3),
         )
     _points(out, state)
-    _stations_of_note(out, state, everything=False)
+    _stations(out, salience.notable_stations(state))
 
 
 def show_nation(out: Terminal, nation: NationalState) -> None:
     t = out.t
-    out.say((t("Japan", "全国"), "title"), ": ", (headline(nation, t), _tone(nation.level)))
+    out.labelled((t("Japan"), "title"), (headline(nation, t), salience.headline_tone(nation.level)))
     _age_and_cautions(out, nation)
     _zone_table(out, nation.zones)
     if events := sorted({event for zone in nation.zones for event in zone.events}):
         out.say()
-        out.say(t("Events: ", "イベント: "), t.join(events))
+        out.say(t("Events: {events}", events=t.join(events)))
 
 
-def show_stations(out: Terminal, stations: Sequence[Station]) -> None:
+def show_station_list(out: Terminal, state: EventState, chosen: Sequence[Station]) -> None:
     t = out.t
+    out.title(
+        state.event,
+        state.mode,
+        t.plural(
+            "{chosen} of {count} stations, {time}",
+            "{chosen} of {count} stations, {time}",
+            len(state.stations),
+            chosen=len(chosen),
+            time=t.moment(state.as_of),
+        ),
+    )
+    _stations(out, chosen)
+    if heights_may_be_higher(chosen):
+        out.say()
+        out.say(t("欠測: the gauge has failed. Its height is the last good one; the wave may be higher."))
+
+
+def _stations(out: Terminal, stations: Sequence[Station]) -> None:
+    t = out.t
+    if not stations:
+        return
+    out.say()
     out.table(
         [
-            t("Code", "コード"),
-            t("Station", "観測点"),
-            t("First wave", "第1波"),
-            t("Height", "最大波"),
-            t("At", "時刻"),
-            t("Status", "状況"),
+            t("Code"),
+            t("Station"),
+            t("First wave"),
+            t.in_context("observed", "Height"),
+            t("At"),
+            t("Status"),
         ],
         [
             [
@@ -101,50 +122,30 @@ def show_stations(out: Terminal, stations: Sequence[Station]) -> None:
 
 def _status(out: Terminal, station: Station) -> Cell:
     t = out.t
-    flags = (
-        (station.missing, t("欠測 failed", "欠測"), "missing"),
-        (station.rising, t("上昇中 rising", "上昇中"), "rising"),
-        (station.warning_signalled, t("warning-class", "警報級"), "alert"),
-        (station.offshore, t("offshore", "沖合"), ""),
-    )
-    raised = [(words, tone) for on, words, tone in flags if on]
-    return (" ".join(words for words, _ in raised), raised[0][1]) if raised else ""
-
-
-def _tone(level: Level) -> str:
-    # Green would read as an all clear, which only a lifting may say.
-    return level if level.rank else "title"
+    flags = station_flags(station)
+    words = [t.say(flag.explained) for flag in flags]
+    if station.offshore:
+        words.append(t("offshore"))
+    return " ".join(words), flags[0].tone if flags else ""
 
 
 def _heading(out: Terminal, state: EventState) -> None:
     t = out.t
-    out.title(state.event, state.mode, ": ", (headline(state, t), _tone(state.level)))
+    out.title(state.event, state.mode, (headline(state, t), salience.headline_tone(state.level)))
     _age_and_cautions(out, state)
-    if state.expires_at and state.expires_at > state.as_of:
-        out.say(
-            t("The forecasts expire at {}.", "津波予報は{}に失効します。").format(t.moment(state.expires_at))
-        )
+    if expiry := coming_expiry(state, t):
+        out.say(expiry)
     for quake in state.earthquakes:
-        out.say(t("Earthquake: ", "地震: "), t.earthquake(quake))
+        out.say(t("Earthquake: {earthquake}", earthquake=t.earthquake(quake)))
     if state.related:
-        out.say(t("Same earthquake: ", "同じ地震: "), t.join(state.related))
+        out.say(t("Same earthquake: {events}", events=t.join(state.related)))
 
 
 def _age_and_cautions(out: Terminal, state: EventState | NationalState) -> None:
     t = out.t
-    words = t("As of {}", "{} 時点").format(t.moment(state.as_of))
-    if state.updated_at:
-        recent = state.as_of - state.updated_at < 30 * DAY
-        sent = t.day_and_clock(state.updated_at) if recent else t.date(state.updated_at)
-        age = t.duration((state.as_of - state.updated_at).total_seconds())
-        words += t("; newest bulletin {}, {} old.", "。最新の電文は{}（{}前）。").format(sent, age)
-    out.say(words)
+    out.say(as_of(state, t))
     for caution in cautions(state, t):
         out.say((caution, "alert"), gutter="!! ")
-
-
-def _severity(zone: ZoneState) -> tuple[int, int, float, str]:
-    return -zone.level.rank, -zone.peak_level.rank, -size(zone.height)[0], zone.code
 
 
 def _zone_table(out: Terminal, zones: Sequence[ZoneState]) -> None:
@@ -159,15 +160,15 @@ def _zone_table(out: Terminal, zones: Sequence[ZoneState]) -> None:
             t.arrival(zone.arrival),
             _observed(out, [zone]),
         ]
-        for zone in sorted(zones, key=_severity)
+        for zone in salience.by_severity(zones)
     ]
     out.say()
     headings = (
-        t("Zone", "予報区"),
-        t("Level", "種別"),
-        t("Expected", "予想"),
-        t("Arrival", "到達"),
-        t("Observed", "観測"),
+        t("Zone"),
+        t("Level"),
+        t("Expected"),
+        t("Arrival"),
+        t("Observed"),
     )
     out.table(headings, rows, whole=(1, 2, 3))
 
@@ -175,19 +176,10 @@ def _zone_table(out: Terminal, zones: Sequence[ZoneState]) -> None:
 def _observed(out: Terminal, zones: Sequence[ZoneState]) -> Cell:
     """The highest observed, never without the flags that qualify it."""
     height = tallest(zone.highest_observed for zone in zones)
-    missing, rising = (
-        any(zone.missing_stations for zone in zones),
-        any(zone.rising_stations for zone in zones),
-    )
-    words = [out.t.height(height)] * (height is not None) + ["欠測"] * missing + ["上昇中"] * rising
-    return " ".join(words) or "-", "missing" if missing else "rising" if rising else ""
-
-
-def _stations_of_note(out: Terminal, state: EventState, *, everything: bool) -> None:
-    everything = everything or not state.zones
-    if shown := [s for s in state.stations if everything or s.missing or s.rising or s.warning_signalled]:
-        out.say()
-        show_stations(out, shown)
+    flags = zone_flags(zones)
+    words = [out.t.height(height)] if height else []
+    words += [out.t.say(flag.short) for flag in flags]
+    return " ".join(words) or "-", flags[0].tone if flags else ""
 
 
 def _points(out: Terminal, state: EventState) -> None:
@@ -206,7 +198,7 @@ def _points(out: Terminal, state: EventState) -> None:
         block = point.block
     if rows:
         out.say()
-        headings = t("Coast", "沿岸区"), t("Point", "地点"), t("Arrival JST", "到達予想"), t("Height", "高さ")
+        headings = t("Coast"), t("Point"), t("Arrival JST"), t("Height")
         out.table(headings, rows, whole=(1, 2, 3))
 
 
@@ -215,7 +207,7 @@ def _tides_and_comments(out: Terminal, state: EventState) -> None:
     if state.tides:
         out.say()
         out.table(
-            [t("Station", "観測点"), t("High tide", "満潮"), t("Arrival", "到達")],
+            [t("Station"), t("High tide"), t("Arrival")],
             [
                 [t.station(tide.name), t.day_and_clock(tide.high_tide_at), t.arrival(tide.arrival)]
                 for tide in state.tides

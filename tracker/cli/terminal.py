@@ -18,6 +18,7 @@ from rich.text import Text
 from tracker.cli.output import printable
 from tracker.domain.values import Mode
 from tracker.wording.language import Language
+from tracker.wording.status import mode_mark
 
 if TYPE_CHECKING:
     from tracker.services.ingest import Progress
@@ -74,11 +75,18 @@ class Terminal:
             line.rstrip()
             self._console.print(line, soft_wrap=True)
 
-    def title(self, event: str, mode: Mode, *cells: Cell) -> None:
-        self.say(*self.mode_label(mode), (event, "title"), *cells)
+    def labelled(self, label: Cell, text: Cell, *, gutter: Cell = "", is_list: bool = False) -> None:
+        self.say(label, *self._after_label(text), gutter=gutter, is_list=is_list)
+
+    def title(self, event: str, mode: Mode, about: Cell = "") -> None:
+        self.say(*self.mode_label(mode), (event, "title"), *self._after_label(about))
+
+    def _after_label(self, text: Cell) -> list[Cell]:
+        return [self.t.colon(), text] if text else []
 
     def mode_label(self, mode: Mode) -> list[Cell]:
-        return [] if mode is Mode.ACTUAL else [(f"[{self.t.term('mode', mode)}]", "alert"), " "]
+        mark = mode_mark(mode, self.t)
+        return [(mark, "alert"), " "] if mark else []
 
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], *, whole: Sequence[int] = ()
@@ -97,6 +105,12 @@ class Terminal:
             line.plain = line.plain.replace("─", "-")
             line.rstrip()
             self._console.print(line, soft_wrap=True)
+
+
+def stressed(sentence: str, words: str, tone: str) -> list[Cell]:
+    """A sentence with a tone on some of its words, wherever the translation put them."""
+    before, found, after = sentence.partition(words)
+    return [before, (found, tone), after]
 
 
 def _text(cell: Cell) -> Text:
@@ -133,7 +147,10 @@ def progress_bar(t: Language) -> Iterator["Progress"]:
             nonlocal told
             if total and done - told >= 1000:
                 told = done
-                print(t(f"{done:,} of {total:,} bulletins", f"{total:,}通中{done:,}通"), file=sys.stderr)
+                words = t.plural(
+                    "{done:,} of {count:,} bulletin", "{done:,} of {count:,} bulletins", total, done=done
+                )
+                print(words, file=sys.stderr)
 
         yield lines
         return
@@ -142,7 +159,7 @@ def progress_bar(t: Language) -> Iterator["Progress"]:
     columns = "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn()
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=None)
-        words = t("Reading", "読み込み中"), t("Recording", "記録中")
+        reading, recording = t("Reading"), t("Recording")
         yield lambda done, total: bar.update(
-            task, completed=done, total=total, description=words[bool(total)]
+            task, completed=done, total=total, description=recording if total else reading
         )

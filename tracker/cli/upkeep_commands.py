@@ -10,6 +10,8 @@ from attrs import frozen
 from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import Csv, complain, print_json, printable
 from tracker.cli.results import whole_for_people
+from tracker.wording.language import Language
+from tracker.wording.repair import repair_advice
 
 if TYPE_CHECKING:
     from tracker.services.ingest import IngestReport
@@ -47,11 +49,14 @@ def regenerate(settings: Common, file: Path, new_log: str | None) -> None:
 def _report(settings: Common, report: "IngestReport") -> None:
     for rejection in report.rejected:
         complain(f"{rejection.source}: {rejection.reason}")
-    counts = report.recorded, report.duplicates, report.skipped, len(report.rejected)
     words = settings.t(
-        "{} recorded, {} duplicates, {} skipped, {} rejected", "記録 {}、重複 {}、対象外 {}、拒否 {}"
+        "{recorded} recorded, {duplicates} duplicates, {skipped} skipped, {rejected} rejected",
+        recorded=report.recorded,
+        duplicates=report.duplicates,
+        skipped=report.skipped,
+        rejected=len(report.rejected),
     )
-    _outcome(settings, report, words.format(*counts))
+    _outcome(settings, report, words)
     if report.rejected:
         raise click.exceptions.Exit(1)
 
@@ -80,8 +85,14 @@ def export(settings: Common, event: str, folder: Path) -> None:
     with settings.open() as tracker:
         entries = tracker.bulletins(event)
         tracker.export(entries[0].event, folder)
-    words = settings.t("{} bulletins of {} written to {}", "{1}の電文{0}通を{2}に書き出しました")
-    _outcome(settings, _Counts(1, len(entries)), words.format(len(entries), entries[0].event, folder))
+    words = settings.t.plural(
+        "{count} bulletins of {event} written to {folder}",
+        "{count} bulletins of {event} written to {folder}",
+        len(entries),
+        event=entries[0].event,
+        folder=folder,
+    )
+    _outcome(settings, _Counts(events=1, bulletins=len(entries)), words)
 
 
 @click.command()
@@ -90,9 +101,20 @@ def rebuild(settings: Common) -> None:
     """Make the projections anew from the log."""
     with settings.open() as tracker:
         tracker.rebuild()
-        counts = _Counts(len(tracker.events(all=True)), len(tracker.bulletins()))
-    words = settings.t("Rebuilt {} events from {} bulletins", "電文{1}通からイベント{0}件を再構築しました")
-    _outcome(settings, counts, words.format(counts.events, counts.bulletins))
+        counts = _Counts(events=len(tracker.events(all=True)), bulletins=len(tracker.bulletins()))
+    events = _events(counts.events, settings.t)
+    words = settings.t.plural(
+        "Rebuilt {events} from {count} bulletins",
+        "Rebuilt {events} from {count} bulletins",
+        counts.bulletins,
+        events=events,
+    )
+    _outcome(settings, counts, words)
+
+
+def _events(count: int, t: Language) -> str:
+    """Worded apart, because only one number of a sentence can choose its plural form."""
+    return t.plural("{count} events", "{count} events", count)
 
 
 @click.command()
@@ -104,22 +126,16 @@ def verify(settings: Common) -> None:
     if out := whole_for_people(settings, result, "differences"):
         for difference in result.differences:
             out.say((difference.where, "alert"), f": {difference.event or settings.db}: {difference.message}")
-        places = {difference.where for difference in result.differences}
-        if not places:
-            words = settings.t(
-                "{} bulletins in {} events agree with the log and the projections.",
-                "電文{}通、イベント{}件に不一致はありません。",
-            )
-            out.say(words.format(result.bulletins, result.events))
-        elif places == {"projections"}:
-            out.say(
-                settings.t("The log is sound: run `rebuild`.", "ログは正常です。`rebuild` で修復できます。")
-            )
+        if places := {difference.where for difference in result.differences}:
+            out.say(repair_advice(places, out.t))
         else:
+            events = _events(result.events, out.t)
             out.say(
-                settings.t(
-                    "Restore a backup, or run `regenerate`.",
-                    "バックアップから戻すか `regenerate` を実行してください。",
+                out.t.plural(
+                    "{count} bulletins in {events} agree with the log and the projections.",
+                    "{count} bulletins in {events} agree with the log and the projections.",
+                    result.bulletins,
+                    events=events,
                 )
             )
     if not result.ok:

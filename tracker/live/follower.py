@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from tracker.domain.errors import NotFoundError, StorageError
 from tracker.domain.history import HistoryEntry
+from tracker.live.health import with_last_poll
 from tracker.queries.change_feed import BulletinUpdate, Expiries, log_position, updates_since
 from tracker.services.batch import Batch
 from tracker.services.ingest import record_batch
@@ -18,6 +19,7 @@ from tracker.sources.live.folder import Folder
 from tracker.sources.live.http import origin_of
 from tracker.sources.live.source import LiveSource, PollResult
 from tracker.storage.store import Store
+from tracker.wording.catalogue import ENGLISH
 from tracker.wording.language import Language
 
 _HEARTBEAT_SECONDS = 600
@@ -106,17 +108,16 @@ class Follower:
                 self._tell(update)
 
     def _report(self, result: PollResult) -> None:
-        t = Language("en")
-        age = "no good poll yet"
-        if self._last_good:
-            age = f"last good poll {t.duration((datetime.now(UTC) - self._last_good).total_seconds())} ago"
+        # In English, like the errors that these lines quote.
+        t, now = Language(ENGLISH), datetime.now(UTC)
         due = self._said_at is None or time.monotonic() - self._said_at > _HEARTBEAT_SECONDS
         # A folder is looked at every second, and must not say the same every second.
         new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
         for problem in new:
-            self._warn(problem if result.reached else f"{problem}; {age}")
+            self._warn(problem if result.reached else with_last_poll(problem, self._last_good, now, t))
         if result.reached and (due or (self._problems and not result.problems)):
-            self._warn(f"following {self._source.name}; {age}")
+            following = t("following {source}", source=self._source.name)
+            self._warn(with_last_poll(following, self._last_good, now, t))
         if due:
             self._said_at = time.monotonic()
         self._problems = result.problems

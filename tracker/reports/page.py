@@ -6,10 +6,15 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
+from tracker.domain.times import JST
+from tracker.domain.values import Level
 from tracker.reports.geography import STATIC, geography
-from tracker.wording.language import TERMS
+from tracker.reports.phrase_table import languages
+from tracker.wording.catalogue import exported, language_codes
+from tracker.wording.language import Language
+from tracker.wording.salience import stands
 
-_SCRIPTS = ("dom.js", "map.js", "panels.js", "charts.js", "live.js", "main.js")
+_SCRIPTS = ("dom.js", "words.js", "map.js", "panels.js", "charts.js", "live.js", "main.js")
 
 
 def render(language: str, event: dict[str, Any] | None = None) -> str:
@@ -18,9 +23,28 @@ def render(language: str, event: dict[str, Any] | None = None) -> str:
     environment = Environment(loader=FileSystemLoader(STATIC), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment.get_template("page.html").render(
-        language=language,
+        language=Language(language),
+        languages=languages(),
         event=event,
-        data={"event": event, "geography": geography(), "terms": TERMS},
+        data={"event": event, "geography": geography(), **_vocabulary(language)},
         script=script,
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _vocabulary(language: str) -> dict[str, Any]:
+    spoken = languages()
+    return {
+        "language": language_codes().index(language),
+        "languages": [{"tag": t.tag, "name": t.own_name(), **exported(t.code)} for t in spoken],
+        "levels": {
+            level: {
+                "names": [t.term("level", level) for t in spoken],
+                "stands": stands(level),
+                "inForce": level.in_force,
+            }
+            for level in Level
+        },
+        "legend": [level for level in reversed(Level) if stands(level) and level is not Level.UNKNOWN],
+        "utcOffset": JST.utcoffset(None).total_seconds(),
+    }

@@ -24,8 +24,9 @@ from tracker.domain.errors import NotFoundError, StorageError, TrackerError
 from tracker.domain.plain import plain
 from tracker.domain.times import parse_time
 from tracker.queries.change_feed import log_position, updates_since
+from tracker.reports.event_content import event_content
+from tracker.reports.overview_content import overview_content
 from tracker.reports.page import render
-from tracker.reports.page_content import event_content, overview_content
 from tracker.sources.live.http import is_loopback
 
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}

@@ -1,1 +1,1 @@
-"""How things are said to people, in English and Japanese."""
+"""How things are said to people: in which words, in what order, and in each language of `locale`."""

@@ -4,15 +4,27 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
+from tracker.domain.endings import is_all_clear, is_lifting
 from tracker.domain.entities import NANKAI_TROUGH_EXTRA
 from tracker.domain.history import HistoryEntry
 from tracker.domain.values import ArrivalState, Level, Phase, Qualifier, size
+from tracker.wording.catalogue import Phrase
 from tracker.wording.change_phrases import LABELS, flagged_height, point_height, word_change
 from tracker.wording.language import Language
 
 Key = TypeVar("Key", bound=Hashable)
 
 _UNREMARKABLE = (Qualifier.UNDER, Qualifier.UNSTATED)
+_LOWERED = {
+    Level.WARNING: Phrase("change", "Down to warning"),
+    Level.ADVISORY: Phrase("change", "Down to advisory"),
+    Level.UNKNOWN: Phrase("change", "Down to unknown level"),
+    Level.FORECAST: Phrase("change", "Down to forecast"),
+}
+_URGENT_ARRIVALS = {
+    ArrivalState.IMMINENT: Phrase("change", "Imminent"),
+    ArrivalState.ARRIVING: Phrase("change", "Arriving"),
+}
 
 
 class Line(NamedTuple):
@@ -21,6 +33,26 @@ class Line(NamedTuple):
     tone: str
     label: str
     text: str = ""
+
+
+class _Move(NamedTuple):
+    """Zones that move alike are told in one line."""
+
+    raised: bool
+    level: Level
+    # Keeps the end of a warning apart from the end of a mere forecast.
+    ends_in_force: bool
+
+    @classmethod
+    def of(cls, change: HistoryEntry) -> "_Move":
+        return cls(
+            raised=change.after.rank > change.before.rank,
+            level=change.after,
+            ends_in_force=change.after is Level.NONE and change.before.in_force,
+        )
+
+    def severity(self) -> tuple[bool, int, bool, bool]:
+        return self.raised and self.level.in_force, self.level.rank, self.ends_in_force, self.raised
 
 
 def narrate(
@@ -61,8 +93,8 @@ class _Narration:
         yield from self._notices()
         for change in self.changes:
             if self.verbose and id(change) not in self._told:
-                subject, what, before, after = word_change(change, self.t)
-                yield Line("routine", what, f"{subject} {before and before + ' → '}{after}".strip())
+                worded = word_change(change, self.t)
+                yield Line("routine", worded.what, f"{worded.subject} {worded.values}".strip())
 
     def _take(self, change_type: str, wanted: Callable[[HistoryEntry], object] = bool) -> list[HistoryEntry]:
         taken = [c for c in self._by_type.get(change_type, ()) if id(c) not in self._told and wanted(c)]
@@ -84,60 +116,55 @@ class _Narration:
         return -size(self._heights_now.get(change.zone))[0], later, due
 
     def _label(self, change_type: str) -> str:
-        return self.t(*LABELS[change_type])
+        return self.t.say(LABELS[change_type])
 
     def _endings_and_doubts(self) -> Iterator[Line]:
         t = self.t
         for change in self._take("bulletins_retracted"):
-            count = len(change.after)
-            words = t(f"{count} earlier bulletin{'s' * (count != 1)} withdrawn", f"先の電文{count}通を取消")
-            yield Line("alert", t("取消 retracted", "取消"), words)
-        for _ in self._take("forecast_expired"):
-            yield Line("plain", t("Forecasts expired (失効)", "津波予報が失効"))
-        for _ in self._take("phase_changed", lambda change: change.after is Phase.WARNING_NOT_SEEN):
-            words = t(
-                "there are tsunami bulletins, but we hold no levels",
-                "津波の電文がありますが警報等は未受信です",
+            words = t.plural(
+                "{count} earlier bulletin withdrawn", "{count} earlier bulletins withdrawn", len(change.after)
             )
+            yield Line("alert", t("取消 retracted"), words)
+        for _ in self._take("forecast_expired"):
+            yield Line("plain", t("Forecasts expired (失効)"))
+        for _ in self._take("phase_changed", lambda change: change.after is Phase.WARNING_NOT_SEEN):
+            words = t("there are tsunami bulletins, but we hold no levels")
             yield Line("alert", t.term("phase", Phase.WARNING_NOT_SEEN), words)
         for _ in self._take("levels_inferred_changed", lambda change: change.after):
-            words = t(
-                "a warning was missed; these come from information",
-                "警報電文が欠けており津波情報に基づきます",
-            )
+            words = t("a warning was missed; these come from information")
             yield Line("alert", self._label("levels_inferred_changed"), words)
         for _ in self._take("levels_inferred_changed"):
-            yield Line("plain", t("Levels are no longer inferred", "種別の推定を終了"))
+            yield Line("plain", t("Levels are no longer inferred"))
         for _ in self._take("incomplete_changed", lambda change: change.after):
-            yield Line(
-                "alert", self._label("incomplete_changed"), t("nothing is cancelled yet", "取消は保留します")
-            )
+            yield Line("alert", self._label("incomplete_changed"), t("nothing is cancelled yet"))
 
     def _levels(self) -> Iterator[Line]:
         t = self.t
-        groups = _grouped(self._take("zone_level_changed"), _move)
-        for (raised, level, lifted), changes in sorted(groups.items(), key=_severity, reverse=True):
-            name = t.term("level", level)
-            if raised:
-                label = name
-            elif level is Level.NONE and "bulletins_retracted" in self._by_type:
-                label = t("Withdrawn", "取り消し")
-            elif level is Level.NONE:
-                label = t("Lifted", "解除") if lifted else t("Forecast ended", "津波予報の終了")
-            else:
-                label = t(f"Down to {name.lower()}", f"{name}に切替")
-            yield Line(level, label, self._zones(changes) + self._shared_height(changes))
-        ended = (Phase.FORECAST_ONLY, Phase.LIFTED)
-        for _ in self._take("phase_changed", lambda c: c.before is Phase.IN_FORCE and c.after in ended):
-            yield Line("none", t("All warnings and advisories are lifted (解除)", "警報・注意報はすべて解除"))
+        groups = _grouped(self._take("zone_level_changed"), _Move.of)
+        for move in sorted(groups, key=_Move.severity, reverse=True):
+            changes = groups[move]
+            yield Line(move.level, self._move_label(move, changes[0].before), self._zones_and_height(changes))
+        for _ in self._take("phase_changed", lambda change: is_all_clear(change.before, change.after)):
+            yield Line("none", t("All warnings and advisories are lifted (解除)"))
 
-    def _shared_height(self, changes: list[HistoryEntry]) -> str:
+    def _move_label(self, move: _Move, before: Level) -> str:
+        t, retracted = self.t, "bulletins_retracted" in self._by_type
+        if move.raised:
+            return t.term("level", move.level)
+        if move.level is not Level.NONE:
+            return t.say(_LOWERED[move.level])
+        if is_lifting(before, move.level, by_retraction=retracted):
+            return t("Lifted")
+        return t("Withdrawn") if retracted else t("Forecast ended")
+
+    def _zones_and_height(self, changes: list[HistoryEntry]) -> str:
+        t, names = self.t, self._zones(changes)
         zones = {change.zone for change in changes}
         height, *others = {self._heights_now.get(zone) for zone in zones}
         if others or height is None or height.qualifier in _UNREMARKABLE:
-            return ""
+            return names
         self._take("zone_height_changed", lambda change: change.zone in zones)
-        return self.t(" (expected {})", "（予想 {}）").format(self.t.height(height))
+        return t("{zones} (expected {height})", zones=names, height=t.height(height))
 
     def _flags(self, most: int | None) -> Iterator[Line]:
         t = self.t
@@ -154,7 +181,7 @@ class _Narration:
 
     def _flagged(self, change: HistoryEntry) -> str:
         height = flagged_height(change.height, change.type == "station_went_missing", self.t)
-        return f"{self.t.station(change.name)} ({height})"
+        return self.t("{station} ({height})", station=self.t.station(change.name), height=height)
 
     def _points(self) -> Iterator[Line]:
         t = self.t
@@ -179,9 +206,7 @@ class _Narration:
         )
         groups = _grouped(stated, lambda change: change.after)
         for height in sorted(groups, key=size, reverse=True)[: None if self.verbose else 3]:
-            yield Line(
-                "plain", t("Expected {}", "予想 {}").format(t.height(height)), self._zones(groups[height])
-            )
+            yield Line("plain", t("Expected {height}", height=t.height(height)), self._zones(groups[height]))
         estimates = self._take(
             "estimate_changed", lambda c: c.after and c.after.important and _height_moved(c)
         )
@@ -196,14 +221,14 @@ class _Narration:
             "station_height_changed", lambda c: c.after and c.after.qualifier is Qualifier.AT_LEAST
         )
         if off_scale:
-            yield Line("alert", t("Off scale", "測定範囲超過"), self._heights(off_scale))
+            yield Line("alert", t("Off scale"), self._heights(off_scale))
         # A height that was told beside its flag is not told again.
         flagged = {c.station for c in self.changes if c.height and c.type != "station_stopped_rising"}
         seen = self._take(
             "station_height_changed", lambda c: c.after and (self.verbose or c.station not in flagged)
         )
         if seen:
-            yield Line("plain", t("Observed", "観測"), self._heights(seen))
+            yield Line("plain", t("Observed"), self._heights(seen))
         measured = {change.station for change in self._by_type.get("station_height_changed", ())}
         if first := self._take(
             "station_first_wave_observed", lambda c: c.after and c.station not in measured
@@ -223,21 +248,20 @@ class _Narration:
         return self._some(words, 3)
 
     def _arrivals(self) -> Iterator[Line]:
-        urgent = (ArrivalState.IMMINENT, ArrivalState.ARRIVING)
         taken = self._take(
-            "zone_arrival_changed", lambda change: change.after and change.after.state in urgent
+            "zone_arrival_changed", lambda change: change.after and change.after.state in _URGENT_ARRIVALS
         )
         groups = _grouped(taken, lambda change: change.after.state)
-        for state in urgent:
+        for state, label in _URGENT_ARRIVALS.items():
             if state in groups:
-                yield Line("plain", self.t.term("arrival", state).capitalize(), self._zones(groups[state]))
+                yield Line("plain", self.t.say(label), self._zones(groups[state]))
         first = self._take(
             "zone_arrival_changed", lambda c: not c.before and c.after.state is ArrivalState.EXPECTED
         )
         if first:
             first.sort(key=lambda change: change.after.time)
             words = (f"{self.t.zone(c.zone, c.name)} {self.t.arrival(c.after)}" for c in first)
-            yield Line("plain", self.t("Due", "到達予想"), self._some(words, 2))
+            yield Line("plain", self.t("Due"), self._some(words, 2))
 
     def _earthquakes(self) -> Iterator[Line]:
         t = self.t
@@ -255,19 +279,9 @@ class _Narration:
     def _notices(self) -> Iterator[Line]:
         t = self.t
         for _ in self._take("comment_changed", lambda c: _nankai(c.after) and not _nankai(c.before)):
-            yield Line("alert", t("Nankai Trough Extra Information is out", "南海トラフ地震臨時情報を発表中"))
+            yield Line("alert", t("Nankai Trough Extra Information is out"))
         for change in self._take("expiry_changed", lambda change: change.after):
-            yield Line("plain", t("Forecasts will expire", "津波予報の失効時刻"), t.moment(change.after))
-
-
-def _move(change: HistoryEntry) -> tuple[bool, Level, bool]:
-    lifted = change.after is Level.NONE and change.before.in_force
-    return change.after.rank > change.before.rank, change.after, lifted
-
-
-def _severity(group: tuple[tuple[bool, Level, bool], object]) -> tuple[bool, int, bool, bool]:
-    (raised, level, lifted), _ = group
-    return raised and level.in_force, level.rank, lifted, raised
+            yield Line("plain", t("Forecasts will expire"), t.moment(change.after))
 
 
 def _tallest_first(changes: list[HistoryEntry]) -> list[HistoryEntry]:

@@ -12,7 +12,7 @@ function timeAxis(left, right, top, bottom, last) {
   const x = (seconds) => left + (Math.min(seconds, end) - start) * scale;
   const step = 60 * (TICK_MINUTES.find((minutes) => minutes * 60 * scale >= 52) || 525600);
   const ticks = [];
-  for (let tick = Math.ceil((start + 32400) / step) * step - 32400; tick <= end; tick += step) {
+  for (let tick = Math.ceil((start + DATA.utcOffset) / step) * step - DATA.utcOffset; tick <= end; tick += step) {
     const [day, clock] = jst(tick).split(" ");
     ticks.push(
       svg("line", { class: "grid", x1: x(tick), x2: x(tick), y1: top, y2: bottom }),
@@ -38,11 +38,10 @@ function runs(spans, valueOf) {
 
 function drawLevels() {
   const section = byId("levels");
-  const { frames, findings } = view.content;
-  const zones = frames.at(-1).zones.filter((zone) => zone.peak !== "none");
-  if (!findings || !zones.length) return put(section);
-  zones.sort((a, b) => WIDTHS[b.peak] - WIDTHS[a.peak] || a.code.localeCompare(b.code));
-  put(section, heading(t("Levels over time", "種別の推移"), t("JST; the thicker, the more severe", "JST、太いほど重大")));
+  const { frames, charted = [] } = view.content;
+  const zones = charted.map((code) => frames.at(-1).zones.find((zone) => zone.code === code));
+  if (!zones.length) return put(section);
+  put(section, heading(t("Levels over time"), t("JST; the thicker, the more severe")));
   const [width, row] = [section.firstChild.clientWidth, 15];
   const left = Math.max(...zones.map((zone) => textWidth(phrase(zone.name)))) + 10;
   const height = zones.length * row + 4;
@@ -55,10 +54,10 @@ function drawLevels() {
         class: `name ${zone.code === view.zone ? "chosen" : ""}`, x: left - 8, y: middle + 4, "text-anchor": "end",
         onclick: () => choose(zone.code),
       }, phrase(zone.name)),
-      levels.filter(([level]) => level && level !== "none").map(([level, from, to]) => {
+      levels.filter(([level]) => level && DATA.levels[level].stands).map(([level, from, to]) => {
         const thickness = 1.5 + WIDTHS[level] * 1.4;
         return svg("rect", { class: `span ${level}`, x: from, width: Math.max(to - from, 1), y: middle - thickness / 2, height: thickness },
-          svg("title", {}, `${phrase(zone.name)}: ${term("level", level)}`));
+          svg("title", {}, zoneAtLevel(zone.name, level)));
       }),
     ];
   };
@@ -69,8 +68,8 @@ function stationPlot({ code, zone }, width) {
   const [left, top, bottom] = [40, 16, 104];
   const { frames } = view.content;
   const inZone = (each) => JSON.stringify(each?.stations.filter((station) => station.zone === zone));
-  const lastNews = frames.findLast((each, index) => inZone(each) !== inZone(frames[index - 1]));
-  const axis = timeAxis(left, width - 16, top, bottom, lastNews.at);
+  const lastChange = frames.findLast((each, index) => inZone(each) !== inZone(frames[index - 1]));
+  const axis = timeAxis(left, width - 16, top, bottom, lastChange.at);
   const reading = (each) => each.stations.find((station) => station.code === code);
   const observed = runs(axis.spans, (each) => reading(each)?.metres);
   const expected = runs(axis.spans, (each) => each.zones.find((other) => other.code === zone)?.metres);
@@ -84,16 +83,16 @@ function stationPlot({ code, zone }, width) {
     axis.ticks,
     [0, tallest].map((metres) => [
       svg("line", { class: "grid", x1: left, x2: width - 16, y1: y(metres), y2: y(metres) }),
-      svg("text", { x: left - 4, y: y(metres) + 4, "text-anchor": "end" }, `${metres} m`),
+      svg("text", { x: left - 4, y: y(metres) + 4, "text-anchor": "end" }, inContext("axis", "{metres} m", { metres })),
     ]),
-    runs(axis.spans, (each) => reading(each)?.missing).filter(([missing]) => missing).map(([, from, to]) => [
+    runs(axis.spans, (each) => hasFlag(reading(each), "missing")).filter(([missing]) => missing).map(([, from, to]) => [
       svg("rect", { class: "outage", x: from, y: top, width: Math.max(to - from, 2), height: bottom - top }),
-      svg("text", { class: "note", x: from + 2, y: bottom - 4 }, "欠測"),
+      svg("text", { class: "note", x: from + 2, y: bottom - 4 }, inContext("flag", "欠測")),
     ]),
     svg("path", { class: "expected", d: stairs(expected) }),
     svg("path", { class: "observed", d: stairs(observed) }),
     observed.filter(([metres]) => metres !== null).map(([metres, from]) => svg("circle", { class: "reading", cx: from, cy: y(metres), r: 2.5 })),
-    axis.spans.filter(([each]) => reading(each)?.rising).map(([each, from]) =>
+    axis.spans.filter(([each]) => hasFlag(reading(each), "rising")).map(([each, from]) =>
       svg("path", { class: "rise", d: `M${from},${y(reading(each).metres) - 13}l5,9h-10z` })),
     last && svg("text", { class: "note", x: width - 18, y: last.metres === null ? top + 12 : y(last.metres) - 5, "text-anchor": "end" }, phrase(last.height)),
     axis.cursor);

@@ -3,14 +3,11 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 
 // What is on show. `content` is an event, or on the live page the national view.
-const view = { content: null, index: 0, zone: null, wholeMap: false, timer: null, opened: new Set() };
+const view = { content: null, language: DATA.language, index: 0, zone: null, wholeMap: false, timer: null, opened: new Set() };
 
 const byId = (id) => document.getElementById(id);
-const japanese = () => document.documentElement.lang === "ja";
-const t = (english, other) => (japanese() ? other : english);
-const term = (group, value) => t(...DATA.terms[group][value]);
-const phrase = (number, content = view.content) => t(...content.phrases[number]);
 const frame = () => view.content.frames[view.index];
+const hasFlag = (row, tone) => row?.flags.some(([each]) => each === tone);
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -31,7 +28,7 @@ const svg = (tag, attributes, ...children) =>
 const chip = (tone, words) => html("span", { class: `chip ${tone}` }, words);
 
 // Month, day and time in JST, whatever the browser's own zone.
-const jst = (seconds) => new Date((seconds + 9 * 3600) * 1000).toISOString().slice(5, 16).replace("T", " ");
+const jst = (seconds) => new Date((seconds + DATA.utcOffset) * 1000).toISOString().slice(5, 16).replace("T", " ");
 
 const ruler = document.createElement("canvas").getContext("2d");
 

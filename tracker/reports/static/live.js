@@ -25,11 +25,10 @@ async function poll() {
 async function load() {
   const { nation, events, position, phrases } = live.overview;
   const name = wantedEvent();
-  const summary = events.find(({ event }) => event === name);
-  // The clock alone can change an event: it expires, or goes stale.
-  const version = JSON.stringify(name ? [name, position, summary?.phase, summary?.stale] : [nation, phrases[nation.when]]);
+  const listed = events.find(({ event }) => event === name);
+  const version = JSON.stringify(name ? [name, position, listed?.version] : [nation, phrases[nation.when]]);
   if (version === live.loaded) return;
-  let content = { mode: "actual", phrases, frames: [{ ...nation, quakes: [], points: [], stations: [] }] };
+  let content = { phrases, frames: [nation] };
   live.problem = null;
   try {
     if (name) content = await ask(`page/events/${encodeURIComponent(name)}`);
@@ -42,21 +41,21 @@ async function load() {
   show(content);
 }
 
+function lostServer() {
+  if (!live.heardAt) return t("Lost the server. What you see may be out of date.");
+  const time = jst(live.heardAt);
+  return t("Lost the server. What you see may be out of date ({time} JST).", { time });
+}
+
 function drawLive() {
-  const { overview, lost, heardAt, problem } = live;
-  const since = heardAt ? ` (${jst(heardAt)} JST)` : "";
-  const old = (overview?.sources ?? []).filter((source) => source.old);
-  const troubles = lost
-    ? [t(`Lost the server. What you see may be out of date${since}.`, `サーバーに接続できません。表示は古いおそれがあります${since}。`)]
-    : [problem, ...old.map(({ about }) => t("The data may be old. ", "データが古いおそれがあります。") + phrase(about, overview))];
+  const { overview, lost, problem } = live;
+  const troubles = lost ? [lostServer()] : [problem, ...(overview?.troubles ?? []).map((each) => phrase(each, overview))];
   const words = troubles.filter(Boolean).join(" ");
   if (byId("trouble").textContent !== words) put(byId("trouble"), words);
   byId("trouble").hidden = !words;
   if (!overview) return;
-  const sources = overview.sources.map(({ about }) => phrase(about, overview));
-  if (!sources.length) sources.push(t("No feed is being followed.", "フィードは取得していません。"));
-  put(byId("subtitle"), [view.content?.event ?? phrase(overview.age, overview), ...sources].join(" · "));
-  const choices = [["", t("Japan now", "全国の現況")], ...overview.events.map(({ event, label }) => [event, phrase(label, overview)])];
+  put(byId("subtitle"), [view.content?.event ?? phrase(overview.age, overview), phrase(overview.sources, overview)].join(" · "));
+  const choices = [["", t("Japan now")], ...overview.events.map(({ event, label }) => [event, phrase(label, overview)])];
   const select = byId("events");
   // Rebuilding it would close it under the user's hand.
   if (select.dataset.choices !== JSON.stringify(choices)) {
@@ -64,7 +63,7 @@ function drawLive() {
     put(select, choices.map(([value, label]) => html("option", { value }, label)));
   }
   if (document.activeElement !== select) select.value = view.content?.event ?? "";
-  select.setAttribute("aria-label", t("Event", "イベント"));
+  select.setAttribute("aria-label", t("Event"));
 }
 
 function goLive() {

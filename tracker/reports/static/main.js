@@ -13,7 +13,7 @@ function show(content) {
 }
 
 function draw() {
-  byId("language").textContent = t("日本語", "English");
+  byId("language").textContent = DATA.languages[nextLanguage()].name;
   if (view.content) {
     drawHeading();
     drawPlayer();
@@ -23,15 +23,11 @@ function draw() {
 }
 
 function drawHeading() {
-  const { event, mode, frames, madeAt, related } = view.content;
-  const quakes = frame().quakes.length ? frame().quakes : frames.at(-1).quakes;
-  put(byId("title"), quakes.map((quake) => phrase(quake.about)).join(" / ") || event || t("Japan now", "全国の現況"));
-  if (DATA.event) {
-    const same = related.length ? t(" · Same earthquake: ", " · 同じ地震: ") + related.join(", ") : "";
-    put(byId("subtitle"), t(`Event ${event} · Unofficial record, made ${phrase(madeAt)}`, `イベント ${event} · 非公式の記録（${phrase(madeAt)} 作成）`), same);
-  }
-  byId("drill").hidden = mode === "actual";
-  put(byId("drill"), mode !== "actual" && term("mode", mode) + t(" · This is not a real tsunami", " · 実際の津波ではありません"));
+  const { drill, subtitle } = view.content;
+  put(byId("title"), phrase(frame().heading));
+  if (DATA.event) put(byId("subtitle"), phrase(subtitle));
+  byId("drill").hidden = !drill;
+  put(byId("drill"), drill && phrase(drill.banner));
 }
 
 function drawPlayer() {
@@ -39,13 +35,13 @@ function drawPlayer() {
   const slider = byId("slider");
   byId("player").hidden = !event;
   Object.assign(slider, { max: frames.length - 1, value: view.index });
-  slider.setAttribute("aria-label", t("Bulletin", "電文"));
+  slider.setAttribute("aria-label", t("Bulletin"));
   slider.setAttribute("aria-valuetext", phrase(frame().when));
-  byId("previous").setAttribute("aria-label", t("Previous", "前へ"));
-  byId("next").setAttribute("aria-label", t("Next", "次へ"));
+  byId("previous").setAttribute("aria-label", t("Previous"));
+  byId("next").setAttribute("aria-label", t("Next"));
   put(byId("count"), `${view.index + 1} / ${frames.length}`);
-  put(byId("play"), view.timer ? t("Pause", "停止") : t("Play", "再生"));
-  put(byId("zoom"), view.wholeMap ? t("Zoom in", "対象地域") : t("Whole map", "全体"));
+  put(byId("play"), view.timer ? t("Pause") : t("Play"));
+  put(byId("zoom"), view.wholeMap ? t("Zoom in") : t("Whole map"));
 }
 
 function go(index) {
@@ -71,9 +67,8 @@ function togglePlay() {
 }
 
 function choose(code) {
-  // The national view has no history of its own, so a zone there leads to its event.
-  const events = frame().zones.find((zone) => zone.code === code)?.events;
-  if (events?.length) location.hash = events.at(-1);
+  const event = frame().zones.find((zone) => zone.code === code)?.leadsTo;
+  if (event) location.hash = event;
   view.zone = code;
   draw();
   if (code) byId("detail").scrollIntoView({ block: "nearest" });
@@ -89,7 +84,8 @@ on("zoom", "click", () => {
   draw();
 });
 on("language", "click", () => {
-  document.documentElement.lang = japanese() ? "en" : "ja";
+  view.language = nextLanguage();
+  document.documentElement.lang = language().tag;
   draw();
 });
 document.addEventListener("keydown", (event) => {
@@ -101,12 +97,8 @@ document.addEventListener("keydown", (event) => {
 window.addEventListener("resize", draw);
 
 if (DATA.event) {
-  // A report opens where the event was at its worst, which is what its reader wants first.
-  const { frames } = DATA.event;
-  const weight = (each) => each.zones.reduce((sum, zone) => sum + WIDTHS[zone.level] ** 2 - 1, 0);
-  const worst = Math.max(...frames.map(weight));
   view.content = DATA.event;
-  go(frames.findLastIndex((each) => weight(each) === worst && (each.changes.length || !worst)));
+  go(DATA.event.opensAt);
 } else {
   goLive();
 }

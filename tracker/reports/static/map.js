@@ -3,17 +3,19 @@
 const WIDTHS = { none: 1, forecast: 2, unknown: 3.5, advisory: 3.5, warning: 5.5, major_warning: 8 };
 const ALL_JAPAN = [122.5, 23.5, 147, 46];
 const ALL_PACIFIC = [112, -14, 170, 60];
-const isDrawnBold = (level) => WIDTHS[level] > WIDTHS.forecast;
+const MARKS = {
+  missing: () => inContext("mark on the map", "欠"),
+  rising: () => inContext("mark on the map", "▲"),
+};
 const located = (places) => places.filter((place) => place.lon !== null);
 
 // The same for every bulletin of an event, so that the map holds still while it plays.
 function extent() {
-  const { frames, guidance } = view.content;
+  const { frames, guidance, affected = [] } = view.content;
   const whole = guidance ? ALL_PACIFIC : ALL_JAPAN;
   if (view.wholeMap) return whole;
   const inside = ([x, y]) => x > whole[0] - 4 && x < whole[2] + 4 && y > whole[1] - 4 && y < whole[3] + 4;
-  const zones = frames.at(-1).zones.filter((zone) => isDrawnBold(zone.peak) || zone.missing);
-  const coasts = zones.flatMap((zone) => (DATA.geography.zones[zone.code] || []).flat());
+  const coasts = affected.flatMap((code) => (DATA.geography.zones[code] || []).flat());
   const places = frames.flatMap((each) => located([...each.quakes, ...each.points])).map((p) => [p.lon, p.lat]);
   const points = [...coasts, ...places.filter(inside)];
   if (!points.length || (!coasts.length && !guidance)) return whole;
@@ -38,7 +40,7 @@ function drawMap() {
   const { width, height } = map.getBoundingClientRect();
   const project = projection(width, height);
   const path = (lines) => lines.map((line) => "M" + line.map((p) => project(p).map((n) => n.toFixed(1))).join("L")).join("");
-  const { guidance, mode } = view.content;
+  const { guidance, drill } = view.content;
   const zones = frame().zones.filter((zone) => zone.code in DATA.geography.zones);
   const listed = new Set(zones.map((zone) => zone.code));
   const unlisted = Object.keys(guidance ? {} : DATA.geography.zones).filter((code) => !listed.has(code));
@@ -47,36 +49,33 @@ function drawMap() {
     const d = path(DATA.geography.zones[code]);
     const [stroke, chosen] = [WIDTHS[level] * thin, code === view.zone];
     return svg("g", { "data-zone": code, "data-level": level },
-      (chosen || level !== "none") &&
+      (chosen || DATA.levels[level].stands) &&
         svg("path", { d, class: `casing ${chosen ? "chosen" : ""}`, "stroke-width": stroke + (chosen ? 5 : 2) }),
       svg("path", { d, class: `coast ${level}`, "stroke-width": stroke }),
       name !== undefined &&
         svg("path", { d, class: "target", onclick: () => choose(code) },
-          svg("title", {}, `${phrase(name)}: ${term("level", level)}`)));
+          svg("title", {}, zoneAtLevel(name, level))));
   };
   const quakes = located(frame().quakes).map((quake) => ({ ...quake, xy: project([quake.lon, quake.lat]) }));
   const points = frame().points.map((point) => ({ ...point, xy: project([point.lon, point.lat]) }));
-  const coloured = zones.filter((zone) => zone.level !== "none").flatMap((zone) => DATA.geography.zones[zone.code].flat());
+  const coloured = zones.filter((zone) => DATA.levels[zone.level].stands).flatMap((zone) => DATA.geography.zones[zone.code].flat());
   const place = labeller(width, height, [...quakes, ...points].map((each) => each.xy), coloured.map(project));
   const anchor = (zone) => project(middleOf(DATA.geography.zones[zone.code]));
-  const flagged = zones.filter((zone) => zone.missing || zone.rising);
   // Placed in order of importance: what finds no room is left to the list beside the map.
-  const marks = flagged.flatMap((zone) => [
-    zone.missing && place(anchor(zone), "欠", "missing", zone.code, true),
-    zone.rising && place(anchor(zone), "▲", "rising", zone.code, true),
-  ]);
+  const marks = zones.flatMap((zone) => zone.flags.map(([tone]) => place(anchor(zone), MARKS[tone](), tone, zone.code, true)));
   const labels = [
     quakes.map((quake) => place(quake.xy, phrase(quake.size), "none")),
-    zones.filter((zone) => isDrawnBold(zone.level) || zone.code === view.zone)
+    zones.filter((zone) => DATA.levels[zone.level].inForce || zone.code === view.zone)
       .sort((a, b) => (b.code === view.zone) - (a.code === view.zone))
       .slice(0, Math.round((width * height) / 24000))
-      .map((zone) => place(anchor(zone), `${phrase(zone.name)} · ${term("level", zone.level)}`, zone.level, zone.code)),
+      .map((zone) => place(anchor(zone), `${phrase(zone.name)} · ${levelName(zone.level)}`, zone.level, zone.code)),
     points.map((point) => place(point.xy, `${point.name} ${phrase(point.height)}`, point.cancelled ? "none" : "rising")),
   ];
-  map.setAttribute("aria-label", `${t("Map", "地図")}: ${phrase(frame().headline)}`);
+  const headline = phrase(frame().headline);
+  map.setAttribute("aria-label", t("Map: {headline}", { headline }));
   put(map,
     svg("path", { class: "land", d: path(DATA.geography[guidance ? "pacific" : "japan"]) }),
-    mode !== "actual" && svg("text", { class: "watermark", x: 16, y: 50 }, term("mode", mode)),
+    drill && svg("text", { class: "watermark", x: 16, y: 50 }, phrase(drill.watermark)),
     unlisted.map((code) => coast({ code, level: "none" })),
     [...zones].reverse().map(coast),
     points.map(({ xy: [cx, cy], size, cancelled }) =>
@@ -92,6 +91,9 @@ function middleOf(lines) {
   return longest[Math.floor(longest.length / 2)];
 }
 
+// How far a box starts before the end of its leader, so that it lies beyond it.
+const overhang = (direction, length) => (length * (1 - Math.sign(direction))) / 2;
+
 // Gives a function that puts a label where it covers no other label and no coloured coast.
 function labeller(width, height, symbols, coasts) {
   const taken = [[width - 130, height - 48, 130, 48], ...symbols.map(([x, y]) => [x - 9, y - 9, 18, 18])];
@@ -103,15 +105,18 @@ function labeller(width, height, symbols, coasts) {
     if (x < 0 || y < 0 || x > width || y > height) return null;
     const [w, h] = [isMark ? 17 : textWidth(words) + 8, 17];
     const seaward = JAPAN_SEA_COASTS.test(code) ? -1 : 1;
-    const reaches = isMark ? [8, 16, 26, 38] : code ? [20, 36, 54, 74, 96, 120] : [11, 22, 38];
+    const labelReaches = code ? ZONE_REACHES : SYMBOL_REACHES;
+    const reaches = isMark ? MARK_REACHES : labelReaches;
     const spots = reaches.flatMap((reach) =>
       (code && !isMark ? SEAWARD : ALL_WAYS).map(([east, south]) => {
         const [dx, dy] = [east * seaward, south * seaward];
         const end = [x + dx * reach, y + dy * reach];
-        return { end, box: [end[0] - (dx > 0 ? 0 : dx < 0 ? w : w / 2), end[1] - (dy > 0 ? 0 : dy < 0 ? h : h / 2), w, h] };
+        return { end, box: [end[0] - overhang(dx, w), end[1] - overhang(dy, h), w, h] };
       }));
     const free = spots.filter(({ box }) => isFree(box));
-    const spot = free.find(({ box }) => isOffCoast(box)) || (isMark || !code ? free[0] || (isMark && spots[0]) : null);
+    let spot = free.find(({ box }) => isOffCoast(box));
+    if (isMark || !code) spot ??= free[0];
+    if (isMark) spot ??= spots[0];
     if (!spot) return null;
     taken.push(spot.box);
     const [left, top] = spot.box;
@@ -126,19 +131,22 @@ function labeller(width, height, symbols, coasts) {
 
 // Zones whose sea lies to the north-west. The others' lies to the south-east.
 const JAPAN_SEA_COASTS = /^(11|200|23|24|34|35|36|37|50|520|54|55|700|711|72|73|74|773)/;
+const MARK_REACHES = [8, 16, 26, 38];
+const ZONE_REACHES = [20, 36, 54, 74, 96, 120];
+const SYMBOL_REACHES = [11, 22, 38];
 const SEAWARD = [[0.7, 0.7], [1, 0], [0.3, 1], [0, 1]];
 const ALL_WAYS = [[1, 0], [0, 1], [-1, 0], [0, -1], [0.7, 0.7], [0.7, -0.7], [-0.7, 0.7], [-0.7, -0.7]];
 
 function drawLegend() {
   const entries = view.content.guidance
-    ? [["● ", t("Forecast point; larger is higher", "予測地点（大きいほど高い）")], ["○ ", t("Cancelled", "取消")]]
+    ? [["● ", t("Forecast point; larger is higher")], ["○ ", t("Cancelled")]]
     : [
-        ...["major_warning", "warning", "advisory", "forecast"].map((level) => [
+        ...DATA.legend.map((level) => [
           html("i", { class: level, style: `height: ${WIDTHS[level]}px` }),
-          term("level", level),
+          levelName(level),
         ]),
-        [chip("missing", "欠"), t("欠測 gauge failed", "欠測")],
-        [chip("rising", "▲"), t("上昇中 still rising", "上昇中")],
+        [chip("missing", MARKS.missing()), t("欠測 gauge failed")],
+        [chip("rising", MARKS.rising()), t("上昇中 still rising")],
       ];
-  put(byId("legend"), [...entries, ["✕ ", t("Epicentre", "震央")]].map((entry) => html("li", {}, entry)));
+  put(byId("legend"), [...entries, ["✕ ", t("Epicentre")]].map((entry) => html("li", {}, entry)));
 }

@@ -1,0 +1,23 @@
+"""The rows of an audit that people are shown, in the order shown."""
+
+from tracker.audit.event_audit import Audit
+from tracker.audit.summary import StationSummary, ZoneSummary
+from tracker.wording.salience import by_peak, stands
+
+
+def affected_zones(audit: Audit) -> list[ZoneSummary]:
+    return by_peak(zone for zone in audit.zones if stands(zone.peak_level) or zone.highest_observed)
+
+
+def reached_zones(audit: Audit) -> list[ZoneSummary]:
+    return [zone for zone in affected_zones(audit) if zone.highest_observed or zone.first_wave_at]
+
+
+def troubled_stations(audit: Audit) -> list[StationSummary]:
+    return [station for station in audit.stations if station.missing or station.rising]
+
+
+def shows_bounds(audit: Audit) -> bool:
+    return any(zone.bounds for zone in affected_zones(audit)) or any(
+        station.bounded for station in troubled_stations(audit)
+    )

@@ -1,0 +1,112 @@
+"""What is told first, what stands out and what is left out. The terminal and the page both ask here.
+
+A tone is how words are stressed: a level, `missing`, `rising`, `alert`, `title`, `plain` or `routine`.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
+from typing import Protocol, TypeVar
+
+from tracker.domain.entities import Station
+from tracker.domain.history import HistoryEntry
+from tracker.domain.state import EventState, StationState, ZoneState
+from tracker.domain.values import Level, Phase, size
+
+
+class _Peaked(Protocol):
+    @property
+    def code(self) -> str: ...
+
+    @property
+    def peak_level(self) -> Level: ...
+
+
+Peaked = TypeVar("Peaked", bound=_Peaked)
+
+# What one zone adds to how bad things are. An unknown level weighs as an advisory.
+_WEIGHTS = {
+    Level.NONE: 0,
+    Level.FORECAST: 12,
+    Level.UNKNOWN: 45,
+    Level.ADVISORY: 45,
+    Level.WARNING: 117,
+    Level.MAJOR_WARNING: 252,
+}
+_URGENT_TONES = (Level.MAJOR_WARNING, "missing", "rising", "alert")
+_CHANGE_TONES = {
+    "station_went_missing": "missing",
+    "station_started_rising": "rising",
+    "offshore_warning_signalled": "alert",
+}
+# They say nothing that the changes beside them do not.
+_ROUTINE = ("station_listed", "zone_importance_changed", "station_importance_changed")
+_MINOR = ("zone_listed", "station_height_retimed", "zone_expiry_changed")
+
+
+def stands(level: Level) -> bool:
+    """Something is out, if only a forecast."""
+    return level is not Level.NONE
+
+
+def weight(level: Level) -> int:
+    return _WEIGHTS[level]
+
+
+def by_severity(zones: Iterable[ZoneState], *, open_heights_first: bool = False) -> list[ZoneState]:
+    """The most severe first. With `open_heights_first`, "over 10 m" comes before "10 m"."""
+
+    def key(zone: ZoneState) -> tuple[int, int, float, bool, str]:
+        metres, is_open = size(zone.height)
+        return -zone.level.rank, -zone.peak_level.rank, -metres, open_heights_first and not is_open, zone.code
+
+    return sorted(zones, key=key)
+
+
+def by_peak(zones: Iterable[Peaked], measure: Callable[[Level], int] = attrgetter("rank")) -> list[Peaked]:
+    return sorted(zones, key=lambda zone: (-measure(zone.peak_level), zone.code))
+
+
+def is_notable_zone(zone: ZoneState) -> bool:
+    return bool(zone.level.in_force or zone.highest_observed or zone.missing_stations)
+
+
+def was_affected(zone: ZoneState) -> bool:
+    """The coast that an event is about."""
+    return zone.peak_level.in_force or bool(zone.missing_stations)
+
+
+def is_flagged(station: Station) -> bool:
+    return station.missing or station.rising or station.warning_signalled
+
+
+def by_notability(stations: Iterable[Station]) -> list[Station]:
+    return sorted(stations, key=lambda station: (is_flagged(station), size(station.height)), reverse=True)
+
+
+def notable_stations(state: EventState) -> Sequence[StationState]:
+    """Where there are no zones, the stations are all that there is to tell."""
+    return [station for station in state.stations if is_flagged(station) or not state.zones]
+
+
+def main_list(state: EventState) -> str:
+    return "points" if state.phase is Phase.GUIDANCE else "zones"
+
+
+def is_routine(change: HistoryEntry, *, brief: bool = False) -> bool:
+    """A `brief` account leaves out minor changes too."""
+    return change.type in _ROUTINE or (brief and change.type in _MINOR)
+
+
+def change_tone(change: HistoryEntry) -> str:
+    if isinstance(change.after, Level) and change.zone:
+        return change.after
+    return _CHANGE_TONES.get(change.type, "")
+
+
+def headline_tone(level: Level) -> str:
+    # Green would read as an all clear, which only a lifting may say.
+    return level if stands(level) else "title"
+
+
+def is_urgent(tone: str) -> bool:
+    return tone in _URGENT_TONES

@@ -1,0 +1,92 @@
+"""The words for each of the domain's values. A value that goes without saying has None."""
+
+from tracker.domain.values import Qualifier
+from tracker.wording.catalogue import Phrase
+
+TERMS: dict[str, dict[str, Phrase | None]] = {
+    "level": {
+        "major_warning": Phrase("level", "Major warning"),
+        "warning": Phrase("level", "Warning"),
+        "advisory": Phrase("level", "Advisory"),
+        "unknown": Phrase("level", "Unknown level"),
+        "forecast": Phrase("level", "Forecast"),
+        "none": Phrase("level", "None"),
+    },
+    "level within a sentence": {
+        "major_warning": Phrase("level within a sentence", "major warning"),
+        "warning": Phrase("level within a sentence", "warning"),
+        "advisory": Phrase("level within a sentence", "advisory"),
+        "unknown": Phrase("level within a sentence", "unknown level"),
+        "forecast": Phrase("level within a sentence", "forecast"),
+        "none": Phrase("level within a sentence", "none"),
+    },
+    "phase": {
+        "in_force": Phrase("phase", "In force"),
+        "forecast_only": Phrase("phase", "Forecasts only"),
+        "lifted": Phrase("phase", "Lifted"),
+        "expired": Phrase("phase", "Expired"),
+        "retracted": Phrase("phase", "Retracted"),
+        "no_warning": Phrase("phase", "No warning"),
+        "warning_not_seen": Phrase("phase", "Warning not seen"),
+        "guidance": Phrase("phase", "Guidance"),
+    },
+    "mode": {"actual": None, "drill": Phrase("mode", "DRILL"), "test": Phrase("mode", "TEST")},
+    "kind": {
+        "warning": Phrase("kind", "Warning bulletin"),
+        "information": Phrase("kind", "Tsunami information"),
+        "offshore": Phrase("kind", "Offshore observations"),
+        "earthquake": Phrase("kind", "Earthquake bulletin"),
+        "nwpta": Phrase("kind", "Northwest Pacific advisory"),
+    },
+    "action": {
+        "issued": None,
+        "corrected": Phrase("action", "correction"),
+        "retracted": Phrase("action", "retraction"),
+    },
+    "arrival": {
+        "expected": Phrase("arrival", "expected"),
+        "imminent": Phrase("arrival", "imminent"),
+        "arriving": Phrase("arrival", "arriving"),
+        "confirmed": Phrase("arrival", "arrived"),
+    },
+    "direction": {
+        "rise": Phrase("direction", "rise"),
+        "fall": Phrase("direction", "fall"),
+        "unclear": Phrase("direction", "unclear"),
+    },
+    "potential": {
+        "ocean_wide": Phrase("potential", "destructive ocean-wide tsunami possible"),
+        "regional": Phrase("potential", "destructive regional tsunami possible"),
+        "local": Phrase("potential", "destructive local tsunami possible"),
+        "very_small": Phrase("potential", "very small chance of a destructive local tsunami"),
+        "none": Phrase("potential", "no possibility of a tsunami"),
+    },
+}
+
+HEIGHTS = {
+    None: Phrase("height", "{metres} m"),
+    Qualifier.OVER: Phrase("height", "over {metres} m"),
+    Qualifier.AT_LEAST: Phrase("height", "{metres} m or more"),
+    Qualifier.UNDER: Phrase("height", "under {metres} m"),
+    Qualifier.HUGE: Phrase("height", "巨大 huge"),
+    Qualifier.HIGH: Phrase("height", "高い high"),
+    Qualifier.UNSTATED: Phrase("height", "unstated"),
+    Qualifier.OBSERVING: Phrase("height", "観測中 withheld"),
+    Qualifier.SLIGHT: Phrase("height", "微弱 slight"),
+    Qualifier.ESTIMATING: Phrase("height", "推定中 withheld"),
+}
+
+MONTHS = (
+    Phrase("month", "Jan"),
+    Phrase("month", "Feb"),
+    Phrase("month", "Mar"),
+    Phrase("month", "Apr"),
+    Phrase("month", "May"),
+    Phrase("month", "Jun"),
+    Phrase("month", "Jul"),
+    Phrase("month", "Aug"),
+    Phrase("month", "Sep"),
+    Phrase("month", "Oct"),
+    Phrase("month", "Nov"),
+    Phrase("month", "Dec"),
+)
