@@ -109,6 +109,15 @@ def test_a_bulletins_text_steers_neither_a_terminal_nor_a_spreadsheet():
     assert (table("comments")[0]["free_text"], table("earthquakes")[0]["latitude"]) == ("'-2+3", "-5.1")
 
 
+@pytest.mark.usefixtures("warning_class_wave")
+@pytest.mark.parametrize(("lang", "words"), [("en", "warning-class"), ("ja", "警報級")])
+@pytest.mark.parametrize("command", ["stations", "state"])
+def test_the_stations_table_marks_a_warning_class_wave(command, lang, words):
+    lines = run(command, A, "--lang", lang, env={"COLUMNS": "110"}).stdout.splitlines()
+    (row,) = [line for line in lines if line.startswith("21090")]
+    assert words in row
+
+
 def test_show_gives_the_bytes_back(drills):
     bulletin = run_json("bulletins", NANKAI)[0]
     assert run("show", bulletin["id"][:6], text=False).stdout == Path(bulletin["source"]).read_bytes()

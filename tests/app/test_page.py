@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import JMA, A, at, needs_jma, program, run, run_json, sql, warn
+from tests.wording import made_up
 from tracker import Tracker
 from tracker.reports.geography import geography
 from tracker.testing import Station, Zone, information
@@ -101,6 +102,43 @@ def test_it_speaks_both_languages_labels_a_drill_credits_jma_and_fits_a_phone(pa
         page.click("#language")
     expect(page.locator("footer")).to_contain_text("Unofficial")
     expect(page.locator("footer")).to_contain_text("Japan Meteorological Agency")
+
+
+def test_one_more_catalogue_joins_the_language_button_and_the_footer(page, drills, tmp_path):
+    env, _ = made_up.install(tmp_path / "copy")
+    run("report", "20251105", "--output", "report.html", "--lang", "ja", env=env)
+    page.goto(Path("report.html").resolve().as_uri())
+    for lang, play, more, following in (
+        ("ja", "再生", "残り19件を表示", "«English»"),
+        ("xx", "«Play»", "«Show 19 more»²", "English"),
+        ("en", "Play", "Show 19 more", "日本語"),
+    ):
+        expect(page.locator("html")).to_have_attribute("lang", lang)
+        expect(page.locator("#play")).to_have_text(play)
+        expect(page.locator("#zones > button")).to_have_text(more)
+        expect(page.locator("#language")).to_have_text(following)
+        assert ("«Major warning»" in page.inner_text("#status")) == (lang == "xx")
+        page.click("#language")
+    expect(page.locator("footer [lang=xx]")).to_contain_text("«Unofficial")
+
+
+@pytest.mark.usefixtures("warning_class_wave")
+def test_the_stations_table_marks_a_warning_class_wave(page):
+    report(page, A)
+    page.locator("#slider").fill("1")
+    for words in ("warning-class", "警報級"):
+        expect(page.locator("#stations tr", has_text="岩手釜石沖")).to_contain_text(words)
+        page.click("#language")
+
+
+def test_a_report_opens_at_the_worst_and_only_its_end_says_what_came_since(page):
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warn(0, iwate="advisory"), warn(5, iwate="warning"), warn(9, iwate="advisory"))
+    report(page, A)
+    expect(page.locator("#count")).to_have_text("2 / 3")
+    expect(page.locator("#status")).not_to_contain_text("Stale")
+    page.click("#next")
+    expect(page.locator("#status")).to_contain_text("Since then. Stale")
 
 
 def test_an_advisory_shows_its_points(page, drills):
