@@ -123,12 +123,11 @@ def test_one_more_catalogue_joins_the_language_button_and_the_footer(page, drill
 
 
 @pytest.mark.usefixtures("warning_class_wave")
-def test_the_stations_table_marks_a_warning_class_wave(page):
-    report(page, A)
+@pytest.mark.parametrize(("lang", "words"), [("en", "warning-class"), ("ja", "警報級")])
+def test_the_stations_table_marks_a_warning_class_wave(page, lang, words):
+    report(page, A, "--lang", lang)
     page.locator("#slider").fill("1")
-    for words in ("warning-class", "警報級"):
-        expect(page.locator("#stations tr", has_text="岩手釜石沖")).to_contain_text(words)
-        page.click("#language")
+    expect(page.locator("#stations tr", has_text="岩手釜石沖")).to_contain_text(words)
 
 
 def test_a_report_opens_at_the_worst_and_only_its_end_says_what_came_since(page):

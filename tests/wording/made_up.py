@@ -1,4 +1,4 @@
-"""A made-up language with three plural forms, in a copy of the package."""
+"""A made-up language with three plural forms, beside Japanese in a copy of the package."""
 
 import os
 import shutil
@@ -9,11 +9,13 @@ import polib
 
 from tests.support import ROOT, environment
 from tests.tools.catalogues import PACKAGE
+from tracker.wording.catalogue import LOCALE
 
 
 def install(folder):
     """Gives the environment in which the program runs from the copy, and the new .po file."""
-    shutil.copytree(PACKAGE, folder / "tracker", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(PACKAGE, folder / "tracker", ignore=shutil.ignore_patterns("__pycache__", "*.po"))
+    shutil.copy(LOCALE / "ja.po", folder / "tracker/wording/locale")
     env = {"PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])}
     subprocess.run(
         [sys.executable, "-m", "tests.tools.catalogues", "xx"], env=environment(**env), cwd=folder, check=True

@@ -11,7 +11,6 @@ from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import Csv, complain, print_json, printable
 from tracker.cli.results import whole_for_people
 from tracker.wording.language import Language
-from tracker.wording.repair import repair_advice
 
 if TYPE_CHECKING:
     from tracker.services.ingest import IngestReport
@@ -121,6 +120,8 @@ def _events(count: int, t: Language) -> str:
 @common()
 def verify(settings: Common) -> None:
     """Check the log and the projections against the bulletins."""
+    from tracker.wording.repair import repair_advice
+
     with settings.open() as tracker:
         result = tracker.verify()
     if out := whole_for_people(settings, result, "differences"):
