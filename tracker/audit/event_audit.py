@@ -7,7 +7,8 @@ from attrs import frozen
 
 from tracker.audit import delivery, marks, summary, waves
 from tracker.audit.finding import Finding
-from tracker.audit.gaps import Gap, find_gaps, gap_finding
+from tracker.audit.gap_findings import gap_finding
+from tracker.audit.gaps import Gap, find_gaps
 from tracker.audit.summary import StationSummary, ZoneSummary
 from tracker.domain.history import Step
 from tracker.domain.plain import Plain
@@ -33,12 +34,12 @@ def audit(
     gaps = find_gaps(steps)
     course = summary.course_of(steps, now)
     return Audit(
-        event,
-        steps[0].bulletin.mode,
-        not gaps,
-        findings_of(steps, gaps, received, t),
-        summary.zone_summaries(course, gaps),
-        summary.station_summaries(course, gaps),
+        event=event,
+        mode=steps[0].bulletin.mode,
+        complete=not gaps,
+        findings=findings_of(steps, gaps, received, t),
+        zones=summary.zone_summaries(course, gaps),
+        stations=summary.station_summaries(course, gaps),
     )
 
 

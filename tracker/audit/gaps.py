@@ -7,13 +7,11 @@ from itertools import groupby, islice, takewhile
 
 from attrs import frozen
 
-from tracker.audit.finding import Finding, cited, only
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
 from tracker.domain.effective import is_superseded_twin
 from tracker.domain.forecasts import levels, races
 from tracker.domain.history import Step
 from tracker.domain.values import Level, Phase
-from tracker.wording.language import Language
 
 
 class Evidence(Enum):
@@ -65,11 +63,8 @@ def _missed_warnings(steps: Sequence[Step]) -> Iterator[Gap]:
         elif after.levels_inferred and bulletin.forecast and (moved := _moved(step)):
             racing = races(warning, bulletin)
             back_to_the_warning = warning and _levels(bulletin) == _levels(warning) and raced
-            gap = (
-                None
-                if back_to_the_warning
-                else Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
-            )
+            if not back_to_the_warning:
+                gap = Gap(bulletin, Evidence.RACE if racing else Evidence.LEVELS, moved)
             raced = racing
         elif after.phase is Phase.WARNING_NOT_SEEN:
             gap = Gap(bulletin, Evidence.NO_WARNING)
@@ -100,9 +95,7 @@ def _unseen_last_levels(step: Step, previous: Bulletin | None) -> Gap | None:
     for zone in bulletin.forecast or ():
         code, last = zone.code, earlier.get(zone.code)
         known = {None, held.level_of(code), lapsed.level_of(code), last.level if last else Level.NONE}
-        known |= (
-            {f.zones[code].level if code in f.zones else Level.NONE for f in own} if own else {Level.NONE}
-        )
+        known |= {f.zones[code].level if code in f.zones else Level.NONE for f in own} or {Level.NONE}
         if repeats and last:
             known.add(last.last_level)
         if zone.last_level and zone.last_level not in known:
@@ -150,51 +143,3 @@ def _missed_parts(bulletins: Sequence[Bulletin]) -> Iterator[Gap]:
         bulletin, count = parts[min(parts)]
         if absent := [part for part in range(1, count + 1) if part not in parts]:
             yield Gap(bulletin, Evidence.PARTS, numbers=tuple(absent))
-
-
-def gap_finding(gap: Gap, t: Language) -> Finding:
-    which = cited(gap.bulletin, t)
-    worst_first = sorted(gap.zones, key=lambda zone: -zone[2].rank)
-    zones = t.join(
-        [
-            t("{} at {} (we held {})", "{}は{}（手元では{}）").format(
-                t.zone(code), t.term("level", shown).lower(), t.term("level", held).lower()
-            )
-            for code, held, shown in worst_first
-        ],
-        2,
-    )
-    numbers = _runs(gap.numbers, t)
-    message = {
-        Evidence.LAST_LEVEL: t(
-            f"A warning bulletin is missing: {which} gives previous levels that we never saw, with {zones}.",
-            f"警報電文が欠けています。{which}の前回種別が手元の記録と異なります: {zones}。",
-        ),
-        Evidence.LEVELS: t(
-            f"A warning bulletin is missing: {which} gives levels that no warning of ours did: {zones}.",
-            f"警報電文が欠けています。{which}の種別が手元の警報と異なります: {zones}。",
-        ),
-        Evidence.RACE: t(
-            f"A warning bulletin may be missing, unless {which} crossed with the one before it: {zones}.",
-            f"警報電文が欠けているか、{which}が直前の警報と行き違った可能性があります: {zones}。",
-        ),
-        Evidence.NO_WARNING: t(
-            f"A warning bulletin is missing: we hold none from before {which}.",
-            f"警報電文が欠けています。{which}より前の警報電文がありません。",
-        ),
-        Evidence.SERIAL: t(
-            f"The serial numbers show a gap: we lack no. {numbers} before {which}.",
-            f"{which}より前の第{numbers}報が欠けています。",
-        ),
-        Evidence.PARTS: t(f"{which} lacks part {numbers}.", f"{which}の分割部{numbers}が欠けています。"),
-    }[gap.evidence]
-    return Finding(
-        "missed_bulletin", gap.bulletin.id, only([code for code, _, _ in gap.zones]), None, message
-    )
-
-
-def _runs(numbers: Sequence[int], t: Language) -> str:
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return t.join(
-        [t("{} to {}", "{}〜{}").format(run[0], run[-1]) if run[1:] else str(run[0]) for run in runs]
-    )
