@@ -157,7 +157,7 @@ class Tracker:
             return diff(timeline, start, end)
 
     def audit(self, event: str, *, lang: str = "en") -> "Audit":
-        """Findings, and a summary per zone and station. `lang` is the messages' language, "en" or "ja"."""
+        """Findings, and a summary per zone and station. `lang` is the messages' language, such as "ja"."""
         from tracker.audit.event_audit import audit
         from tracker.wording.language import Language
 

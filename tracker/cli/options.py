@@ -11,6 +11,8 @@ import click
 from attrs import frozen
 
 from tracker.api import Application
+from tracker.cli.output import complain
+from tracker.cli.progress import upgrade_progress
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import parse_time
 from tracker.wording.catalogue import ENGLISH, language_codes
@@ -48,7 +50,9 @@ class Common:
     t: Language
 
     def open(self, *, create: bool = False) -> Application:
-        return Application(self.db, log=self.log, create=create)
+        app = Application(self.db, log=self.log, create=create)
+        app.store.progress, app.store.warn = upgrade_progress(self.db, self.t), complain
+        return app
 
 
 def common(*extra_formats: str) -> Callable[[Command], Command]:

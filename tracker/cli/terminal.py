@@ -3,10 +3,7 @@
 import os
 import re
 import shutil
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.cells import cell_len
@@ -19,9 +16,6 @@ from tracker.cli.output import printable
 from tracker.domain.values import Mode
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
-
-if TYPE_CHECKING:
-    from tracker.services.ingest import Progress
 
 _STYLES = {
     "major_warning": "bold bright_white on magenta",
@@ -135,31 +129,3 @@ def _pieces(text: str, patterns: Sequence[str], longest: int) -> Iterator[str]:
     else:
         for piece in re.split(patterns[0], text):
             yield from _pieces(piece, patterns[1:], longest)
-
-
-@contextmanager
-def progress_bar(t: Language) -> Iterator["Progress"]:
-    """A bar on a terminal; elsewhere a line for every thousand bulletins."""
-    if not sys.stderr.isatty():
-        told = 0
-
-        def lines(done: int, total: int | None) -> None:
-            nonlocal told
-            if total and done - told >= 1000:
-                told = done
-                words = t.plural(
-                    "{done:,} of {count:,} bulletin", "{done:,} of {count:,} bulletins", total, done=done
-                )
-                print(words, file=sys.stderr)
-
-        yield lines
-        return
-    from rich import progress
-
-    columns = "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn()
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        reading, recording = t("Reading"), t("Recording")
-        yield lambda done, total: bar.update(
-            task, completed=done, total=total, description=recording if total else reading
-        )

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import Csv, complain, print_json, printable
+from tracker.cli.progress import progress_bar
 from tracker.cli.results import whole_for_people
 from tracker.wording.language import Language
 
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 @common()
 def ingest(settings: Common, paths: tuple[str, ...], received_at: datetime | None) -> None:
     """Record files, folders, archives or - (standard input)."""
-    from tracker.cli.terminal import progress_bar
-
     with settings.open(create=True) as tracker, progress_bar(settings.t) as progress:
         report = tracker.ingest(*inputs(paths), received_at=received_at, progress=progress)
     _report(settings, report)
@@ -38,7 +37,7 @@ def ingest(settings: Common, paths: tuple[str, ...], received_at: datetime | Non
 def regenerate(settings: Common, file: Path, new_log: str | None) -> None:
     """Read every bulletin again into a new database FILE.
 
-    This is how a corrected reader reaches stored data. The old database is left as it is.
+    This repairs a damaged log, or moves one to PostgreSQL. The old database is left as it is.
     """
     with settings.open() as tracker:
         report = tracker.regenerate(file, log=new_log)

@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -31,6 +32,7 @@ class Store:
         self._guarded = False
         # Told how many bulletins have been read again, and of how many, while the tables are made anew.
         self.progress: Callable[[int, int], None] = lambda done, total: None
+        self.warn: Callable[[str], None] = warnings.warn
         with self.guard():
             self._open(create)
 
@@ -154,7 +156,7 @@ class Store:
 
         may_write = not (self._file.read_only or self.log.read_only)
         with closing(database.scratch()) as fresh:
-            position, is_corrected = upgrade(self.log, fresh, self.progress, may_write=may_write)
+            position, is_corrected = upgrade(self.log, fresh, self.progress, self.warn, may_write=may_write)
             if not is_corrected:
                 self._work_on_a_copy()
             Update(self.db, self.log, self.progress).install(fresh, position)

@@ -1,6 +1,5 @@
 """Brings a log that an older edition wrote up to date, as an accountant would: by appending corrections."""
 
-import logging
 from collections.abc import Callable, Iterator
 
 from eventsourcing.persistence import IntegrityError
@@ -20,7 +19,12 @@ from tracker.storage.rereading import RereadEvent, Rereading
 
 @fewer_collections()
 def upgrade(
-    log: EventStore, fresh: Database, progress: Callable[[int, int], None], *, may_write: bool
+    log: EventStore,
+    fresh: Database,
+    progress: Callable[[int, int], None],
+    warn: Callable[[str], None],
+    *,
+    may_write: bool,
 ) -> tuple[int, bool]:
     """Correct the log if it needs it and may be written, and make its tables in `fresh` on the way.
 
@@ -36,7 +40,8 @@ def upgrade(
             raise unreadable(each.bulletin, each.reason)
     if not rereading.outdated:
         return rereading.until, True
-    corrections.warn_of_set_aside()
+    for each in corrections.newly_set_aside():
+        warn(f"bulletin {each.bulletin} no longer counts, because this release rejects it: {each.reason}")
     if not may_write:
         return rereading.until, False
     try:
@@ -79,7 +84,7 @@ class Corrections:
 
     def entries(self) -> list[StreamEvent]:
         rereading = self._rereading
-        upgraded = LogUpgraded(EDITION, rereading.until, self._newly_set_aside())
+        upgraded = LogUpgraded(EDITION, rereading.until, self.newly_set_aside())
         return [
             # Two processes that upgrade at once both want this version, so only one of them saves.
             StreamEvent(LOG_STREAM, rereading.log_version + 1, upgraded),
@@ -87,15 +92,7 @@ class Corrections:
             *self._claims(),
         ]
 
-    def warn_of_set_aside(self) -> None:
-        for each in self._newly_set_aside():
-            logging.getLogger("tracker").warning(
-                "bulletin %s no longer counts, because this release rejects it: %s",
-                each.bulletin,
-                each.reason,
-            )
-
-    def _newly_set_aside(self) -> tuple[SetAside, ...]:
+    def newly_set_aside(self) -> tuple[SetAside, ...]:
         return tuple(each for address, each in self._rereading.set_aside.items() if address in self._counted)
 
     def _claims(self) -> Iterator[StreamEvent]:
