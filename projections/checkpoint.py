@@ -37,7 +37,7 @@ def read(db: Database) -> Checkpoint | None:
     for row in list(db.query(f"SELECT * FROM {_TABLE}")):
         return Checkpoint(
             log_id=row["log_id"],
-            position=row.get("reached", 0),
+            position=row["reached" if "reached" in row else "position"],
             edition=row.get("edition", 1),
             layout=row.get("layout", ""),
             has_every_table=names.issuperset((*TABLES, *VIEWS)),

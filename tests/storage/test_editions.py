@@ -32,9 +32,13 @@ def test_a_changed_rule_shows_in_the_digest_and_a_changed_comment_does_not(tomor
     tomorrow.edit("tracker/domain/forecasts.py", "In doubt,", "When in doubt,")
     tomorrow.edit("tracker/domain/forecasts.py", "RACE =", "# A minute.\nRACE =")
     digests = [digest_of_the_rules(), digest_of_the_rules(tomorrow.folder)]
-    for change in (LEVEL_CODE, ("tracker/domain/forecasts.py", "seconds=60", "seconds=61")):
+    for change in (
+        LEVEL_CODE,
+        ("tracker/domain/forecasts.py", "    return merged", "        return merged"),
+        ("tracker/formats/code_telegram.py", '" ".join', '"".join'),
+    ):
         digests.append(digest_of_the_rules(tomorrow.edit(*change).folder))
-    assert (digests[0] == digests[1], len(set(digests))) == (True, 3)
+    assert (digests[0] == digests[1], len(set(digests))) == (True, 4)
 
 
 def record(*bulletins):

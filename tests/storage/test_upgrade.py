@@ -33,6 +33,8 @@ from tests.support import (
     warn,
 )
 from tracker import Tracker
+from tracker.api import Application
+from tracker.queries.change_feed import updates_since
 from tracker.testing import retraction
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and permissions")
@@ -171,8 +173,10 @@ def test_a_shared_log_is_corrected_for_every_machine_and_answers_a_user_who_may_
         connection.execute(
             f"CREATE USER reader PASSWORD '{PASSWORD}'; GRANT SELECT ON tsunami_events TO reader"
         )
+    reader = log.replace("//tracker:", "//reader:")
+    assert "may only read" in run("rebuild", "--log", reader, status=1).stderr
     for file, url in (
-        ("reader.db", log.replace("//tracker:", "//reader:")),
+        ("reader.db", reader),
         ("tsunami.db", log),
         ("new.db", log),
     ):
@@ -250,3 +254,58 @@ def test_a_new_file_is_at_most_a_fifth_larger_than_its_xml():
     with Tracker("tsunami.db") as tracker:
         tracker.ingest(*telegrams)
     assert Path("tsunami.db").stat().st_size <= 1.2 * sum(map(len, telegrams))
+
+
+@pytest.mark.parametrize(
+    ("lost", "words"),
+    [
+        ("rowid >= ?", "log ends before"),
+        ("rowid = ?", "is missing"),
+        ("rowid = ? OR rowid = 2", "is missing"),
+    ],
+)
+@pytest.mark.parametrize("last_event", [A, B])
+def test_a_log_that_has_lost_a_warning_is_not_upgraded_to_an_all_clear(release, lost, words, last_event):
+    for data in (
+        warn(0, iwate="advisory"),
+        warn(5, iwate="none"),
+        warn(9, last_event, iwate="major_warning"),
+    ):
+        release.run("ingest", "-", input=data, text=False)
+    ((last,),) = sql("SELECT max(rowid) FROM stored_events WHERE topic = 'bulletin_recorded'")
+    sql(f"DELETE FROM stored_events WHERE {lost}", last)
+    assert words in run("state", status=1).stderr
+
+
+def test_an_old_bulletin_that_joined_two_events_is_never_streamed_with_anothers_changes(release):
+    story = warn(0, iwate="advisory"), warn(1, B, noto="advisory"), warn(5, iwate="major_warning")
+    for data in (*story, retraction(at(5), event_id=f"{A} {B}")):
+        release.run("ingest", "-", input=data, text=False)
+    with Application("tsunami.db") as tracker:
+        updates, _ = updates_since(tracker.store, 0)
+    assert {change.after for change in updates[-1].changes if change.type == "zone_level_changed"} == {"none"}
+
+
+def test_a_writer_that_the_release_overtakes_leaves_a_sound_log(release, monkeypatch):
+    release.run("ingest", "-", input=warn(0, iwate="major_warning"), text=False)
+    lowered = inform(5, iwate="none") + retraction(at(6), "information", event_id=A)
+    Path("inbox").mkdir()
+    with (
+        release.start("follow", "inbox", "--interval", 0.05) as following,
+        Application("tsunami.db") as tracker,
+    ):
+        assert "following" in following.stderr.readline()
+        record = tracker.store.log.record
+
+        def overtaken(deliveries):
+            Path("both.xml").write_bytes(lowered)
+            Path("both.xml").rename("inbox/both.xml")
+            eventually(
+                lambda: sql("SELECT count(*) FROM stored_events WHERE topic = 'bulletin_recorded'") == [(3,)]
+            )
+            following.kill()
+            return record(deliveries)
+
+        monkeypatch.setattr(tracker.store.log, "record", overtaken)
+        tracker.ingest(warn(9, iwate="warning"))
+        assert (tracker.state(A).level, tracker.verify().differences) == ("warning", ())

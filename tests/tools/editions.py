@@ -19,7 +19,7 @@ PACKAGES = ("tracker", "projections")
 
 
 def digest_of_the_rules(root=ROOT):
-    """Of the code that turns bytes into a bulletin and bulletins into changes, less comments and layout."""
+    """Of the code that turns bytes into a bulletin and bulletins into changes, less its comments."""
     script = (
         "import sys, tracker.domain.history, tracker.formats.reader\n"
         "for name, module in sorted(sys.modules.items()):\n"
@@ -27,7 +27,7 @@ def digest_of_the_rules(root=ROOT):
     )
     paths = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).splitlines()
     code = "".join(_code_of(Path(path).read_text(encoding="utf-8")) for path in paths)
-    return hashlib.sha256("".join(code.split()).encode()).hexdigest()[:16]
+    return hashlib.sha256(code.encode()).hexdigest()[:16]
 
 
 def _code_of(source):
@@ -38,7 +38,8 @@ def _code_of(source):
         for number in range(node.lineno, node.end_lineno + 1)
     }
     lines = (line for number, line in enumerate(source.splitlines(), 1) if number not in prose)
-    return "".join(line.partition("  # ")[0] for line in lines if not line.lstrip().startswith("#"))
+    code = (line.partition("  # ")[0] for line in lines if not line.lstrip().startswith("#"))
+    return "".join(f"{line}\n" for line in code if line.strip())
 
 
 class Program:

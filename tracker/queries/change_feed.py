@@ -7,6 +7,7 @@ from attrs import frozen
 from projections import checkpoint
 from projections.commits import by_bulletin
 from projections.expiry import has_expired
+from tracker.domain.bulletin import send_order
 from tracker.domain.changes import ZonePeakChanged
 from tracker.domain.event import Delivery
 from tracker.domain.history import HistoryEntry, entry, expiry_entry, steps
@@ -53,8 +54,9 @@ def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], in
             bulletin = record.delivery.bulletin
             if not (record.in_sequence or record.late):
                 known = store.log.bulletins(commit.stream, commit.last_version)
-                (newest,) = steps(known, skip=len(known) - 1)
-                changes = list(newest.changes)
+                earlier = [each for each in known if send_order(each) < send_order(bulletin)]
+                (own,) = steps([*earlier, bulletin], skip=len(earlier))
+                changes = list(own.changes)
             told = tuple(
                 entry(record.event, bulletin.mode, bulletin.id, bulletin.sent_at, change)
                 for change in changes

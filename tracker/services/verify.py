@@ -100,7 +100,7 @@ def _check_events(log: LogReader, until: int, fresh: Database) -> list[Differenc
         messages = [
             *_check_bulletins(log, event, rereading),
             *_check_situation(event),
-            *_check_history(log, event),
+            *_check_history(log, event, rereading.upgraded_through[event.stream]),
         ]
         by_stream[event.stream] = [Difference("log", event.name or event.logged_name, m) for m in messages]
     # A read-only log of an older edition cannot take its corrections. We answer without them.
@@ -134,13 +134,13 @@ def _differing(logged: Any, right: Any, *path: str) -> Iterator[str]:
         yield f"{' '.join(path)}: the log gives {logged}, and the bulletins {right}"
 
 
-def _check_history(log: LogReader, event: RereadEvent) -> Iterator[str]:
-    """A bulletin's logged changes are its history, if this edition decided them on all that went before."""
+def _check_history(log: LogReader, event: RereadEvent, upgraded_through: int) -> Iterator[str]:
+    """A bulletin's logged changes are its history, if all before it were known and no upgrade came after."""
     steps = {step.bulletin.id: step for step in event.steps}
     known = 0
     for index, entry in enumerate(event.entries):
         record = entry.event
-        if isinstance(record, Receipt) and record.in_sequence and record.edition == EDITION:
+        if isinstance(record, Receipt) and record.in_sequence and entry.originator_version > upgraded_through:
             step = steps.get(record.delivery.bulletin.id)
             after = (each.event for each in islice(event.entries, index + 1, None))
             logged = takewhile(lambda each: isinstance(each, Change), after)

@@ -9,7 +9,7 @@ FORMAT_VERSION = 2
 # When they give another result for any bulletin, add a line. Every database then corrects itself.
 EDITIONS = (
     "release 9451e30",
-    "b39126c46bcdc222",  # a retraction spares its own second's reissue, and undoes an inferred step down
+    "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
 )
 EDITION = len(EDITIONS)
 

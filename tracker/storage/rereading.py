@@ -22,10 +22,12 @@ from tracker.storage.aggregates import event_stream, index_streams
 from tracker.storage.editions import EDITION
 from tracker.storage.event_store import LOG_STREAM
 from tracker.storage.log_reader import LogReader, since_restatement
+from tracker.storage.mapper import decode
 from tracker.storage.originals import reread
 from tracker.storage.records import (
     Address,
     EventAbsorbed,
+    KeyClaimed,
     LogUpgraded,
     Receipt,
     Restatement,
@@ -106,15 +108,26 @@ class Rereading:
         agreed_through = max((each.through for each in upgrades if each.edition == EDITION), default=0)
         # Whether an older edition decided something that no upgrade has looked at.
         self.outdated = False
-        for stored in log.stored(0, self.until, [record.type for record in _OPENING]):
-            stream = str(stored.originator_id)
-            self._last_opening[stream] = stored.originator_version
+        # Each stream's last transaction that an upgrade has looked at.
+        self.upgraded_through: dict[str, int] = defaultdict(int)
+        for stored in log.stored(0, self.until, [record.type for record in (*_OPENING, KeyClaimed)]):
+            if stored.topic == KeyClaimed.type:
+                self._check_claim(decode(stored).event)
+                continue
+            stream, version = address = Address(str(stored.originator_id), stored.originator_version)
+            self._last_opening[stream] = version
             if stored.topic == EventAbsorbed.type:
                 self._absorbed.add(stream)
             elif stored.topic == Receipt.type:
-                self._bulletins.add(Address(stream, stored.originator_version))
-                if stored.id > agreed_through and not self.outdated:
-                    self.outdated = log.receipt(Address(stream, stored.originator_version)).edition < EDITION
+                self._bulletins.add(address)
+                if stored.id <= agreed_through:
+                    self.upgraded_through[stream] = version
+                elif not self.outdated:
+                    self.outdated = log.receipt(address).edition < EDITION
+
+    def _check_claim(self, claim: object) -> None:
+        if isinstance(claim, KeyClaimed) and claim.stream not in self._last_opening:
+            raise _missing(Address(claim.stream, 1))
 
     def events(self, progress: Callable[[int, int], None]) -> Iterator[RereadEvent]:
         """Each stream. One that turns out to be tied to another comes again, and the later word counts."""
@@ -143,14 +156,16 @@ class Rereading:
 
     def _read(self, stream: str) -> RereadEvent:
         last = self._last_opening[stream]
-        entries = since_restatement(
-            list(
-                takewhile(
-                    lambda entry: entry.originator_version <= last or not isinstance(entry.event, _OPENING),
-                    self._log.stream(stream),
-                )
+        whole = list(
+            takewhile(
+                lambda entry: entry.originator_version <= last or not isinstance(entry.event, _OPENING),
+                self._log.stream(stream),
             )
         )
+        for version, entry in enumerate(whole, 1):
+            if entry.originator_version != version:
+                raise _missing(Address(stream, version))
+        entries = since_restatement(whole)
         receipts = self._log.receipts(entries)
         return RereadEvent(stream, entries, frozenset(receipts), self._deliveries(receipts.items()))
 
@@ -191,3 +206,9 @@ class Rereading:
         name = next(name for name in names if name not in self._last_opening)
         self._last_opening[name] = 0
         return name
+
+
+def _missing(address: Address) -> StorageError:
+    """It may have been a warning, so the rest must not be taken for the whole."""
+    entry = f"entry {address.version} of {address.stream}"
+    return StorageError(f"the log is damaged: {entry} is missing; restore a backup, or run `regenerate`")

@@ -147,9 +147,9 @@ class Store:
                 return Update(self.db, self.log, self.progress).fold(saved, anew=anew)
             except OutdatedError:
                 with suppress(OutdatedError):  # another process was at it too; it may have finished
-                    return self._upgrade()
+                    return self._upgrade(in_place=anew)
 
-    def _upgrade(self) -> None:
+    def _upgrade(self, *, in_place: bool) -> None:
         """The log first and then the tables, a transaction each. After a kill, what is left is done again."""
         from tracker.storage.updating import Update
         from tracker.storage.upgrade import upgrade
@@ -158,6 +158,8 @@ class Store:
         with closing(database.scratch()) as fresh:
             position, is_corrected = upgrade(self.log, fresh, self.progress, self.warn, may_write=may_write)
             if not is_corrected:
+                if in_place:
+                    raise StorageError("its log is of an older edition, and this user may only read it")
                 self._work_on_a_copy()
             Update(self.db, self.log, self.progress).install(fresh, position)
 

@@ -6,6 +6,7 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from projections import checkpoint, projector
+from projections.checkpoint import Checkpoint
 from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, PositionedEvent
 from tracker.storage import database
@@ -25,29 +26,31 @@ class Update:
     def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
         """Fold in what is new. `saved` spares reading back what this process has just written."""
         with database.writing(self.db):
-            position = self._position()
-            if anew or position is None:
+            reached = self._checkpoint()
+            # Tables that are about to be made anew are still the only witness that the log was longer.
+            if reached and not anew and reached.position > self.log.reader.head():
+                raise StorageError("the log ends before its projections do; run `verify`, then `rebuild`")
+            if reached and reached.is_usable(EDITION) and not anew:
+                self._fold_from(reached.position, saved)
+            else:
                 self._create_tables()
-                position = 0
-            self._fold_from(position, saved)
+                self._fold_from(0)
 
     def install(self, fresh: Database, position: int) -> None:
         """Take over tables that were made elsewhere, and go on from the position that they reached."""
         with database.writing(self.db):
-            self._position()
+            self._checkpoint()
             self._create_tables()
             projector.copy_rows(fresh, self.db)
             self._fold_from(position)
 
-    def _position(self) -> int | None:
-        """How far the tables have got, or None if they must be made anew. Refuses any that are not ours."""
-        reached = checkpoint.read(self.db)
-        if reached is None:
-            return None
-        if reached.log_id != self.log.id:
-            raise StorageError("its projections belong to another log; give another --db file")
-        check_edition(reached.edition)
-        return reached.position if reached.is_usable(EDITION) else None
+    def _checkpoint(self) -> Checkpoint | None:
+        """Refuses tables that are not ours to change."""
+        if reached := checkpoint.read(self.db):
+            if reached.log_id != self.log.id:
+                raise StorageError("its projections belong to another log; give another --db file")
+            check_edition(reached.edition)
+        return reached
 
     def _create_tables(self) -> None:
         database.mark_format(self.db)
@@ -55,8 +58,6 @@ class Update:
 
     def _fold_from(self, position: int, saved: Saved | None = None) -> None:
         head = self.log.reader.head()
-        if position > head:
-            raise StorageError("the log ends before its projections do; run `verify`, then `rebuild`")
         events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
         if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
             events = saved.events
