@@ -1,0 +1,58 @@
+"""What the national view takes from each event, and the limits of `warning_not_seen`."""
+
+import pytest
+
+from tests.support import A, B, at, inform, tracking, warn
+from tracker.testing import Station, Zone, earthquake, warning
+
+
+def nation(*story, moment=None):
+    with tracking(*story) as tracker:
+        return tracker.state(at=moment or at(30))
+
+
+def word_of_warnings(sent_at):
+    return earthquake(sent_at, event_id=B, comments=["0211"])
+
+
+def test_its_levels_are_inferred_if_those_of_any_event_are():
+    assert nation(warn(0, iwate="warning")).levels_inferred is False
+    assert nation(warn(0, iwate="warning"), inform(5, ids=B, noto="advisory")).levels_inferred is True
+
+
+def test_a_zones_peak_is_the_highest_of_any_event():
+    story = warn(0, iwate="major_warning"), warn(5, iwate="advisory"), warn(9, B, iwate="warning")
+    (zone,) = nation(*story).zones
+    assert (zone.level, zone.peak_level) == ("warning", "major_warning")
+
+
+@pytest.mark.parametrize(("lower", "taller"), [(A, B), (B, A)])
+@pytest.mark.parametrize(
+    ("level", "low", "tall"),
+    [
+        ("major_warning", (5, None), (10, None)),
+        ("major_warning", (10, None), (10, "over")),
+        ("major_warning", (3, None), (None, "huge")),
+        ("warning", (1, None), (None, "high")),
+        ("advisory", (None, None), (1, None)),
+    ],
+)
+def test_at_one_level_a_zone_takes_the_taller_wave(lower, taller, level, low, tall):
+    (zone,) = nation(
+        warning(at(0), [Zone("210", level, *low)], event_id=lower),
+        warning(at(0), [Zone("210", level, *tall)], event_id=taller),
+    ).zones
+    assert (zone.height.metres, zone.height.qualifier) == tall
+
+
+@pytest.mark.parametrize(
+    "sign", [word_of_warnings(at(0)), inform(0, Station("21001", "宮古", 0.5))], ids=range(2)
+)
+def test_a_warning_is_not_seen_for_a_whole_day(sign):
+    assert [nation(sign, moment=at(1440, seconds)).warning_not_seen for seconds in (0, 1)] == [True, False]
+
+
+@pytest.mark.parametrize(("seconds", "not_seen"), [(0, False), (1, True)])
+def test_word_of_warnings_counts_only_if_it_was_sent_after_the_lifting(seconds, not_seen):
+    story = warn(0, iwate="warning"), warn(9, iwate="none"), word_of_warnings(at(9, seconds))
+    assert nation(*story).warning_not_seen is not_seen
