@@ -25,7 +25,11 @@ def test_every_view_has_a_forecast_until_the_instant_of_its_expiry(moment, phase
         tracker.ingest(warn(0, iwate="forecast", expires=60))
         state = tracker.state(A, at=moment)
         assert (state.phase, state.level, state.zones[0].level) == (phase, level, level)
-        assert (state.expires_at, state.zones[0].peak_level) == (at(60), "forecast")
+        assert (state.expires_at, state.zones[0].code, state.zones[0].peak_level) == (
+            at(60),
+            "210",
+            "forecast",
+        )
         assert tracker.state(at=moment).level == level
         db = tracker.store.db
         db.conn.create_function("strftime", 1, moment.strftime)
@@ -86,3 +90,17 @@ def test_a_diff_credits_a_warning_after_the_expiry_with_the_new_phase():
     with tracking(warn(0, iwate="forecast", expires=60), warn(90, noto="advisory")) as tracker:
         (phase,) = (change for change in tracker.diff(A, 1, 2) if change.type == "phase_changed")
     assert (phase.after, phase.sent_at) == ("in_force", at(90))
+
+
+def test_history_gives_a_zone_its_own_expiry_only_while_that_is_not_the_events():
+    story = warn(0, iwate="forecast", expires=60), warn(10, B, noto="forecast", expires=90), join(20)
+    with tracking(*story, warn(30, iwate="forecast", expires=90)) as tracker:
+        moves = [(c.zone, c.before, c.after) for c in tracker.history(A, type="zone_expiry_changed")]
+    assert moves == [("210", None, at(60)), ("210", at(60), None)]
+
+
+def test_a_warning_takes_away_a_zones_own_expiry_even_after_it_has_passed():
+    story = warn(0, iwate="forecast", expires=60), warn(10, B, noto="advisory"), join(20)
+    with tracking(*story, warn(70, iwate="warning")) as tracker:
+        moves = [(c.before, c.after) for c in tracker.history(A, type="zone_expiry_changed")]
+    assert moves == [(None, at(60)), (at(60), None)]

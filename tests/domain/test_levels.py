@@ -228,3 +228,8 @@ def test_a_forecast_that_comes_back_keeps_its_expiry_and_one_that_has_expired_st
     assert (levels(back), back.expires_at) == ({"210": "forecast"}, at(60))
     later = inform(8, noto="advisory"), retraction(at(60), "information", event_id=A)
     assert levels(state_of(*story, *later)) == {"360": "advisory"}
+
+
+def test_a_zone_that_is_renamed_as_it_is_lowered_keeps_its_peak():
+    renamed = warning(at(9), [Zone("210", "advisory", name="岩手県沿岸")], event_id=A)
+    assert state_of(warn(0, iwate="warning"), renamed).zones[0].peak_level == "warning"

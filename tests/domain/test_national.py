@@ -56,3 +56,7 @@ def test_a_warning_is_not_seen_for_a_whole_day(sign):
 def test_word_of_warnings_counts_only_if_it_was_sent_after_the_lifting(seconds, not_seen):
     story = warn(0, iwate="warning"), warn(9, iwate="none"), word_of_warnings(at(9, seconds))
     assert nation(*story).warning_not_seen is not_seen
+
+
+def test_an_earthquake_bulletin_that_tells_of_no_warnings_leaves_none_unseen():
+    assert not nation(earthquake(at(0), event_id=A, comments=["0215"])).warning_not_seen

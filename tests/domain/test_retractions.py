@@ -41,3 +41,14 @@ def test_a_retraction_of_one_kind_of_earthquake_bulletin_leaves_the_others():
     )
     state = state_of(hypocentre, retraction(at(9), "earthquake", event_id=A))
     assert [quake.magnitude for quake in state.earthquakes] == [7.5]
+
+
+def test_information_that_agrees_with_a_retraction_does_not_make_it_a_lifting():
+    state = state_of(warn(0, iwate="warning"), retraction(at(9), event_id=A), inform(20, iwate="none"))
+    assert (state.phase, state.levels_inferred) == ("retracted", False)
+
+
+def test_a_warning_that_we_missed_stands_until_a_retraction_covers_all_its_ids():
+    missed = inform(0, ids=f"{A} {B}", iwate="warning")
+    assert state_of(missed, retraction(at(9), event_id=A)).level == "warning"
+    assert state_of(missed, retraction(at(9), event_id=f"{A} {B}")).phase == "retracted"
