@@ -104,3 +104,9 @@ def test_a_warning_takes_away_a_zones_own_expiry_even_after_it_has_passed():
     with tracking(*story, warn(70, iwate="warning")) as tracker:
         moves = [(c.before, c.after) for c in tracker.history(A, type="zone_expiry_changed")]
     assert moves == [(None, at(60)), (at(60), None)]
+
+
+def test_looking_back_the_expiry_of_one_joined_forecast_leaves_the_others_warning_in_force():
+    story = warn(0, iwate="forecast", expires=60), warn(10, B, noto="warning"), join(20)
+    state = state_of(*story, warn(90, B, noto="none"), minutes=60)
+    assert (levels(state), state.phase) == ({"360": "warning"}, "in_force")

@@ -233,3 +233,7 @@ def test_a_forecast_that_comes_back_keeps_its_expiry_and_one_that_has_expired_st
 def test_a_zone_that_is_renamed_as_it_is_lowered_keeps_its_peak():
     renamed = warning(at(9), [Zone("210", "advisory", name="岩手県沿岸")], event_id=A)
     assert state_of(warn(0, iwate="warning"), renamed).zones[0].peak_level == "warning"
+
+
+def test_an_unknown_code_does_not_hide_an_advisory():
+    assert state_of(warn(0, iwate="99", miyagi="advisory")).level == "advisory"

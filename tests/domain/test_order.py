@@ -70,3 +70,9 @@ def test_racing_information_gives_a_height_that_is_news(warned, racing):
         racing.height,
         racing.qualifier,
     )
+
+
+def test_within_a_second_the_older_format_goes_first_and_so_counts_for_the_peak():
+    old = warning(at(0), [Zone("210", "warning")], event_id=A, before_2013=True)
+    (zone,) = state_of(warn(0, iwate="advisory"), old).zones
+    assert (zone.level, zone.peak_level) == ("advisory", "warning")

@@ -2,7 +2,7 @@
 
 from tests.formats.texts import code_telegram
 from tests.support import A, B, at, inform, levels, state_of, tracking, warn, zones
-from tracker.testing import Station, warning
+from tracker.testing import Station, Zone, warning
 
 
 def test_information_for_one_of_two_joined_events_is_held_against_its_own_warning():
@@ -33,3 +33,10 @@ def test_a_late_bulletin_in_the_current_format_removes_a_zone_that_only_the_olde
     old = warning(at(5), zones(miyagi="warning"), event_id=A, before_2013=True)
     state = state_of(old, warn(0, iwate="advisory"))
     assert [(zone.code, zone.level) for zone in state.zones] == [("210", "advisory")]
+
+
+def test_a_diff_dates_a_level_from_its_own_bulletin_and_not_from_a_later_height():
+    taller = warning(at(9), [Zone("210", "major_warning", 10)], event_id=A)
+    with tracking(warn(0, iwate="advisory"), warn(5, iwate="major_warning"), taller) as tracker:
+        times = {change.type: change.sent_at for change in tracker.diff(A, 1, 3)}
+    assert (times["zone_level_changed"], times["zone_height_changed"]) == (at(5), at(9))
