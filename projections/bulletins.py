@@ -8,9 +8,9 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from tracker.domain.bulletin import Action, Kind, says_warnings_in_force
+from tracker.domain.bulletin import Action, Kind, is_only_a_forecast, says_warnings_in_force
 from tracker.domain.event import Delivery
-from tracker.domain.plain import Plain
+from tracker.domain.plain import Plain, added
 from tracker.domain.values import Mode
 
 
@@ -36,15 +36,16 @@ class BulletinEntry(Plain):
     sent_at: datetime
     received_at: datetime
     source: str
+    forecast_only: bool = added(False)
 
 
 _COLUMNS = Columns(BulletinEntry)
 # `received_at` is to the second, like every time. Two deliveries within one second still have an order.
 _EXTRA = {"received_microsecond": int, "says_warnings_in_force": int, "stream": str, "version": int}
-COLUMNS = {**_COLUMNS.types, **_EXTRA}
+COLUMNS = _COLUMNS.with_extra(**_EXTRA)
 
-# Which bulletins count for a question: those sent by :at and, if :known_at is given, received by then.
-COUNTS = """sent_at <= :at
+# Which bulletins count for a question: those sent by :sent_by and, if :known_at is given, received by then.
+COUNTS = """sent_at <= :sent_by
     AND (:known_at IS NULL OR (received_at, received_microsecond) <= (:known_at, :microsecond))"""
 
 
@@ -71,10 +72,11 @@ def add(db: Database, event: str, received: Sequence[Received], first_number: in
             sent_at=bulletin.sent_at,
             received_at=delivery.received_at,
             source=delivery.source,
+            forecast_only=is_only_a_forecast(bulletin),
         )
         extra = delivery.received_at.microsecond, says_warnings_in_force(bulletin), stream, version
         rows.append((*_COLUMNS.write(entry), *extra))
-    upsert_rows(db, "bulletins", list(COLUMNS), rows)
+    upsert_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows)
 
 
 def renumber(db: Database, ids_in_order: Sequence[str], first_number: int) -> None:

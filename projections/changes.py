@@ -11,16 +11,18 @@ from sqlite_utils import Database
 from projections.columns import unreadable, without_none
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.changes import CHANGE_TYPES, Change
+from tracker.domain.gaps import Gap, closed_by
+from tracker.domain.hindsight import missed_since
 from tracker.domain.history import Authors, HistoryEntry
 from tracker.domain.times import iso
-from tracker.domain.values import Height, Mode
+from tracker.domain.values import Height, Missing, Mode
 
 COLUMNS = {
     "event": str,
     "number": int,
     "position": int,
     **dict.fromkeys(("bulletin", "sent_at", "type", "zone", "station", "subject", "name"), str),
-    **dict.fromkeys(("before", "after", "observed_at", "height"), str),
+    **dict.fromkeys(("before", "after", "observed_at", "height", "missed_since", "missing"), str),
 }
 _encode = msgspec.json.Encoder().encode
 
@@ -31,11 +33,16 @@ def create(db: Database) -> None:
 
 
 def add(
-    db: Database, event: str, history: Iterable[tuple[Bulletin, Sequence[Change[Any]]]], first_number: int
+    db: Database,
+    event: str,
+    history: Iterable[tuple[Bulletin, Sequence[Change[Any]]]],
+    first_number: int,
+    gaps: Sequence[Gap],
 ) -> None:
     rows = []
     for number, (bulletin, changes) in enumerate(history, first_number):
         bulletin_id, sent_at = bulletin.id, iso(bulletin.sent_at)
+        since = missed_since(changes, closed_by(bulletin_id, gaps))
         rows += [
             (
                 event,
@@ -52,8 +59,10 @@ def add(
                 None if change.after is None else _text(change.after),
                 change.observed_at and iso(change.observed_at),
                 change.height and _text(change.height),
+                missed and iso(missed),
+                change.missing,
             )
-            for position, change in enumerate(changes, 1)
+            for position, (change, missed) in enumerate(zip(changes, since, strict=True), 1)
         ]
     db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(COLUMNS))})", rows)
 
@@ -75,6 +84,8 @@ def _entry(row: dict[str, Any], mode: Mode) -> HistoryEntry:
         after=_value(row["type"], row["after"]),
         observed_at=row["observed_at"] and datetime.fromisoformat(row["observed_at"]),
         height=row["height"] and msgspec.json.decode(row["height"], type=Height),
+        missed_since=row["missed_since"] and datetime.fromisoformat(row["missed_since"]),
+        missing=row["missing"] and Missing(row["missing"]),
     )
 
 

@@ -3,7 +3,8 @@
 from attrs import frozen
 from sqlite_utils import Database
 
-from projections.schema import LAYOUT, TABLES, VIEWS
+from projections.present import VIEWS
+from projections.schema import LAYOUT, TABLES
 
 _TABLE = "projection_position"
 # Format 1 has `position` for `reached`. A program of that format which is still running stumbles over

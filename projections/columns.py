@@ -4,14 +4,17 @@ import json
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from enum import Enum
+from functools import partial
 from operator import attrgetter
 from types import NoneType, UnionType
 from typing import Any, Generic, TypeVar, cast, get_args, get_origin
 
 import attrs
+import msgspec
 from sqlite_utils import Database
 
 from tracker.domain.errors import StorageError
+from tracker.domain.plain import is_added
 from tracker.domain.times import iso
 
 Row = TypeVar("Row")
@@ -23,6 +26,8 @@ Convert = Callable[[Any], Any]
 class Columns(Generic[Row]):
     def __init__(self, row_class: type[Row], prefix: str = "") -> None:
         self.types: dict[str, type] = {}
+        # The columns of fields that the first release did not have.
+        self.added: set[str] = set()
         self._row_class = row_class
         fields = attrs.fields(cast(Any, row_class))
         self._values = attrgetter(*(field.name for field in fields))
@@ -31,6 +36,7 @@ class Columns(Generic[Row]):
         self._nested: list[tuple[int, Columns[Any]]] = []
         for position, field in enumerate(fields):
             name, kind = prefix + field.name, without_none(field.type)
+            earlier = set(self.types)
             if get_origin(kind) is None and attrs.has(kind):
                 self._nested.insert(0, (position, nested := Columns[Any](kind, f"{name}_")))
                 self.types |= nested.types
@@ -39,7 +45,14 @@ class Columns(Generic[Row]):
                 self._converted.append((position, *conversion))
             else:
                 self.types[name] = kind
+            if is_added(field):
+                self.added |= self.types.keys() - earlier
         self._absent = [None] * len(self.types)
+
+    def with_extra(self, **extra: type) -> dict[str, type]:
+        """A table's columns. Added ones go last, so that the released ones keep their places."""
+        released = {name: kind for name, kind in self.types.items() if name not in self.added}
+        return released | extra | self.types
 
     def write(self, row: Row | None) -> list[Any]:
         if row is None:
@@ -78,8 +91,10 @@ def without_none(annotation: Any) -> Any:
 
 def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
     """To a column, and back."""
-    if get_origin(kind) is tuple:
+    if kind == tuple[str, ...]:
         return json.dumps, lambda text: tuple(json.loads(text))
+    if get_origin(kind) is tuple:
+        return lambda value: msgspec.json.encode(value).decode(), partial(msgspec.json.decode, type=kind)
     if issubclass(kind, Enum):
         return str, kind
     if kind is datetime:

@@ -8,6 +8,8 @@ from attrs import Factory, define
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, EventsJoined, PositionedEvent
+from tracker.domain.gaps import Gap
+from tracker.domain.untold_changes import GapsChanged
 
 _BULLETINS_A_ROUND = 100
 
@@ -26,6 +28,14 @@ class Commit:
     @property
     def last_version(self) -> int:
         return self.version + len(self.absorbed) + len(self.changes)
+
+    @property
+    def gaps_found(self) -> list[Gap]:
+        return [gap for change in self.changes if isinstance(change, GapsChanged) for gap in change.after]
+
+    @property
+    def gaps_filled(self) -> list[Gap]:
+        return [gap for change in self.changes if isinstance(change, GapsChanged) for gap in change.before]
 
 
 def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:

@@ -1,4 +1,4 @@
-"""The `events` table, and the view `events_now`."""
+"""The `events` table."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -8,9 +8,9 @@ from attrs import evolve, frozen
 from sqlite_utils import Database
 
 from projections.columns import Columns, upsert_rows
-from projections.expiry import has_expired
 from tracker.domain.bulletin import Bulletin, Format
 from tracker.domain.changes import Change
+from tracker.domain.doubts import Outlook
 from tracker.domain.situation import Situation
 from tracker.domain.values import Level, Mode, Phase, Potential, highest
 
@@ -30,6 +30,8 @@ class EventRow:
     levels_inferred: bool = False
     potential: Potential | None = None
     incomplete: bool = False
+    was_in_force: bool = False
+    outlook: Outlook | None = None
 
     def situation(self, **parts: Any) -> Situation:
         return Situation(
@@ -38,18 +40,14 @@ class EventRow:
             levels_inferred=self.levels_inferred,
             potential=self.potential,
             incomplete=self.incomplete,
+            was_in_force=self.was_in_force,
+            outlook=self.outlook,
             **parts,
         )
 
 
 _COLUMNS = Columns(EventRow)
 COLUMNS = _COLUMNS.types
-_EXPIRED = has_expired("expires_at")
-NOW_VIEW = f"""
-    SELECT event, mode, updated_at, expires_at,
-        iif({_EXPIRED}, 'expired', phase) AS phase, iif({_EXPIRED}, 'none', level) AS level, levels_inferred
-    FROM events
-"""
 
 
 def create(db: Database) -> None:

@@ -19,13 +19,18 @@ class PartTable(Generic[Row]):
     """Keyed by event and subject.
 
     `bulletin` last changed the row, in the order sent. Tides change as a table, and have none.
+    A table that history does not tell of is not `authored`, and lacks that column.
     """
 
-    def __init__(self, name: str, row_class: type[Row], key: str = "code", **extra: type) -> None:
+    def __init__(
+        self, name: str, row_class: type[Row], key: str = "code", *, authored: bool = True, **extra: type
+    ) -> None:
+        author = {"bulletin": str} if authored else {}
+        self._authored = authored
         self.name = name
         self._key = key
         self._columns = Columns(row_class)
-        self.columns = {"event": str, **self._columns.types, **extra, "bulletin": str}
+        self.columns = {"event": str, **self._columns.with_extra(**extra, **author)}
 
     def create(self, db: Database) -> Table:
         return db.table(self.name).create(
@@ -35,8 +40,9 @@ class PartTable(Generic[Row]):
     def read(
         self, db: Database, event: str, keys: Collection[str] | None = None
     ) -> tuple[dict[str, Row], Authors]:
+        author = "bulletin" if self._authored else "NULL"
         sql = (
-            f"SELECT {self._key}, bulletin, {', '.join(self._columns.types)} FROM {self.name} WHERE event = ?"
+            f"SELECT {self._key}, {author}, {', '.join(self._columns.types)} FROM {self.name} WHERE event = ?"
         )
         if keys is None:
             found = db.execute(sql, [event]).fetchall()
@@ -57,11 +63,19 @@ class PartTable(Generic[Row]):
         rows = edited.done()
         gone = [(event, key) for key in held.keys() - rows.keys()]
         db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
-        values = [(event, authors.get(key), *self._columns.write(row)) for key, row in rows.items()]
-        upsert_rows(db, self.name, ["event", "bulletin", *self._columns.types], values)
+        columns, values = (
+            ["event", *self._columns.types],
+            [[event, *self._columns.write(row)] for row in rows.values()],
+        )
+        if self._authored:
+            columns.append("bulletin")
+            values = [[*row, authors.get(key)] for key, row in zip(rows, values, strict=True)]
+        upsert_rows(db, self.name, columns, values)
 
     def credit(self, db: Database, event: str, authors: Authors) -> None:
         """Name each row's bulletin anew, once history has been worked out again."""
+        if not self._authored:
+            return
         sql = f"UPDATE {self.name} SET bulletin = ?1 WHERE event = ?2 AND {self._key} = ?3 AND bulletin != ?1"
         db.conn.executemany(
             sql, [(by, event, key) for (part, key), by in authors.items() if part == self.name]

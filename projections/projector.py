@@ -11,13 +11,14 @@ from projections import bulletins, changes, checkpoint, event_ids, events, zones
 from projections.bulletins import Received
 from projections.commits import Commit, by_event
 from projections.events import EventRow
-from projections.schema import MODULES, PARTS, TABLES, VIEWS
+from projections.present import VIEWS
+from projections.schema import MODULES, PARTS, TABLES
 from tracker.domain.bulletin import Bulletin, send_order
 from tracker.domain.changes import Change
 from tracker.domain.compare import compare
 from tracker.domain.errors import StorageError
 from tracker.domain.event import PositionedEvent
-from tracker.domain.history import Authors, Step, authors, steps
+from tracker.domain.history import Authors, Step, authors, gaps_of, steps, told
 from tracker.domain.identity import name_of
 from tracker.domain.situation import Situation
 
@@ -65,7 +66,7 @@ def replace_event(db: Database, stream: str, received: Sequence[Received], histo
     _delete(db, row.event, TABLES)  # another stream had the name, and is about to lose it
     in_order = sorted(received, key=lambda each: send_order(each.delivery.bulletin))
     bulletins.add(db, row.event, in_order, 1)
-    changes.add(db, row.event, [(step.bulletin, step.changes) for step in history], 1)
+    changes.add(db, row.event, [(step.bulletin, step.changes) for step in history], 1, gaps_of(history))
     event_ids.add(db, row.event, state.bulletins)
     _apply(db, row, [(state.bulletins[-1], list(compare(Situation(), state.situation)))])
     _credit(db, row.event, authors(history))
@@ -84,7 +85,8 @@ def _fold_event(db: Database, run: list[Commit], bulletins_of: BulletinsOf) -> N
     event_ids.add(db, name, (bulletin for bulletin, _ in history))
     in_sequence = all(commit.record.in_sequence for commit in run)
     if in_sequence:
-        changes.add(db, name, history, first_number)
+        to_tell = [(bulletin, told(made)) for bulletin, made in history]
+        changes.add(db, name, to_tell, first_number, [gap for commit in run for gap in commit.gaps_found])
     else:
         _rework_history(db, name, bulletins_of(stream, run[-1].last_version), run)
     _apply(db, evolve(held, event=name), history)
@@ -119,10 +121,16 @@ def _rework_history(db: Database, event: str, known: Sequence[Bulletin], run: li
     """The log is in the order of arrival. Work history out again from where that is not the order sent."""
     earliest = min(send_order(commit.record.delivery.bulletin) for commit in run)
     joined = any(commit.absorbed for commit in run)
-    kept = 0 if joined else sum(send_order(bulletin) < earliest for bulletin in known)
-    history = [(step.bulletin, step.changes) for step in steps(known, skip=kept)]
+    # A bulletin can also fill a gap that an earlier one had shown.
+    shown = [gap.shown_at for commit in run for gap in (*commit.gaps_found, *commit.gaps_filled)]
+    untouched = [
+        each for each in known if send_order(each) < earliest and all(each.sent_at < at for at in shown)
+    ]
+    kept = 0 if joined else len(untouched)
+    reworked = list(steps(known, skip=kept))
+    history = [(step.bulletin, step.changes) for step in reworked]
     db.execute("DELETE FROM changes WHERE event = ? AND number > ?", [event, kept])
-    changes.add(db, event, history, kept + 1)
+    changes.add(db, event, history, kept + 1, gaps_of(reworked))
     bulletins.renumber(db, [bulletin.id for bulletin, _ in history], kept + 1)
 
 

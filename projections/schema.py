@@ -8,45 +8,27 @@ from projections import (
     bulletins,
     changes,
     comments,
+    earlier_levels,
     earthquakes,
     estimates,
     event_ids,
     events,
+    gaps,
+    headlines,
     points,
     stations,
     tides,
     zones,
 )
 from projections.part_table import PartTable
+from projections.present import VIEWS
 
 # Raise it when a column comes to mean something else. A change of columns or views is noticed by itself.
 _VERSION = 2
 
-MODULES = (
-    events,
-    event_ids,
-    bulletins,
-    changes,
-    stations,
-    earthquakes,
-    estimates,
-    tides,
-    comments,
-    points,
-    zones,
-)
-PARTS: dict[str, PartTable[Any]] = {
-    table.name: table
-    for table in (
-        zones.TABLE,
-        stations.TABLE,
-        earthquakes.TABLE,
-        estimates.TABLE,
-        tides.TABLE,
-        comments.TABLE,
-        points.TABLE,
-    )
-}
+_PARTS = (zones, stations, earthquakes, estimates, tides, comments, points, headlines, gaps, earlier_levels)
+MODULES = (events, event_ids, bulletins, changes, *_PARTS)
+PARTS: dict[str, PartTable[Any]] = {module.TABLE.name: module.TABLE for module in _PARTS}
 TABLES: dict[str, Mapping[str, type]] = {
     "events": events.COLUMNS,
     "event_ids": event_ids.COLUMNS,
@@ -54,7 +36,6 @@ TABLES: dict[str, Mapping[str, type]] = {
     "changes": changes.COLUMNS,
     **{name: table.columns for name, table in PARTS.items()},
 }
-VIEWS = {"events_now": events.NOW_VIEW, "zones_now": zones.NOW_VIEW}
 
 # Tables of another layout are made anew.
 LAYOUT = f"{_VERSION}-{zlib.crc32(repr((TABLES, VIEWS)).encode()):08x}"

@@ -1,8 +1,7 @@
-"""The `zones` table, with each zone's English name and its stations' flags, and the view `zones_now`."""
+"""The `zones` table, with each zone's English name and its stations' flags."""
 
 from sqlite_utils import Database
 
-from projections.expiry import has_expired
 from projections.part_table import PartTable
 from tracker.domain.entities import Zone
 from tracker.places.forecast_zones import english_name
@@ -20,19 +19,6 @@ _FLAG = f"""UPDATE zones
     SET missing_stations = {_FLAGGED.format("missing")}, rising_stations = {_FLAGGED.format("rising")}
     WHERE event = :event AND (missing_stations != '[]' OR rising_stations != '[]'
         OR code IN (SELECT zone FROM stations WHERE event = :event AND (missing OR rising)))"""
-
-_EXPIRED = f"z.level = 'forecast' AND {has_expired('coalesce(z.expires_at, e.expires_at)')}"
-NOW_VIEW = f"""
-    SELECT z.event, e.mode, z.code, z.name, z.name_en,
-        iif({_EXPIRED}, 'none', z.level) AS level,
-        z.peak_level,
-        iif({_EXPIRED}, NULL, z.height_metres) AS height_metres,
-        iif({_EXPIRED}, NULL, z.height_qualifier) AS height_qualifier,
-        iif({_EXPIRED}, NULL, z.arrival_state) AS arrival_state,
-        iif({_EXPIRED}, NULL, z.arrival_time) AS arrival_time,
-        z.missing_stations, z.rising_stations, z.bulletin
-    FROM zones z JOIN events e USING (event)
-"""
 
 
 def create(db: Database) -> None:

@@ -25,6 +25,7 @@ needs_jma = pytest.mark.skipif(not JMA.is_dir(), reason="JMA's telegrams are not
 START = datetime(2020, 1, 1, 3, tzinfo=UTC)  # noon in Japan
 A, B, C = "20200101115800", "20200101121000", "20200101122000"
 QUAKE = Quake(START - timedelta(minutes=2), "三陸沖", 38.0, 143.0, 10, 7.5)
+EVACUATE = "ただちに避難してください。"
 COMMAND = [sys.executable, "-m", "tracker"]
 
 
@@ -45,6 +46,12 @@ def warn(minutes, ids=A, *, seconds=0, expires=None, **levels):
 def inform(minutes, *stations, ids=A, seconds=0, serial=None, **levels):
     numbered = {"serial": serial} if serial else {}
     return information(at(minutes, seconds), zones(**levels), stations, event_id=ids, **numbered)
+
+
+def saying(bulletin, words):
+    """A built bulletin whose fixed comments have these words."""
+    assert b"<Text/>" in bulletin
+    return bulletin.replace(b"<Text/>", f"<Text>{words}</Text>".encode())
 
 
 def tracking(*bulletins):

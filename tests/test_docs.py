@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import ROOT, SCENARIOS, environment, run
 from tracker.cli.group import cli
-from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.untold_changes import STORED_TYPES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -61,7 +61,7 @@ def test_every_command_option_and_change_is_documented():
         *(p.opts[0] for c in cli.commands.values() for p in c.params if p.opts[0].startswith("--")),
     ]
     assert [word for word in words if f"`{word}" not in commands] == []
-    assert [name for name in CHANGE_TYPES if f"`{name}`" not in catalogue] == []
+    assert [name for name in STORED_TYPES if f"`{name}`" not in catalogue] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,13 +13,15 @@ from projections import bulletins, changes
 from projections.bulletins import BulletinEntry
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.errors import NotFoundError, StorageError
-from tracker.domain.history import HistoryEntry
+from tracker.domain.gaps import Gap
+from tracker.domain.history import HistoryEntry, of_zone
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, within_zone
-from tracker.domain.times import YEARS, utc
+from tracker.domain.times import utc
 from tracker.queries import lookup, overview
 from tracker.queries.diff import Endpoint, diff
-from tracker.queries.timeline import Timeline, When
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
 from tracker.storage.store import Store
 
 # The readers and the audit are imported where they are used, so that a query starts without them.
@@ -27,8 +29,6 @@ if TYPE_CHECKING:
     from tracker.audit.event_audit import Audit
     from tracker.services.ingest import IngestReport
     from tracker.services.verify import Verification
-
-_EVER = When(datetime(YEARS[-1], 12, 31, tzinfo=UTC))
 
 
 class Tracker:
@@ -103,7 +103,7 @@ class Tracker:
         when = When.of(at, known_at)
         if event is None:
             with self._store.reading():
-                nation = overview.national_view(self._store, when)
+                nation = overview.national_view(self._store, when).state()
             if zone is None:
                 return nation
             code = lookup.find_zone(zone, ((z.code, z.name) for z in nation.zones))
@@ -143,7 +143,7 @@ class Tracker:
             told = timeline.history()
             if zone is not None:
                 code = lookup.find_zone(zone, changes.names(self._store.db, timeline.row.event, "zone"))
-                told = [change for change in told if change.zone == code]
+                told = list(of_zone(told, code))
             if station is not None:
                 code = lookup.find_station(
                     station, changes.names(self._store.db, timeline.row.event, "station")
@@ -153,7 +153,7 @@ class Tracker:
 
     def diff(self, event: str, start: Endpoint, end: Endpoint) -> Sequence[HistoryEntry]:
         """The net changes between two bulletins, each by number or id, or times. 0 is before the first."""
-        with self._timeline(event, _EVER) as timeline:
+        with self._timeline(event, When.of()) as timeline:
             return diff(timeline, start, end)
 
     def audit(self, event: str, *, lang: str = "en") -> "Audit":
@@ -161,16 +161,16 @@ class Tracker:
         from tracker.audit.event_audit import audit
         from tracker.wording.language import Language
 
-        with self._timeline(event, _EVER) as timeline:
+        with self._timeline(event, When.of()) as timeline:
             received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
-            return audit(timeline.row.event, timeline.steps, received, When.of().at, Language(lang))
+            return audit(timeline.row.event, timeline.steps, received, timeline.when.clock, Language(lang))
 
     def bulletins(self, event: str | None = None) -> Sequence[BulletinEntry]:
         """The bulletins of one event or of all, in the order sent."""
         if event is None:
             with self._store.reading() as db:
                 return bulletins.select(db)
-        with self._timeline(event, _EVER) as timeline:
+        with self._timeline(event, When.of()) as timeline:
             return timeline.bulletins
 
     def show(self, bulletin: str) -> bytes:
@@ -184,7 +184,7 @@ class Tracker:
         """Write an event as a scenario, with its receive times, into a new or empty folder."""
         from tracker.services.export import export
 
-        with self._timeline(event, _EVER) as timeline:
+        with self._timeline(event, When.of()) as timeline:
             export(self._store, timeline.bulletins, Path(folder))
 
     def rebuild(self) -> None:
@@ -218,3 +218,19 @@ class Application(Tracker):
     @property
     def store(self) -> Store:
         return self._store
+
+    def nation(self, *, at: datetime | None, known_at: datetime | None) -> overview.Nation:
+        with self._store.reading():
+            return overview.national_view(self._store, When.of(at, known_at))
+
+    def events_for_people(self, *, all: bool) -> Sequence[EventSummary]:
+        """Also those that JMA is looking into, though they have no tsunami bulletin yet."""
+        with self._store.reading():
+            return overview.list_events(
+                self._store, When.of(), include_earthquakes=all, include_investigations=True
+            )
+
+    def gaps(self, event: str, *, at: datetime | None, known_at: datetime | None) -> Sequence[Gap]:
+        """Those that had begun by then."""
+        with self._timeline(event, When.of(at, known_at)) as timeline:
+            return [gap for gap in timeline.gaps if gap.since is None or gap.since <= timeline.when.sent_by]

@@ -65,7 +65,7 @@ def test_json_is_exactly_to_dict(drills):
 def test_events_lists_the_state_without_its_lists(drills):
     (listed,) = [event for event in run_json("events") if event["event"].startswith(NANKAI)]
     state = run_json("state", NANKAI, "--at", listed["as_of"])
-    assert listed == {name: value for name, value in state.items() if not isinstance(value, list)}
+    assert listed == {k: value for k, value in state.items() if k == "doubts" or not isinstance(value, list)}
 
 
 def test_the_replay_tells_the_worst_first_and_marks_failures_without_colour():

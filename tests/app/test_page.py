@@ -8,11 +8,25 @@ from statistics import median
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import JMA, A, at, needs_jma, program, run, run_json, sql, warn
+from tests.support import (
+    EVACUATE,
+    JMA,
+    A,
+    at,
+    inform,
+    needs_jma,
+    program,
+    run,
+    run_json,
+    saying,
+    sql,
+    warn,
+    zones,
+)
 from tests.wording import made_up
 from tracker import Tracker
 from tracker.reports.geography import geography
-from tracker.testing import Station, Zone, information
+from tracker.testing import Estimate, Station, Zone, information, offshore, retraction, warning
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 expect.set_options(timeout=30_000)
@@ -140,6 +154,43 @@ def test_a_report_opens_at_the_worst_and_only_its_end_says_what_came_since(page)
     expect(page.locator("#status")).to_contain_text("Since then. Stale")
 
 
+def test_a_missed_warning_is_hatched_on_the_chart_and_told_in_the_banner(page):
+    lowered = warning(at(300), [Zone("210", "advisory", last_level="warning")], event_id=A)
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warn(0, iwate="major_warning"), lowered)
+    report(page, A)
+    expect(page.locator("#status")).to_contain_text("Major warning in force (in doubt)")
+    expect(page.locator("#levels .gap").first).to_be_visible()
+    page.click("#next")
+    expect(page.locator("#changes")).to_contain_text("levels after 12:00 are in doubt")
+    expect(page.locator("#status")).not_to_contain_text("(in doubt)")
+
+
+def test_a_whole_sequence_has_no_hatching(page, drills):
+    report(page, "20251105")
+    expect(page.locator("#levels .name").first).to_be_visible()
+    assert page.locator("#levels .gap").count() == 0
+
+
+def test_orders_estimates_and_a_retractions_reason_stay_with_their_time(page):
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(
+            saying(warning(at(0), zones(iwate="advisory"), event_id=A, comments=["0149"]), EVACUATE),
+            offshore(at(5), [Station("21090", "岩手釜石沖", 1.6)], [Estimate("210", 5)], event_id=A),
+            inform(9, iwate="advisory"),
+            retraction(at(12), "information", event_id=A, text="機器の誤作動"),
+        )
+    report(page, A)
+    page.locator("#slider").fill("3")
+    expect(page.locator("#side > :first-child")).to_contain_text(
+        f"JMA, 12:00 (Warning bulletin)Evacuate now. {EVACUATE}"
+    )
+    expect(page.locator("#estimates")).to_contain_text("Iwate5 m")
+    expect(page.locator("#statements")).to_contain_text(
+        "JMA, 12:12 (Tsunami information, retraction)機器の誤作動"
+    )
+
+
 def test_an_advisory_shows_its_points(page, drills):
     report(page, "nwpta")
     assert (page.locator("#map .point").count(), page.locator("#map .cancelled").count()) == (4, 1)
@@ -166,7 +217,9 @@ def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, ser
         expect(page.locator("#status")).to_contain_text("Stale")
         assert drawn(page) == {"210": "warning"}
         expect(page.locator("#zoom")).to_have_text("Zoom in")
-        page.locator("#zones").get_by_role("button", name="Iwate").click()
+        expect(page.locator("#status > div")).not_to_contain_text("in force")
+        expect(page.locator("#stale")).to_contain_text(f"{A} · 1 Jan 2020")
+        page.locator("#stale").get_by_role("button", name="Iwate").click()
         expect(page.locator("#detail")).to_contain_text("None → Warning")
         page.select_option("#events", "")
         expect(page.locator("#player")).to_be_hidden()
@@ -178,7 +231,7 @@ def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, ser
     run("follow", "inbox", "--once", "--interval", 3600)
     expect(page.locator("#subtitle")).to_contain_text("inbox: last good poll")
     expect(page.locator("#trouble")).to_be_hidden()
-    sql("UPDATE followed_sources SET last_good_at = '2020-01-01T00:00:00Z'")
+    sql("UPDATE followed_sources SET last_good_at = '2020-01-01T00:00:00Z', continuous = 1")
     expect(page.locator("#trouble")).to_contain_text("The data may be old")
     served.terminate()
     expect(page.locator("#trouble")).to_contain_text("Lost the server")

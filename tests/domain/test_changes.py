@@ -43,7 +43,7 @@ def assert_carried(old, new):
         pytest.param(part, field, id=f"{part}.{field.name}")
         for part, row in PARTS.items()
         for field in attrs.fields(row)
-        if field.name != "code"
+        if field.name not in ("code", "key", "kind")
     ],
 )
 def test_a_field_of_a_row(part, field):
@@ -51,6 +51,8 @@ def test_a_field_of_a_row(part, field):
     if part == "zones" and field.name == "level":
         row = attrs.evolve(row, peak_level=Level.WARNING)
     changed = attrs.evolve(row, **{field.name: example(field.type, 1)})
+    if part == "stations":  # it is either of the other two
+        changed = attrs.evolve(changed, missing=changed.first_wave_missing or changed.height_missing)
     assert_carried(Situation(**{part: {"a": row}}), Situation(**{part: {"a": changed}}))
 
 

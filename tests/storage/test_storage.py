@@ -32,6 +32,8 @@ def test_a_bulletin_is_a_record_and_an_event_for_each_change_in_plain_json():
         "bulletin_recorded",
         "zone_level_changed",
         "phase_changed",
+        "was_in_force_changed",
+        "headlines_changed",
         "key_claimed",
     ]
     assert log[2][1] == {

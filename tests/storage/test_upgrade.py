@@ -34,7 +34,7 @@ from tests.support import (
 )
 from tracker import Tracker
 from tracker.api import Application
-from tracker.queries.change_feed import updates_since
+from tracker.queries.change_feed import ChangeFeed
 from tracker.testing import retraction
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and permissions")
@@ -75,13 +75,13 @@ def log_entries():
     return sql("SELECT rowid, * FROM stored_events")
 
 
-def test_it_appends_a_correction_for_just_the_events_that_differ_and_rewrites_nothing(release, old, fresh):
+def test_it_appends_one_correction_for_an_event_and_rewrites_nothing(release, old, fresh):
     entries, bulletins = log_entries(), release.json("bulletins")
     done = run("state", "--format", "json")
     assert ({z["code"]: z["level"] for z in json.loads(done.stdout)["zones"]}, done.stderr) == (CORRECTED, "")
     upgraded = log_entries()
     assert upgraded[: len(entries)] == entries
-    assert sorted(json.loads(e[4])["event"] for e in upgraded if e[3] == "event_restated") == [A, B]
+    assert sorted(json.loads(e[4])["event"] for e in upgraded if e[3] == "event_restated") == sorted(fresh)
     with Tracker(old) as tracker:
         assert (answers(tracker), tracker.verify().differences) == (fresh, ())
         assert {b.id: b.to_dict()["received_at"] for b in tracker.bulletins()} == {
@@ -127,7 +127,7 @@ def test_killed_at_any_step_it_finishes_the_next_time(old, fresh):
             assert (answers(tracker), tracker.verify().differences) == (fresh, ())
         assert sql(
             "SELECT count(*) FROM stored_events WHERE topic = 'event_restated'", path=f"{step}.db"
-        ) == [(2,)]
+        ) == [(len(fresh),)]
     assert step > 50
 
 
@@ -141,12 +141,13 @@ def test_processes_that_upgrade_at_once_show_progress_and_correct_it_once(releas
     assert [{z["code"]: z["level"] for z in json.loads(out)["zones"]} for out, _ in told] == [CORRECTED] * 3
     assert any("up to date" in progress for _, progress in told)
     assert run_json("verify", *where)["ok"]
+    once_each = [(len(run_json("events", "--all", *where)),)]
     restated = "SELECT count(*) FROM {} WHERE topic = 'event_restated'"
     if shared:
         with psycopg.connect(log) as connection:
-            assert connection.execute(restated.format("tsunami_events")).fetchall() == [(2,)]
+            assert connection.execute(restated.format("tsunami_events")).fetchall() == once_each
     else:
-        assert sql(restated.format("stored_events")) == [(2,)]
+        assert sql(restated.format("stored_events")) == once_each
 
 
 @linux_only
@@ -282,13 +283,14 @@ def test_an_old_bulletin_that_joined_two_events_is_never_streamed_with_anothers_
     for data in (*story, retraction(at(5), event_id=f"{A} {B}")):
         release.run("ingest", "-", input=data, text=False)
     with Application("tsunami.db") as tracker:
-        updates, _ = updates_since(tracker.store, 0)
+        updates = ChangeFeed(tracker.store, at(600), 0).updates(at(600))
     assert {change.after for change in updates[-1].changes if change.type == "zone_level_changed"} == {"none"}
 
 
 def test_a_writer_that_the_release_overtakes_leaves_a_sound_log(release, monkeypatch):
-    release.run("ingest", "-", input=warn(0, iwate="major_warning"), text=False)
-    lowered = inform(5, iwate="none") + retraction(at(6), "information", event_id=A)
+    release.run("ingest", "-", input=warn(0, B, noto="advisory"), text=False)
+    lowered = warn(0, iwate="major_warning") + inform(5, iwate="none")
+    lowered += retraction(at(6), "information", event_id=A)
     Path("inbox").mkdir()
     with (
         release.start("follow", "inbox", "--interval", 0.05) as following,
@@ -301,11 +303,14 @@ def test_a_writer_that_the_release_overtakes_leaves_a_sound_log(release, monkeyp
             Path("both.xml").write_bytes(lowered)
             Path("both.xml").rename("inbox/both.xml")
             eventually(
-                lambda: sql("SELECT count(*) FROM stored_events WHERE topic = 'bulletin_recorded'") == [(3,)]
+                lambda: sql("SELECT count(*) FROM stored_events WHERE topic = 'bulletin_recorded'") == [(4,)]
             )
             following.kill()
             return record(deliveries)
 
         monkeypatch.setattr(tracker.store.log, "record", overtaken)
-        tracker.ingest(warn(9, iwate="warning"))
+        try:
+            tracker.ingest(warn(9, iwate="warning"))
+        finally:
+            following.kill()
         assert (tracker.state(A).level, tracker.verify().differences) == ("warning", ())

@@ -20,7 +20,15 @@ from tracker.testing.bulletins import Header
 from tracker.web.server import application
 
 PINNED = Path(__file__).parents[1] / "fixtures/surface.json"
-INTERNAL_COLUMNS = ("stream", "version", "received_microsecond", "says_warnings_in_force")
+INTERNAL_COLUMNS = (
+    "stream",
+    "version",
+    "received_microsecond",
+    "says_warnings_in_force",
+    "outlook_type",
+    "outlook_since",
+)
+INTERNAL_TABLES = ("projection_position", "gaps", "earlier_levels")
 
 
 def signature(function):
@@ -56,14 +64,13 @@ def columns():
         with tracker.Tracker(path := Path(folder, "t.db")) as empty:
             empty.events()
         with closing(sqlite3.connect(path)) as db:
-            names = db.execute(
-                "SELECT name FROM sqlite_master WHERE type != 'index' AND name != 'projection_position'"
-            )
+            names = db.execute("SELECT name FROM sqlite_master WHERE type != 'index'")
             return {
                 table: " ".join(
                     c[1] for c in db.execute(f"PRAGMA table_info({table})") if c[1] not in INTERNAL_COLUMNS
                 )
                 for (table,) in sorted(names)
+                if table not in INTERNAL_TABLES
             }
 
 

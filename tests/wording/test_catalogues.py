@@ -116,7 +116,8 @@ def test_every_call_gives_the_values_that_its_phrase_names():
 def test_no_japanese_is_left_in_code_outside_msgids():
     msgids = {msgid for phrase in template() for msgid in phrase}
     for path in sources():
-        if path.relative_to(PACKAGE).parts[0] not in FRONT:
+        # That one module reads JMA's Japanese, and writes none.
+        if path.relative_to(PACKAGE).parts[0] not in FRONT or path.name == "jma_prose.py":
             continue
         if path.suffix == ".py":
             nodes = list(ast.walk(tree(path)))

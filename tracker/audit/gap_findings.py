@@ -1,22 +1,42 @@
-"""A gap in words."""
+"""A gap as a finding, with its evidence in words."""
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 
 from tracker.audit.finding import Finding, cited, only
-from tracker.audit.gaps import Evidence, Gap
+from tracker.domain.bulletin import Bulletin
+from tracker.domain.gaps import Evidence, Gap, Move
 from tracker.wording.language import Language
 
 
-def gap_finding(gap: Gap, t: Language) -> Finding:
-    zone = only([code for code, _, _ in gap.zones])
-    return Finding(
-        type="missed_bulletin", bulletin=gap.bulletin.id, zone=zone, station=None, message=_message(gap, t)
-    )
+def gap_findings(gap: Gap, shown_by: Bulletin, t: Language) -> Iterator[Finding]:
+    def finding(type: str, moves: Sequence[Move], message: str) -> Finding:
+        zone = only([move.code for move in moves])
+        return Finding(type=type, bulletin=gap.bulletin, zone=zone, station=None, message=message)
+
+    bulletin = cited(shown_by, t)
+    if gap.evidence is not Evidence.VANISHED:
+        # What a later bulletin adds to a want of any warning is no evidence in this one.
+        shown = gap.moves if gap.evidence in (Evidence.LEVELS, Evidence.RACE) else _listed(gap)
+        yield finding("missed_bulletin", shown, _message(gap, bulletin, _zones(shown, t), t))
+    if vanished := [move for move in gap.moves if move.vanished]:
+        zones = [
+            t("{zone} ({level})", zone=t.zone(move.code), level=t.term("level within a sentence", move.held))
+            for move in vanished
+        ]
+        message = t(
+            "{bulletin} leaves out zones that no bulletin of ours has lifted: {zones}.",
+            bulletin=bulletin,
+            zones=t.join(zones, 5),
+        )
+        yield finding("warning_vanished", vanished, message)
 
 
-def _message(gap: Gap, t: Language) -> str:
-    bulletin, zones, numbers = cited(gap.bulletin, t), _zones(gap, t), _runs(gap.numbers, t)
+def _listed(gap: Gap) -> list[Move]:
+    return [move for move in gap.moves if not move.vanished and gap.evidence is Evidence.LAST_LEVEL]
+
+
+def _message(gap: Gap, bulletin: str, zones: str, t: Language) -> str:
+    numbers = t.runs(gap.numbers)
     match gap.evidence:
         case Evidence.LAST_LEVEL:
             return t(
@@ -39,7 +59,7 @@ def _message(gap: Gap, t: Language) -> str:
                 bulletin=bulletin,
                 zones=zones,
             )
-        case Evidence.NO_WARNING:
+        case Evidence.NO_WARNING | Evidence.VANISHED:
             return t("A warning bulletin is missing: we hold none from before {bulletin}.", bulletin=bulletin)
         case Evidence.SERIAL:
             return t(
@@ -51,22 +71,14 @@ def _message(gap: Gap, t: Language) -> str:
             return t("{bulletin} lacks part {numbers}.", bulletin=bulletin, numbers=numbers)
 
 
-def _zones(gap: Gap, t: Language) -> str:
-    worst_first = sorted(gap.zones, key=lambda zone: -zone[2].rank)
+def _zones(moves: Sequence[Move], t: Language) -> str:
     words = [
         t(
             "{zone} at {shown} (we held {held})",
-            zone=t.zone(code),
-            shown=t.term("level within a sentence", shown),
-            held=t.term("level within a sentence", held),
+            zone=t.zone(move.code),
+            shown=t.term("level within a sentence", move.level),
+            held=t.term("level within a sentence", move.held),
         )
-        for code, held, shown in worst_first
+        for move in sorted(moves, key=lambda move: -move.level.rank)
     ]
     return t.join(words, 2)
-
-
-def _runs(numbers: Sequence[int], t: Language) -> str:
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return t.join(
-        [t("{first} to {last}", first=run[0], last=run[-1]) if run[1:] else str(run[0]) for run in runs]
-    )

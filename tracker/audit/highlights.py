@@ -18,6 +18,13 @@ def troubled_stations(audit: Audit) -> list[StationSummary]:
 
 
 def shows_bounds(audit: Audit) -> bool:
-    return any(zone.bounds for zone in affected_zones(audit)) or any(
+    shown = (
+        "minutes_to_first_warning",
+        "minutes_at_level",
+        "lifted_at",
+        "forecast_height",
+        "highest_observed",
+    )
+    return any(zone.bounds.keys() & shown for zone in affected_zones(audit)) or any(
         station.bounded for station in troubled_stations(audit)
     )

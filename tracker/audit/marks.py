@@ -1,14 +1,15 @@
 """Changes that JMA did not mark as changes."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tracker.audit.finding import Finding, cited, only
-from tracker.audit.gaps import Gap
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Mark, has_jma_ids, scope
+from tracker.domain.changes import Change
 from tracker.domain.effective import is_superseded_twin
+from tracker.domain.gaps import Gap
 from tracker.domain.history import HistoryEntry, Step, entry
-from tracker.domain.values import Level
+from tracker.domain.values import Height, Level, Qualifier
 from tracker.wording.catalogue import Phrase
 from tracker.wording.change_phrases import word_change
 from tracker.wording.language import Language
@@ -32,7 +33,7 @@ class _Aspect(NamedTuple):
 
 def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) -> Iterator[Finding]:
     # After a gap, the mark may have been on a bulletin that we lack.
-    after_gap = {gap.bulletin.id for gap in gaps}
+    after_gap = {gap.bulletin for gap in gaps}
     newest: dict[Kind, Bulletin] = {}
     for step in steps:
         bulletin = step.bulletin
@@ -49,6 +50,7 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
             for change in step.changes
             if _Aspect(change.type, None if change.part == "earthquakes" else change.subject) in needed
             and (change.before is not None or change.part == "points")
+            and not _only_goes_off_scale(change)
         ]
         if changes:
             message = t(
@@ -60,6 +62,12 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
             yield Finding(
                 type="unmarked_change", bulletin=bulletin.id, zone=zone, station=station, message=message
             )
+
+
+def _only_goes_off_scale(change: Change[Any]) -> bool:
+    """JMA adds 以上 to a height without marking it as revised."""
+    before = change.before
+    return isinstance(before, Height) and change.after == Height(before.metres, Qualifier.AT_LEAST)
 
 
 def _in_words(change: HistoryEntry, t: Language) -> str:
@@ -84,7 +92,7 @@ def _lacks_information(step: Step, steps: Sequence[Step], gaps: Sequence[Gap]) -
     """Information bulletins move arrivals on between warnings, so without them the mark may be elsewhere."""
     later = (s.bulletin for s in steps if s.bulletin.sent_at >= step.bulletin.sent_at)
     following = next((bulletin for bulletin in later if bulletin.kind is Kind.INFORMATION), None)
-    return following is None or any(gap.bulletin is following for gap in gaps)
+    return following is None or any(gap.bulletin == following.id for gap in gaps)
 
 
 def _unmarked(bulletin: Bulletin, previous: Bulletin | None) -> Iterator[_Aspect]:

@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from attrs import frozen
 
-from tracker.audit.gaps import Evidence, Gap
+from tracker.audit import bounds as bound
 from tracker.domain.bulletin import Kind
 from tracker.domain.endings import has_expired, is_lifting
 from tracker.domain.entities import Station
+from tracker.domain.gaps import Gap
 from tracker.domain.history import Step
 from tracker.domain.plain import Plain
 from tracker.domain.situation import Situation
@@ -19,8 +20,6 @@ from tracker.places.forecast_zones import english_name
 
 # The situation from each time on.
 Course = Sequence[tuple[datetime, Situation]]
-
-AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
 
 
 @frozen
@@ -52,7 +51,7 @@ class Span(Plain):
 
 @frozen
 class StationSummary(Plain):
-    """`bounded`: bulletins are missing, so a span may have begun or ended sooner, or be lacking."""
+    """`bounded`: a span begins or ends just after missing bulletins, so it may have done so sooner."""
 
     code: str
     name: str
@@ -95,32 +94,35 @@ def _zone_summary(code: str, course: Course, gaps: Sequence[Gap]) -> ZoneSummary
     seconds: dict[Level, float] = defaultdict(float)
     for (start, situation), (end, _) in pairwise([*course, course[-1]]):
         seconds[situation.level_of(code)] += (end - start).total_seconds()
+    minutes = {
+        level: round(seconds.get(level, 0) / 60, 1)
+        for level in reversed(Level)
+        if level is not Level.NONE and (level in seconds or level in bound.unseen_levels(code, gaps))
+    }
     figures = {
         "first_warned_at": warned_at,
         "minutes_to_first_warning": _minutes(min(origins, default=None), warned_at),
         "peak_level": zone.peak_level,
-        "minutes_at_level": {
-            level: round(seconds[level] / 60, 1)
-            for level in reversed(Level)
-            if level.rank and level in seconds
-        },
+        "minutes_at_level": minutes,
         "lifted_at": lifted_at,
         "forecast_height": _highest_forecast(code, course),
         "highest_observed": tallest(station.height for station in stations),
         "first_wave_at": first_wave_at,
         "minutes_warning_to_first_wave": _minutes(warned_at, first_wave_at),
     }
-    bounds = dict(_bounds(code, warned_at, lifted_at, gaps))
-    if zone.level is not Level.NONE:
-        bounds.setdefault("minutes_at_level", AT_LEAST)  # counted only as far as the last bulletin
-    if any(station.missing or (station.height and station.height.metres is None) for station in stations):
-        bounds["highest_observed"] = AT_LEAST
+    bounds = dict(
+        chain(
+            bound.of_levels(code, zone.peak_level, warned_at, lifted_at, gaps),
+            bound.of_durations(code, minutes, zone.level, gaps),
+            bound.of_waves(stations),
+        )
+    )
     return ZoneSummary(
         code=code,
         name=zone.name,
         name_en=english_name(code),
         **figures,  # type: ignore[arg-type]
-        bounds={figure: bound for figure, bound in bounds.items() if figures[figure] not in (None, {})},
+        bounds={figure: way for figure, way in bounds.items() if figures.get(figure, True) is not None},
     )
 
 
@@ -143,27 +145,6 @@ def _highest_forecast(code: str, course: Course) -> Height | None:
     return tallest([height for height in peak if height.metres is not None] or peak)
 
 
-def _bounds(
-    code: str, warned_at: datetime | None, lifted_at: datetime | None, gaps: Sequence[Gap]
-) -> Iterator[tuple[str, str]]:
-    for gap in gaps:
-        if not gap.is_of_warnings:
-            continue
-        # A warning that we lack may have moved any zone and moved it back.
-        yield from (("peak_level", AT_LEAST), ("forecast_height", AT_LEAST), ("minutes_at_level", UNCERTAIN))
-        revealed_at = gap.bulletin.sent_at
-        # A warning says what each zone had before it, which settles the zones that it shows unmoved.
-        in_doubt = gap.evidence is not Evidence.LAST_LEVEL or any(code == zone for zone, _, _ in gap.zones)
-        if in_doubt and warned_at and revealed_at <= warned_at:
-            yield from (("first_warned_at", AT_MOST), ("minutes_to_first_warning", AT_MOST))
-            yield "minutes_warning_to_first_wave", AT_LEAST
-        lifted_here = gap.evidence is Evidence.LAST_LEVEL and any(
-            z == code and was.in_force for z, _, was in gap.zones
-        )
-        if in_doubt and revealed_at == lifted_at and not lifted_here:
-            yield "lifted_at", AT_MOST
-
-
 def _minutes(start: datetime | None, end: datetime | None) -> float | None:
     return round((end - start).total_seconds() / 60, 1) if start and end else None
 
@@ -172,19 +153,24 @@ def station_summaries(course: Course, gaps: Sequence[Gap]) -> tuple[StationSumma
     stations: dict[str, Station] = {}
     for _, situation in course:
         stations |= situation.stations
-    kinds = {gap.bulletin.kind for gap in gaps if not gap.is_of_warnings}
-    return tuple(
-        StationSummary(
-            code=code,
-            name=station.name,
-            zone=station.zone,
-            offshore=station.offshore,
-            height=station.height,
-            missing=tuple(_spans(course, code, "missing")),
-            rising=tuple(_spans(course, code, "rising")),
-            bounded=Kind.OFFSHORE in kinds if station.offshore else bool(kinds - {Kind.OFFSHORE}),
-        )
-        for code, station in sorted(stations.items())
+    return tuple(_station_summary(stations[code], course, gaps) for code in sorted(stations))
+
+
+def _station_summary(station: Station, course: Course, gaps: Sequence[Gap]) -> StationSummary:
+    missing, rising = (tuple(_spans(course, station.code, flag)) for flag in ("missing", "rising"))
+    own = (
+        gap for gap in gaps if not gap.is_of_warnings and (gap.shown_by is Kind.OFFSHORE) == station.offshore
+    )
+    ends = {time for span in (*missing, *rising) for time in (span.since, span.until)}
+    return StationSummary(
+        code=station.code,
+        name=station.name,
+        zone=station.zone,
+        offshore=station.offshore,
+        height=station.height,
+        missing=missing,
+        rising=rising,
+        bounded=any(gap.until in ends for gap in own),
     )
 
 

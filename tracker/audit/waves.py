@@ -1,16 +1,17 @@
-"""Waves that were higher than forecast, and warnings that went without being lifted."""
+"""Waves that were higher than forecast."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from tracker.audit.finding import Finding, cited, only
-from tracker.audit.gaps import Gap
-from tracker.domain.bulletin import Action, Kind
-from tracker.domain.changes import StationHeightChanged, ZoneLevelChanged
+from tracker.audit.finding import Finding
+from tracker.domain.bulletin import Kind
+from tracker.domain.changes import StationHeightChanged
 from tracker.domain.entities import Zone
+from tracker.domain.gaps import Gap
 from tracker.domain.history import Step
-from tracker.domain.values import Level, Qualifier
+from tracker.domain.values import Level
+from tracker.domain.worsening import is_above_forecast, upper_bound
 from tracker.wording.catalogue import Phrase
 from tracker.wording.language import Language
 
@@ -46,8 +47,13 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
                 continue
             else:
                 zone = forecasts[index].after.situation.at(when).zones.get(change.zone or "")
-            bound = _upper_bound(zone) if zone else None
-            if zone and bound and change.after.metres > bound and (change.subject, bound) not in told:
+            bound = upper_bound(zone) if zone else None
+            if (
+                zone
+                and bound
+                and is_above_forecast(change.after, zone)
+                and (change.subject, bound) not in told
+            ):
                 told.add((change.subject, bound))
                 message = _exceeded(change, when, zone, bound, t, before_any_forecast=index < 0)
                 yield Finding(
@@ -92,52 +98,4 @@ def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
 
 def _in_doubt(zone: str | None, later: Sequence[Step], gaps: Sequence[Gap]) -> bool:
     """Whether the next forecast shows that a warning we lack had moved this zone."""
-    return any(
-        gap.bulletin is step.bulletin and any(code == zone for code, _, _ in gap.zones)
-        for step in later
-        for gap in gaps
-    )
-
-
-def _upper_bound(zone: Zone) -> float | None:
-    height = zone.height
-    if height is None or height.qualifier in (Qualifier.OVER, Qualifier.AT_LEAST):
-        return None
-    if height.qualifier is Qualifier.HIGH:
-        return 3.0
-    if height.qualifier is Qualifier.UNSTATED:
-        return {Level.ADVISORY: 1.0, Level.FORECAST: 0.2}.get(zone.level)
-    return height.metres
-
-
-def vanished_warnings(steps: Sequence[Step], t: Language) -> Iterator[Finding]:
-    for step in steps:
-        bulletin = step.bulletin
-        listed = {zone.code for zone in bulletin.forecast or ()}
-        gone = [
-            change
-            for change in step.changes
-            if isinstance(change, ZoneLevelChanged) and change.before.rank >= Level.ADVISORY.rank
-            if change.after is Level.NONE and change.zone not in listed
-        ]
-        if gone and bulletin.action is not Action.RETRACTED:
-            zones = [
-                t(
-                    "{zone} ({level})",
-                    zone=t.zone(change.zone, change.name),
-                    level=t.term("level within a sentence", change.before),
-                )
-                for change in gone
-            ]
-            message = t(
-                "{bulletin} leaves out zones that no bulletin of ours has lifted: {zones}.",
-                bulletin=cited(bulletin, t),
-                zones=t.join(zones, 5),
-            )
-            yield Finding(
-                type="warning_vanished",
-                bulletin=bulletin.id,
-                zone=only([change.zone for change in gone]),
-                station=None,
-                message=message,
-            )
+    return any(gap.bulletin == step.bulletin.id and gap.move_of(zone) for step in later for gap in gaps)

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 
+from tracker.audit import bound_phrases as bounded
 from tracker.audit import highlights
 from tracker.audit.event_audit import Audit
-from tracker.audit.summary import AT_LEAST, AT_MOST, UNCERTAIN, Span, ZoneSummary
+from tracker.audit.summary import ZoneSummary
 from tracker.cli.terminal import Terminal, stressed
-from tracker.wording.language import Language
-
-_SIGNS = {AT_MOST: "<=", AT_LEAST: ">=", UNCERTAIN: "~"}
 
 
 def show_audit(out: Terminal, audit: Audit) -> None:
@@ -32,7 +30,11 @@ def show_audit(out: Terminal, audit: Audit) -> None:
                 t("上昇中 rising (JST)"),
             ],
             [
-                [t.station(s.name), _spans(s.missing, s.bounded, t), _spans(s.rising, s.bounded, t)]
+                [
+                    t.station(s.name),
+                    bounded.spans(s, s.missing, audit.doubts, t),
+                    bounded.spans(s, s.rising, audit.doubts, t),
+                ]
                 for s in flagged
             ],
         )
@@ -40,8 +42,8 @@ def show_audit(out: Terminal, audit: Audit) -> None:
         out.say()
         out.say(
             t(
-                "<=, >= and ~ mark a bound, not a measurement: bulletins are missing, "
-                "a gauge failed or withheld its height, or the level had not ended."
+                "Where a figure is only a bound, bulletins are missing, a gauge failed or withheld "
+                "its height, or the level had not ended."
             )
         )
 
@@ -59,12 +61,9 @@ def _warnings(out: Terminal, zones: Sequence[ZoneSummary]) -> None:
         [
             [
                 t.zone(zone.code, zone.name),
-                _bounded(zone, "minutes_to_first_warning", t.minutes(zone.minutes_to_first_warning)),
-                "\n".join(
-                    f"{t.term('level', level)} {_bounded(zone, 'minutes_at_level', t.duration(minutes * 60))}"
-                    for level, minutes in zone.minutes_at_level.items()
-                ),
-                _bounded(zone, "lifted_at", t.day_and_clock(zone.lifted_at)),
+                bounded.minutes(zone, "minutes_to_first_warning", t),
+                "\n".join(bounded.time_at_level(zone, level, t) for level in zone.minutes_at_level),
+                bounded.lifted_at(zone, t),
             ]
             for zone in zones
         ],
@@ -85,28 +84,10 @@ def _waves(out: Terminal, zones: Sequence[ZoneSummary]) -> None:
         [
             [
                 t.zone(zone.code, zone.name),
-                _bounded(zone, "forecast_height", t.height(zone.forecast_height)),
-                _bounded(zone, "highest_observed", t.height(zone.highest_observed)),
-                _bounded(
-                    zone, "minutes_warning_to_first_wave", t.minutes(zone.minutes_warning_to_first_wave)
-                ),
+                bounded.height(zone, "forecast_height", t),
+                bounded.height(zone, "highest_observed", t),
+                bounded.minutes(zone, "minutes_warning_to_first_wave", t),
             ]
             for zone in zones
         ],
     )
-
-
-def _bounded(zone: ZoneSummary, figure: str, words: str) -> str:
-    return f"{_SIGNS[zone.bounds[figure]]} {words}" if figure in zone.bounds else words
-
-
-def _spans(spans: Sequence[Span], bounded: bool, t: Language) -> str:
-    sign = f"{_SIGNS[UNCERTAIN]} " if bounded else ""
-    return "\n".join(sign + _span(span, t) for span in spans) or "-"
-
-
-def _span(span: Span, t: Language) -> str:
-    since = t.day_and_clock(span.since)
-    if span.until is None:
-        return t("{since} - the end", since=since)
-    return t("{since} - {until}", since=since, until=t.day_and_clock(span.until))

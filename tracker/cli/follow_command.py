@@ -7,7 +7,7 @@ import click
 
 from tracker.cli import options
 from tracker.cli.options import Common, common
-from tracker.cli.output import complain
+from tracker.cli.output import complain, printable
 
 
 @click.command()
@@ -19,16 +19,27 @@ from tracker.cli.output import complain
     metavar="SECONDS",
     help="Between passes; else 60 for a feed and 1 for a folder.",
 )
+@click.option(
+    "--forget", is_flag=True, help="Only drop this source, so that its silence is no longer a doubt."
+)
 @options.verbose
 @common()
-def follow(settings: Common, source: str, once: bool, interval: float | None, verbose: bool) -> None:
+def follow(
+    settings: Common, source: str, once: bool, interval: float | None, forget: bool, verbose: bool
+) -> None:
     """Record from JMA's feed, another Atom feed or a folder.
 
     It prints each change as it happens, and runs until Ctrl-C or SIGTERM.
     """
     from tracker.cli.update_printer import UpdatePrinter
     from tracker.live.follower import Follower, source_for
+    from tracker.live.follower import forget as forget_source
 
+    if forget:
+        with settings.open() as app:
+            forgotten = forget_source(app.store, source)
+        click.echo(printable(settings.t("{source} is no longer followed.", source=forgotten)), err=True)
+        return
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         open_source = source_for(source, interval, patient=not once)

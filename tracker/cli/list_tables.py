@@ -5,8 +5,10 @@ from itertools import groupby
 
 from projections.bulletins import BulletinEntry
 from tracker.cli.terminal import Cell, Terminal
+from tracker.domain.gaps import Gap, closed_by
 from tracker.domain.history import HistoryEntry
 from tracker.domain.state import EventSummary
+from tracker.wording.cautions import gap_notice
 from tracker.wording.change_phrases import word_change
 from tracker.wording.salience import change_tone, is_routine
 from tracker.wording.status import event_notes, event_status
@@ -46,7 +48,11 @@ def show_bulletins(out: Terminal, bulletins: Sequence[BulletinEntry]) -> None:
                 b.id,
                 t.date_and_clock(b.sent_at),
                 t.date_and_clock(b.received_at),
-                t("{kind} {action}", kind=t.term("kind", b.kind), action=t.term("action", b.action)),
+                t(
+                    "{kind} {action}",
+                    kind=t.kind(b.kind, forecast_only=b.forecast_only),
+                    action=t.term("action", b.action),
+                ),
             ]
             for b in own
         ]
@@ -57,23 +63,35 @@ def show_history(
     out: Terminal,
     changes: Sequence[HistoryEntry],
     bulletins: Mapping[str, BulletinEntry],
+    gaps: Sequence[Gap],
     *,
     everything: bool,
 ) -> None:
-    t = out.t
-    for (bulletin, sent_at), group in groupby(changes, lambda change: (change.bulletin, change.sent_at)):
+    """A gap is told at the bulletin that ends it, also where none of that one's changes was asked for."""
+    steps = {key: list(group) for key, group in groupby(changes, lambda c: (c.bulletin, c.sent_at))}
+    for gap in gaps:
+        if gap.closed_by and gap.until:
+            steps.setdefault((gap.closed_by, gap.until), [])
+    for bulletin, sent_at in sorted(steps, key=lambda step: step[1]):
+        t, entry = out.on(sent_at), bulletins.get(bulletin or "")
+        about = ""
+        if entry:
+            about = (
+                f"  #{entry.number} {t.kind(entry.kind, forecast_only=entry.forecast_only)} {entry.id[:8]}"
+            )
         out.say()
-        entry = bulletins.get(bulletin or "")
-        about = f"  #{entry.number} {t.term('kind', entry.kind)} {entry.id[:8]}" if entry else ""
         out.say((t.moment(sent_at), "title"), about)
-        for change in group:
+        for gap in closed_by(bulletin, gaps):
+            label, text = gap_notice(gap, t)
+            out.labelled((label, "alert"), text, gutter="!! " if gap.is_of_warnings else "  ")
+        for change in steps[bulletin, sent_at]:
             if everything or not is_routine(change):
-                worded = word_change(change, t)
+                worded = word_change(change, t, gaps)
                 subject = f"{worded.subject}  " if worded.subject else ""
                 out.say(subject, (worded.what, change_tone(change)), t.colon(), worded.values, gutter="  ")
 
 
-def show_diff(out: Terminal, changes: Sequence[HistoryEntry]) -> None:
+def show_diff(out: Terminal, changes: Sequence[HistoryEntry], gaps: Sequence[Gap]) -> None:
     """Grouped by zone, with each zone's stations under it."""
     t = out.t
     rows: list[list[Cell]] = []
@@ -83,7 +101,7 @@ def show_diff(out: Terminal, changes: Sequence[HistoryEntry]) -> None:
         name = next((change.name for change in own if not change.station), None)
         zoneless = t("Gauges") if zoneless_stations else t.in_context("the event as a whole", "Event")
         for number, change in enumerate(own):
-            subject, what, before, after = word_change(change, t)
+            subject, what, before, after = word_change(change, t, gaps)
             what = subject + t.colon() + what if subject and (change.station or not code) else what
             zone = t.zone(code, name) if code else zoneless
             rows.append(["" if number else zone, what, before, (after, change_tone(change))])

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from projections.columns import without_none
-from tracker.domain.plain import plain
+from tracker.domain.plain import is_added, plain
 
 # C0 and C1 controls, and the marks that reorder text.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -35,19 +35,22 @@ def print_json(value: Any, *, one_line: bool = False) -> None:
 
 
 class Csv:
-    """The JSON's fields as flat columns. `context` adds columns that are the same in every row."""
+    """The JSON's fields as flat columns. `context` adds columns that are the same in every row.
+
+    Columns that the first release did not have come last. Doubts are given by their types.
+    """
 
     def __init__(self, row_class: type, **context: Any) -> None:
-        self._paths = list(_paths(row_class))
-        self._context = {name: value for name, value in plain(context).items() if (name,) not in self._paths}
+        paths = dict(_paths(row_class))
+        self._context = {name: value for name, value in plain(context).items() if (name,) not in paths}
+        goes_last = {**{(name,): name == "doubts" for name in self._context}, **paths}
+        self._paths = sorted(goes_last, key=goes_last.__getitem__)
         # Without the byte order mark, Japanese Excel reads UTF-8 as Shift_JIS.
         sys.stdout.buffer.write("\ufeff".encode())
-        self._write([[*self._context, *("_".join(path) for path in self._paths)]])
+        self._write([["_".join(path) for path in self._paths]])
 
     def write(self, rows: Iterable[Any]) -> None:
-        self._write(
-            [*self._context.values(), *(_at(row, path) for path in self._paths)] for row in map(plain, rows)
-        )
+        self._write([_at(self._context | row, path) for path in self._paths] for row in map(plain, rows))
 
     def _write(self, rows: Iterable[list[Any]]) -> None:
         text = io.StringIO()
@@ -56,19 +59,19 @@ class Csv:
         sys.stdout.buffer.flush()
 
 
-def _paths(row_class: type) -> Iterator[tuple[str, ...]]:
+def _paths(row_class: type) -> Iterator[tuple[tuple[str, ...], bool]]:
     for field in attrs.fields(row_class):
         kind = without_none(field.type)
         if isinstance(kind, type) and attrs.has(kind):
-            yield from ((field.name, *path) for path in _paths(kind))
+            yield from (((field.name, *path), added or is_added(field)) for path, added in _paths(kind))
         else:
-            yield (field.name,)
+            yield (field.name,), is_added(field)
 
 
 def _at(value: Any, path: tuple[str, ...]) -> Any:
     for name in path:
         value = value and value[name]
-    return value
+    return [doubt["type"] for doubt in value] if path == ("doubts",) else value
 
 
 def _cell(value: Any) -> Any:

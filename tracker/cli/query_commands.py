@@ -15,6 +15,7 @@ from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventSummary, StationState, flagged_stations
+from tracker.queries.lookup import find_zone
 from tracker.wording.salience import main_list
 
 
@@ -24,7 +25,8 @@ from tracker.wording.salience import main_list
 def events(settings: Common, everything: bool) -> None:
     """List the events."""
     with settings.open() as tracker:
-        found = tracker.events(all=everything)
+        for_a_table = settings.format == "table"
+        found = tracker.events_for_people(all=everything) if for_a_table else tracker.events(all=everything)
     if out := for_people(settings, found, EventSummary):
         from tracker.cli.list_tables import show_events
 
@@ -42,7 +44,19 @@ def events(settings: Common, everything: bool) -> None:
 @click.option("--verbose", "-v", is_flag=True, help="Add every station, the tides and JMA's comments.")
 @click.option(
     "--table",
-    type=click.Choice(["zones", "stations", "earthquakes", "estimates", "tides", "comments", "points"]),
+    type=click.Choice(
+        [
+            "zones",
+            "stations",
+            "earthquakes",
+            "estimates",
+            "tides",
+            "comments",
+            "points",
+            "headlines",
+            "doubts",
+        ]
+    ),
     help="Which list CSV gives; else the zones, or an advisory's points.",
 )
 @common("geojson")
@@ -59,29 +73,32 @@ def state(
 
     EVENT is its name, any of its ids, a unique prefix, or `latest`.
     """
-    if event is None and table not in (None, "zones"):
-        raise click.UsageError("The national view has only zones.")
+    if event is None and table not in (None, "zones", "doubts"):
+        raise click.UsageError("The national view has only zones and doubts.")
     with settings.open() as tracker:
+        if event is None and settings.format == "table":
+            from tracker.cli.state_tables import show_nation
+            from tracker.cli.terminal import Terminal
+
+            nation = tracker.nation(at=at, known_at=known_at)
+            code = None if zone is None else find_zone(zone, ((z.code, z.name) for z in nation.state().zones))
+            return show_nation(Terminal(settings.t), nation, code)
         found = tracker.state(event, at=at, known_at=known_at, zone=zone)
     if settings.format == "geojson":
         from tracker.reports.geography import geojson
 
         print_json(geojson(found), one_line=True)
     elif isinstance(found, NationalState):
-        if out := whole_for_people(
-            settings, found, "zones", "as_of", "stale", "levels_inferred", "warning_not_seen"
-        ):
-            from tracker.cli.state_tables import show_nation
-
-            show_nation(out, found)
+        context = "as_of", "stale", "levels_inferred", "warning_not_seen", "doubts"
+        whole_for_people(settings, found, table or "zones", *context)
     else:
-        table = table or main_list(found)
-        if out := whole_for_people(
-            settings, found, table, "event", "mode", "as_of", "phase", "stale", "levels_inferred"
-        ):
+        about = "event", "mode", "as_of", "phase", "stale", "levels_inferred", "doubts"
+        if out := whole_for_people(settings, found, table or main_list(found), *about):
             from tracker.cli.state_tables import show_state
 
-            show_state(out, found, detailed=verbose or zone is not None)
+            unlisted = find_zone(zone, ()) if zone is not None and not found.zones else None
+            show_state(out, found, detailed=verbose or zone is not None, unlisted=unlisted)
+    return None
 
 
 @click.command()
@@ -98,7 +115,9 @@ def stations(
     with settings.open() as tracker:
         whole = tracker.state(event, at=at, known_at=known_at)
     found = flagged_stations(whole, missing=missing, rising=rising)
-    if out := for_people(settings, found, StationState, event=whole.event, mode=whole.mode):
+    if out := for_people(
+        settings, found, StationState, event=whole.event, mode=whole.mode, doubts=whole.doubts
+    ):
         from tracker.cli.state_tables import show_station_list
 
         show_station_list(out, whole, found)
@@ -119,11 +138,14 @@ def history(settings: Common, event: str, **filters: Any) -> None:
     with settings.open() as tracker:
         entries = tracker.bulletins(event)
         found = tracker.history(entries[0].event, **filters)
+        gaps = tracker.gaps(entries[0].event, at=filters["at"], known_at=filters["known_at"])
     if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_history
 
         out.title(entries[0].event, entries[0].mode, "" if found else settings.t("no changes"))
-        show_history(out, found, {entry.id: entry for entry in entries}, everything=bool(filters["type"]))
+        show_history(
+            out, found, {entry.id: entry for entry in entries}, gaps, everything=bool(filters["type"])
+        )
 
 
 @click.command()
@@ -139,13 +161,20 @@ def diff(settings: Common, event: str, start: str, end: str) -> None:
     with settings.open() as tracker:
         first = tracker.bulletins(event)[0]
         found = tracker.diff(first.event, start, end)
+        gaps = tracker.gaps(first.event, at=None, known_at=None)
     if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_diff
 
-        out.title(first.event, first.mode, settings.t("{start} → {end} (JST)", start=start, end=end))
+        day = max((change.sent_at for change in found), default=first.sent_at)
+        t = out.on(day)
+        out.title(
+            first.event,
+            first.mode,
+            t("{start} → {end} ({date}, JST)", start=start, end=end, date=t.date(day)),
+        )
         out.say()
         if found:
-            show_diff(out, found)
+            show_diff(out, found, gaps)
         else:
             out.say(settings.t("No changes."))
 
@@ -154,7 +183,7 @@ def diff(settings: Common, event: str, start: str, end: str) -> None:
 @click.argument("event")
 @click.option(
     "--table",
-    type=click.Choice(["findings", "zones", "stations"]),
+    type=click.Choice(["findings", "zones", "stations", "doubts"]),
     default="findings",
     help="Which list CSV gives.",
 )

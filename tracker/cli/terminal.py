@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 
 from rich import box
 from rich.cells import cell_len
@@ -55,6 +56,11 @@ class Terminal:
         self._console = _Console(
             width=max(width, 40), highlight=False, color_system=None if plain else "auto"
         )
+
+    def on(self, heading: datetime) -> Language:
+        """From here on, times are written under a heading that gives this day."""
+        self.t = self.t.on(heading)
+        return self.t
 
     def say(self, *cells: Cell, gutter: Cell = "", is_list: bool = False) -> None:
         """A paragraph, whose further lines hang under its first, clear of the gutter."""

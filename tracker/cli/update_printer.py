@@ -7,12 +7,13 @@ from tracker.cli.options import Common
 from tracker.cli.output import Csv, print_json
 from tracker.cli.terminal import Cell, Terminal, stressed
 from tracker.domain.history import HistoryEntry
+from tracker.domain.occasion import Occasion
 from tracker.domain.values import Mode
-from tracker.queries.change_feed import BulletinUpdate
+from tracker.queries.change_feed import BulletinUpdate, ClockUpdate
 from tracker.services.replay import Repeat
+from tracker.wording.cautions import missing_numbers
 from tracker.wording.delivery import delivery_notes, repeated
-from tracker.wording.narration import narrate
-from tracker.wording.salience import is_urgent
+from tracker.wording.narration import Line, narrate
 
 
 class UpdatePrinter:
@@ -24,10 +25,10 @@ class UpdatePrinter:
         self._date = self._event = ""
         self.out = Terminal(settings.t)
 
-    def tell(self, happened: BulletinUpdate | Repeat | HistoryEntry) -> None:
+    def tell(self, happened: BulletinUpdate | ClockUpdate | Repeat | HistoryEntry) -> None:
         changes: Sequence[HistoryEntry] = ()
         if not isinstance(happened, Repeat):
-            changes = happened.changes if isinstance(happened, BulletinUpdate) else [happened]
+            changes = [happened] if isinstance(happened, HistoryEntry) else happened.changes
         if self._csv:
             self._csv.write(changes)
         elif self._format == "json":
@@ -35,28 +36,42 @@ class UpdatePrinter:
                 print_json(change, one_line=True)
         elif isinstance(happened, BulletinUpdate):
             self._update(happened)
+        elif isinstance(happened, ClockUpdate):
+            t = self.out.on(happened.at)
+            heading = t("Our clock reaches a bulletin that was dated ahead")
+            self._heading(happened.at, happened.event, happened.mode, (heading, "title"))
+            self._lines(narrate(changes, happened.occasion, t, verbose=self._verbose))
         elif isinstance(happened, Repeat):
             delivery = happened.delivery
-            again = repeated(delivery, self.out.t)
+            again = repeated(delivery, self.out.on(delivery.received_at))
             self._heading(delivery.received_at, self._event, delivery.bulletin.mode, (again, "routine"))
         else:
-            (line,) = narrate(changes, self.out.t)
+            (line,) = narrate(changes, Occasion(), self.out.on(happened.sent_at))
             self._heading(happened.sent_at, happened.event, happened.mode, (line.label, "title"))
 
     def _update(self, update: BulletinUpdate) -> None:
-        t, bulletin, received_at = self.out.t, update.delivery.bulletin, update.delivery.received_at
-        notes = delivery_notes(update.delivery, t, late=update.late, joined=update.joined)
-        moment = received_at if update.late else bulletin.sent_at
+        bulletin = update.delivery.bulletin
+        moment = update.delivery.received_at if update.late else bulletin.sent_at
+        t = self.out.on(moment)
+        lines = narrate(update.changes, update.occasion, t, verbose=self._verbose)
+        # Behind a bulletin that is dated ahead of our clock, one that comes on time is not late.
+        late = update.late and not update.occasion.is_holding_back
+        notes = delivery_notes(update.delivery, t, late=late, joined=update.joined)
+        notes += missing_numbers(update.occasion.gaps, t)
+        if not (lines or late):
+            notes.append(t("minor changes only") if update.changes else t("no change"))
         name = t.bulletin(bulletin)
         heading = t("{bulletin} ({notes})", bulletin=name, notes=t.join(notes)) if notes else name
         self._heading(moment, update.event, bulletin.mode, *stressed(heading, name, "title"))
-        lines = narrate(update.changes, t, verbose=self._verbose)
-        for tone, label, text in lines:
-            # Marked in the margin, so that it stands out with no colour too.
-            margin = ("    !! ", "alert") if is_urgent(tone) else " " * 7
-            self.out.labelled((label, tone), text, gutter=margin, is_list=True)
-        if not lines and update.late:
+        self._lines(lines)
+        if late and not lines:
             self.out.say((t("Changes nothing now"), "routine"), gutter=" " * 7)
+
+    def _lines(self, lines: Sequence[Line]) -> None:
+        for line in lines:
+            # Marked in the margin, so that it stands out with no colour too.
+            margin = ("    !! ", "alert") if line.is_marked else " " * 7
+            self.out.labelled((line.label, line.tone), line.text, gutter=margin, is_list=True)
 
     def _heading(self, moment: datetime, event: str, mode: Mode, *cells: Cell) -> None:
         t = self.out.t

@@ -5,9 +5,10 @@ from enum import StrEnum, auto
 
 from attrs import frozen
 
-from tracker.domain.entities import WARNINGS_IN_FORCE, Comment, Earthquake, Estimate, Point, Station, Tide
+from tracker.domain.comment_codes import WARNINGS_IN_FORCE
+from tracker.domain.entities import Comment, Earthquake, Estimate, Headline, Point, Station, Tide
 from tracker.domain.plain import Plain
-from tracker.domain.values import Arrival, Height, Level, Mode, Potential
+from tracker.domain.values import Arrival, Height, Level, Mode, Potential, highest
 
 
 class Format(StrEnum):
@@ -122,6 +123,15 @@ class Bulletin(Plain):
     comment: Comment | None = None
     advice: NwptaContent | None = None
     unknowns: tuple[Unknown, ...] = ()
+    # JMA's official time of issue, and the time that the contents refer to. Both are to the minute.
+    reported_at: datetime | None = None
+    target_at: datetime | None = None
+    target_is_rough: bool = False
+
+
+def headline_of(bulletin: Bulletin, kind: str, reason: str = "") -> Headline:
+    times = bulletin.reported_at, bulletin.target_at, bulletin.target_is_rough
+    return Headline(kind, bulletin.sent_at, bulletin.headline, reason, *times)
 
 
 # Bulletins of one second are ordered by these, in turn.
@@ -166,3 +176,10 @@ def says_warnings_in_force(bulletin: Bulletin) -> bool:
     """An earthquake bulletin that points to tsunami warnings, which we may lack."""
     codes = bulletin.comment.codes if bulletin.comment else ()
     return bulletin.kind is Kind.EARTHQUAKE and WARNINGS_IN_FORCE in codes
+
+
+def is_only_a_forecast(bulletin: Bulletin) -> bool:
+    """A bulletin of the warning kind that neither gives nor ends anything above a forecast."""
+    zones = bulletin.forecast or ()
+    levels = highest(level for zone in zones for level in (zone.level, zone.last_level) if level)
+    return bulletin.kind is Kind.WARNING and levels is Level.FORECAST

@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 from tracker.domain.drafts import Drafts, fields_of
 from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.situation import Situation
-from tracker.domain.values import Arrival, Direction, Height, Level, Phase, Potential, highest
+from tracker.domain.values import Arrival, Direction, Height, Level, Missing, Phase, Potential, highest
 
 T = TypeVar("T")
 
@@ -28,6 +28,8 @@ class Change(Generic[T]):
     field: ClassVar[str | None] = None
     # The type of `before` and `after`, for reading them back from storage.
     value_type: ClassVar[Any]
+    # False for what only the log and the tables need. History and the change feed leave it out.
+    told: ClassVar[bool] = True
 
     before: T
     after: T
@@ -37,6 +39,8 @@ class Change(Generic[T]):
     observed_at: datetime | None = None
     # A station's height, beside a change of its 欠測 or 上昇中: the one is never shown without the other.
     height: Height | None = None
+    # What a station's 欠測 stands on, beside a change of it.
+    missing: Missing | None = None
 
     def apply(self, drafts: Drafts) -> None:
         if self.field:
@@ -139,6 +143,7 @@ class ZonePeakChanged(Change[Level]):
     """A late bulletin showed another peak than the changes of level imply."""
 
     type = "zone_peak_changed"
+    told = False
     part = "zones"
     field = "peak_level"
     value_type = Level
@@ -181,12 +186,15 @@ class Gauge:
     zone: str | None
     offshore: bool
     sensor: str | None
+    latitude: float | None = None
+    longitude: float | None = None
 
 
 @frozen
 class FirstWave:
     direction: Direction | None
     time: datetime | None
+    height: Height | None = None
 
 
 class StationListed(Change[Gauge | None]):
@@ -214,7 +222,9 @@ class StationFirstWaveObserved(Change[FirstWave | None]):
 
     def apply(self, drafts: Drafts) -> None:
         wave = self.after or FirstWave(None, None)
-        drafts.edit(self.key).update(first_wave=wave.direction, first_wave_at=wave.time)
+        drafts.edit(self.key).update(
+            first_wave=wave.direction, first_wave_at=wave.time, first_wave_height=wave.height
+        )
 
 
 class StationHeightChanged(Change[Height | None]):
@@ -234,17 +244,32 @@ class StationHeightRetimed(Change[datetime | None]):
     value_type = datetime | None
 
 
-class StationWentMissing(Change[bool]):
-    type = "station_went_missing"
+class _MissingChange(Change[T]):
     part = "stations"
     field = "missing"
+
+    def apply(self, drafts: Drafts) -> None:
+        drafts.edit(self.key).update(
+            missing=self.missing is not None,
+            first_wave_missing=self.missing in (Missing.FIRST_WAVE, Missing.BOTH),
+            height_missing=self.missing in (Missing.HEIGHT, Missing.BOTH),
+        )
+
+
+class StationWentMissing(_MissingChange[bool]):
+    type = "station_went_missing"
     value_type = bool
 
 
-class StationRecovered(Change[bool]):
+class StationMissingChanged(_MissingChange[Missing]):
+    """It is still 欠測, but of something else: the gauge has failed, or is back without its first wave."""
+
+    type = "station_missing_changed"
+    value_type = Missing
+
+
+class StationRecovered(_MissingChange[bool]):
     type = "station_recovered"
-    part = "stations"
-    field = "missing"
     value_type = bool
 
 
@@ -316,22 +341,30 @@ class CommentChanged(Change[Comment | None]):
     value_type = Comment | None
 
 
-class TidesChanged(Change[tuple[Tide, ...]]):
-    """The rows of the tide table that differ. JMA reissues the table as one thing, so it is one change."""
+class TableChange(Change[tuple[T, ...]]):
+    """The rows of a whole table that differ."""
 
-    type = "tides_changed"
-    part = "tides"
-    value_type = tuple[Tide, ...]
+    # The attribute that tells its rows apart.
+    row_key: ClassVar[str]
 
     @property
     def keys(self) -> list[str]:
-        return [tide.code for tide in (*self.before, *self.after)]
+        return [getattr(row, self.row_key) for row in (*self.before, *self.after)]
 
     def apply(self, drafts: Drafts) -> None:
-        for tide in self.before:
-            drafts.put(tide.code, None)
-        for tide in self.after:
-            drafts.put(tide.code, tide)
+        for row in self.before:
+            drafts.put(getattr(row, self.row_key), None)
+        for row in self.after:
+            drafts.put(getattr(row, self.row_key), row)
+
+
+class TidesChanged(TableChange[Tide]):
+    """JMA reissues the table as one thing, so it is one change."""
+
+    type = "tides_changed"
+    part = "tides"
+    row_key = "code"
+    value_type = tuple[Tide, ...]
 
 
 # The Northwest Pacific advisory
@@ -367,4 +400,12 @@ class PointCancelled(Change[Point | None]):
     value_type = Point | None
 
 
-CHANGE_TYPES: dict[str, type[Change[Any]]] = {change.type: change for change in Change.__subclasses__()}
+def types_of(base: type[Change[Any]]) -> dict[str, type[Change[Any]]]:
+    """Every change that has been defined under a class, by its name."""
+    found = {base.type: base} if "type" in vars(base) else {}
+    for subclass in base.__subclasses__():
+        found |= types_of(subclass)
+    return found
+
+
+CHANGE_TYPES = types_of(Change)

@@ -1,9 +1,13 @@
 """Changes come from comparing two situations, never from what a bulletin claims has changed."""
 
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 from typing import Any, TypeVar
 
+from attrs import fields
+
 from tracker.domain import changes as c
+from tracker.domain import untold_changes as untold
 from tracker.domain.changes import Change, FirstWave, Gauge
 from tracker.domain.entities import Station, Zone
 from tracker.domain.situation import Situation
@@ -18,6 +22,14 @@ _EVENT_CHANGES = (
     c.LevelsInferredChanged,
     c.ExpiryChanged,
     c.PhaseChanged,
+    untold.WasInForceChanged,
+    untold.OutlookChanged,
+)
+_GAUGE_FIELDS = attrgetter(*(field.name for field in fields(Gauge)))
+_UNTOLD_TABLES: tuple[type[c.TableChange[Any]], ...] = (
+    untold.HeadlinesChanged,
+    untold.GapsChanged,
+    untold.EarlierLevelsChanged,
 )
 
 
@@ -59,6 +71,12 @@ def compare(old: Situation, new: Situation) -> Changes:
         assert change.field is not None
         if (before := getattr(old, change.field)) != (after := getattr(new, change.field)):
             yield change(before, after)
+    for table in _UNTOLD_TABLES:
+        if rows := _differing(getattr(old, str(table.part)), getattr(new, str(table.part))):
+            # Nobody is told what they were, so `before` needs only the rows that go.
+            yield table(
+                tuple(was for _, was, now in rows if not now), tuple(now for _, _, now in rows if now)
+            )
 
 
 def _differing(old: Mapping[str, Row], new: Mapping[str, Row]) -> list[tuple[str, Row | None, Row | None]]:
@@ -93,10 +111,14 @@ def _zone_changes(old: Zone | None, new: Zone) -> Changes:
 
 def _station_changes(old: Station | None, new: Station) -> Changes:
     about = new.code, new.name, new.zone
-    if (gauge := _gauge(old)) != (new_gauge := _gauge(new)):
-        yield c.StationListed(gauge, new_gauge, *about)
+    if old is None or _GAUGE_FIELDS(old) != _GAUGE_FIELDS(new):
+        yield c.StationListed(_gauge(old), _gauge(new), *about)
     old = old or Station(new.code, new.name)
-    if (old.first_wave, old.first_wave_at) != (new.first_wave, new.first_wave_at):
+    if (old.first_wave, old.first_wave_at, old.first_wave_height) != (
+        new.first_wave,
+        new.first_wave_at,
+        new.first_wave_height,
+    ):
         yield c.StationFirstWaveObserved(_first_wave(old), _first_wave(new), *about, new.first_wave_at)
     if old.height != new.height:
         yield c.StationHeightChanged(old.height, new.height, *about, new.height_at)
@@ -104,7 +126,9 @@ def _station_changes(old: Station | None, new: Station) -> Changes:
         yield c.StationHeightRetimed(old.height_at, new.height_at, *about)
     if old.missing != new.missing:
         failure = c.StationWentMissing if new.missing else c.StationRecovered
-        yield failure(old.missing, new.missing, *about, new.height_at, new.height)
+        yield failure(old.missing, new.missing, *about, new.height_at, new.height, new.what_is_missing)
+    elif (was := old.what_is_missing) and (now := new.what_is_missing) and was is not now:
+        yield c.StationMissingChanged(was, now, *about, new.height_at, new.height, now)
     if old.rising != new.rising:
         rise = c.StationStartedRising if new.rising else c.StationStoppedRising
         yield rise(old.rising, new.rising, *about, new.height_at, new.height)
@@ -116,9 +140,11 @@ def _station_changes(old: Station | None, new: Station) -> Changes:
 
 
 def _gauge(station: Station | None) -> Gauge | None:
-    return Gauge(station.name, station.zone, station.offshore, station.sensor) if station else None
+    return Gauge(*_GAUGE_FIELDS(station)) if station else None
 
 
 def _first_wave(station: Station) -> FirstWave | None:
-    observed = station.first_wave or station.first_wave_at
-    return FirstWave(station.first_wave, station.first_wave_at) if observed else None
+    observed = station.first_wave or station.first_wave_at or station.first_wave_height
+    return (
+        FirstWave(station.first_wave, station.first_wave_at, station.first_wave_height) if observed else None
+    )

@@ -3,17 +3,31 @@
 from collections.abc import Mapping
 from datetime import datetime
 from functools import reduce
+from itertools import chain
 
 from attrs import evolve, field, frozen
 
-from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, has_jma_ids, scope, series
-from tracker.domain.entities import Earthquake, Zone
-from tracker.domain.forecasts import Forecast, forecasts_after, higher, last_expiry
+from tracker.domain.bulletin import (
+    Action,
+    Bulletin,
+    Coverage,
+    Format,
+    Kind,
+    has_jma_ids,
+    headline_of,
+    scope,
+    series,
+)
+from tracker.domain.earlier_levels import earlier_levels_after
+from tracker.domain.entities import EarlierLevel, Earthquake, Headline, Zone
+from tracker.domain.forecasts import Forecast, expiry_of_zone, forecasts_after, higher, last_expiry
 from tracker.domain.guidance import Guidance, guidance_after
 from tracker.domain.identity import naming_id
+from tracker.domain.number_gaps import NumberGaps, number_gaps_after
 from tracker.domain.reported import Reported, reported_after
 from tracker.domain.situation import Situation
 from tracker.domain.values import Level, Phase, highest
+from tracker.domain.warning_gaps import Turn, WarningGaps, warning_gaps_after
 
 
 @frozen
@@ -27,6 +41,11 @@ class EffectiveBulletins:
     guidance: Guidance | None = None
     kinds_in_current_xml: frozenset[Kind] = frozenset()
     has_tsunami_bulletin: bool = False
+    # By the kind that they retract, until that is issued again.
+    retractions: Mapping[str, Headline] = field(factory=dict)
+    earlier_levels: Mapping[str, EarlierLevel] = field(factory=dict)
+    warning_gaps: WarningGaps = WarningGaps()
+    number_gaps: NumberGaps = NumberGaps()
 
 
 def is_superseded_twin(held: EffectiveBulletins, bulletin: Bulletin) -> bool:
@@ -45,7 +64,17 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
         bulletins = (*held.bulletins, bulletin)
         reported = reported_after(held.reported, bulletin)
     forecasts = forecasts_after(held.forecasts, bulletin)
+    earlier_levels, warning_gaps, number_gaps = held.earlier_levels, held.warning_gaps, held.number_gaps
+    if forecasts is not held.forecasts:
+        earlier_levels = earlier_levels_after(earlier_levels, held.forecasts, forecasts, bulletin.sent_at)
     advice = bulletin.advice
+    if bulletin.kind is not Kind.EARTHQUAKE:
+        origin_time = _origin_time(bulletin, held.reported, reported)
+        number_gaps = number_gaps_after(number_gaps, bulletin, origin_time)
+        if not advice:
+            warning_gaps = warning_gaps_after(
+                warning_gaps, Turn(bulletin, held.forecasts, forecasts, origin_time)
+            )
     current = {bulletin.kind} if bulletin.format is Format.XML else set()
     return EffectiveBulletins(
         bulletins=bulletins,
@@ -55,7 +84,26 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
         guidance=guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
         kinds_in_current_xml=held.kinds_in_current_xml | current,
         has_tsunami_bulletin=held.has_tsunami_bulletin or bulletin.kind is not Kind.EARTHQUAKE,
+        retractions=_retractions_after(held.retractions, bulletin),
+        earlier_levels=earlier_levels,
+        warning_gaps=warning_gaps,
+        number_gaps=number_gaps,
     )
+
+
+def _origin_time(bulletin: Bulletin, *reports: Reported) -> datetime | None:
+    """The earliest that anything can have been sent about this event."""
+    times = (quake.origin_time for reported in reports for quake in reported.earthquakes.values())
+    return min((time for time in times if time and time <= bulletin.sent_at), default=None)
+
+
+def _retractions_after(held: Mapping[str, Headline], bulletin: Bulletin) -> Mapping[str, Headline]:
+    kind = f"{series(bulletin)}_retraction"
+    others = {each: headline for each, headline in held.items() if each != kind}
+    if bulletin.action is not Action.RETRACTED:
+        return others
+    reason = bulletin.comment.free_text if bulletin.comment else ""
+    return {**others, kind: headline_of(bulletin, kind, reason)}
 
 
 def _withdraws(retraction: Bulletin, earlier: Bulletin) -> bool:
@@ -75,6 +123,9 @@ def _listed(held: Mapping[str, Zone], forecasts: tuple[Forecast, ...]) -> Mappin
 
 
 def situation_of(effective: EffectiveBulletins) -> Situation:
+    found = (*effective.warning_gaps.gaps, *(gap for gap, _ in effective.number_gaps.gaps))
+    gaps = {gap.key: gap for gap in found}
+    headlines = {**effective.reported.headlines, **effective.retractions}
     if guidance := effective.guidance:
         return Situation(
             Phase.GUIDANCE,
@@ -83,6 +134,8 @@ def situation_of(effective: EffectiveBulletins) -> Situation:
             earthquakes=_earthquakes(effective),
             stations=guidance.stations,
             points=guidance.points,
+            headlines=headlines,
+            gaps=gaps,
         )
     reported = effective.reported
     observations = {**reported.information.observations, **reported.offshore.observations}
@@ -101,6 +154,11 @@ def situation_of(effective: EffectiveBulletins) -> Situation:
         estimates={e.code: e for e in (*reported.information.estimates, *reported.offshore.estimates)},
         tides={tide.code: tide for tide in reported.tides},
         comments=reported.comments,
+        was_in_force=_was_in_force(effective),
+        outlook=None if effective.has_tsunami_bulletin else reported.outlook,
+        headlines=headlines,
+        gaps=gaps,
+        earlier_levels=effective.earlier_levels,
     )
 
 
@@ -110,10 +168,7 @@ def _zones(effective: EffectiveBulletins, expires_at: datetime | None) -> dict[s
     for code, zone in higher(forecast.zones for forecast in forecasts).items():
         if zone.level is Level.NONE:
             continue
-        own_expiry = None
-        if len(forecasts) > 1:
-            covering = [f for f in forecasts if code in f.zones and f.zones[code].level is not Level.NONE]
-            own_expiry = last_expiry(covering)
+        own_expiry = expiry_of_zone(code, forecasts) if len(forecasts) > 1 else None
         zones[code] = Zone(
             code=code,
             name=zones[code].name,
@@ -125,6 +180,12 @@ def _zones(effective: EffectiveBulletins, expires_at: datetime | None) -> dict[s
             expires_at=None if own_expiry == expires_at else own_expiry,
         )
     return zones
+
+
+def _was_in_force(effective: EffectiveBulletins) -> bool:
+    seen = (zone.peak_level for zone in effective.listed.values())
+    missed = (move.level for gap in effective.warning_gaps.gaps for move in gap.moves)
+    return any(level.in_force for level in chain(seen, missed))
 
 
 def _phase(effective: EffectiveBulletins, level: Level) -> Phase:

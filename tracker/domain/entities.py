@@ -4,11 +4,8 @@ from datetime import datetime
 
 from attrs import frozen
 
-from tracker.domain.plain import Plain
-from tracker.domain.values import Arrival, Direction, Height, Level
-
-NANKAI_TROUGH_EXTRA = "0150"
-WARNINGS_IN_FORCE = "0211"
+from tracker.domain.plain import Plain, added
+from tracker.domain.values import Arrival, Direction, Height, Level, Missing
 
 
 @frozen
@@ -39,6 +36,19 @@ class Station(Plain):
     rising: bool = False
     important: bool = False
     warning_signalled: bool = False
+    first_wave_missing: bool = added(False)
+    height_missing: bool = added(False)
+    # The Northwest Pacific advisory gives them.
+    latitude: float | None = added(None)
+    longitude: float | None = added(None)
+    # Before 2013 only.
+    first_wave_height: Height | None = added(None)
+
+    @property
+    def what_is_missing(self) -> Missing | None:
+        if self.height_missing:
+            return Missing.BOTH if self.first_wave_missing else Missing.HEIGHT
+        return Missing.FIRST_WAVE if self.first_wave_missing else None
 
     @property
     def only_missing(self) -> bool:
@@ -58,6 +68,13 @@ class Earthquake(Plain):
     over_m8: bool = False
     source: str | None = None
     datum: str | None = None
+    # The country or coast, where `name` is a wide region such as 中米.
+    detailed_name: str | None = added(None)
+    # From a landmark, such as 牡鹿半島の東南東１３０ｋｍ付近.
+    bearing: str | None = added(None)
+    magnitude_type: str | None = added(None)
+    # When it first reached a seismometer, where that is not the origin time.
+    detected_at: datetime | None = added(None)
 
 
 @frozen
@@ -107,3 +124,33 @@ class Point(Plain):
     cancelled: bool = False
     # A class such as 3-5 m is `height` 5 and this 3.
     height_from_metres: float | None = None
+
+
+@frozen
+class Headline(Plain):
+    """What the newest bulletin of one kind leads with, and when it was sent.
+
+    A retraction has a `kind` of its own, such as `warning_retraction`, until that kind is issued again.
+    """
+
+    kind: str
+    sent_at: datetime
+    text: str = ""
+    # Why a retraction was sent.
+    reason: str = ""
+    reported_at: datetime | None = None
+    target_at: datetime | None = None
+    target_is_rough: bool = False
+
+
+@frozen
+class EarlierLevel:
+    """A zone as it last was at a level above its present one. It matters if `until` is still to come."""
+
+    key: str
+    code: str
+    level: Level
+    until: datetime
+    height: Height | None = None
+    important: bool = False
+    arrival: Arrival | None = None

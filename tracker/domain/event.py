@@ -44,7 +44,8 @@ class BulletinRecorded:
     # Whether a bulletin that was sent later was known already.
     late: bool
     # Whether the changes that follow are also the bulletin's entry in history. They are not when it
-    # came late, joined two events, or followed an expiry, which the log knows nothing of.
+    # came late, joined two events, filled what had looked like a gap, or followed an expiry, which the log
+    # knows nothing of.
     in_sequence: bool
     delivery: Delivery
 
@@ -103,7 +104,9 @@ def decide(state: AggregateState, delivery: Delivery, joins: Sequence[EventsJoin
         return Decision([], state)
     after, changes = advance(state, bulletin, [joined for join in joins for joined in join.bulletins])
     late = after.bulletins[-1] is not bulletin
-    in_sequence = not late and not joins and state.situation.at(bulletin.sent_at) is state.situation
+    had_expired = state.situation.at(bulletin.sent_at) is not state.situation
+    fills_a_gap = not state.situation.gaps.keys() <= after.situation.gaps.keys()
+    in_sequence = not (late or joins or had_expired or fills_a_gap)
     name = name_of(after.bulletins)
     return Decision([BulletinRecorded(name, late, in_sequence, delivery), *joins, *changes], after)
 

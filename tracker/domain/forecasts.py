@@ -107,6 +107,10 @@ def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
     return max(filter(None, expiries)) if expiries and all(expiries) else None
 
 
+def expiry_of_zone(code: str, forecasts: Iterable[Forecast]) -> datetime | None:
+    return last_expiry(f for f in forecasts if code in f.zones and f.zones[code].level is not Level.NONE)
+
+
 def _no_expiry_in_force(forecast: Forecast) -> Forecast:
     """An expiry never ends a warning."""
     in_force = any(zone.level.in_force for zone in forecast.zones.values())
@@ -132,7 +136,7 @@ def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast
 def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Forecast:
     ids = scope(information)
     held = higher(forecast.zones for forecast in replaced)
-    in_effect = higher(forecast.zones for forecast in _unexpired(replaced, information.sent_at))
+    in_effect = higher(forecast.zones for forecast in unexpired(replaced, information.sent_at))
     if any(races(forecast.last_warning, information) for forecast in replaced):
         zones = _not_below(in_effect, zones)
     # Information may go on repeating forecasts that have expired, or leave them out.
@@ -157,7 +161,7 @@ def _as_warned(forecast: Forecast) -> tuple[Forecast, ...]:
     return forecast.as_warned or (() if forecast.inferred else (forecast,))
 
 
-def _unexpired(forecasts: Iterable[Forecast], moment: datetime) -> list[Forecast]:
+def unexpired(forecasts: Iterable[Forecast], moment: datetime) -> list[Forecast]:
     return [forecast for forecast in forecasts if not has_expired(forecast.expires_at, moment)]
 
 
@@ -188,7 +192,7 @@ def _retract_information(forecast: Forecast, retraction: Bulletin) -> Forecast:
     if not (forecast.inferred and forecast.ids <= scope(retraction)):
         return forecast
     not_retracted = (warned for warned in forecast.as_warned if warned.warned_under & forecast.warned_under)
-    warnings = _unexpired(not_retracted, retraction.sent_at)
+    warnings = unexpired(not_retracted, retraction.sent_at)
     zones = higher([higher(warned.zones for warned in warnings), forecast.zones], later_wins=True)
     return _no_expiry_in_force(evolve(forecast, zones=zones, expires_at=last_expiry([*warnings, forecast])))
 

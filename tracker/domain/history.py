@@ -13,15 +13,18 @@ from tracker.domain.changes import (
     Change,
     ExpiryChanged,
     ForecastExpired,
+    PhaseChanged,
     ZoneExpiryChanged,
-    ZonePeakChanged,
+    ZoneLevelChanged,
 )
 from tracker.domain.compare import compare
-from tracker.domain.endings import has_expired
+from tracker.domain.endings import has_expired, is_all_clear, level_at
 from tracker.domain.event import AggregateState, advance, knowing
-from tracker.domain.plain import Plain
+from tracker.domain.gaps import Gap, closed_by, in_time_order
+from tracker.domain.hindsight import missed_since
+from tracker.domain.plain import Plain, added
 from tracker.domain.situation import Situation
-from tracker.domain.values import Height, Level, Mode
+from tracker.domain.values import Height, Level, Missing, Mode
 
 # The bulletin that last changed each row, by (part, subject).
 Authors = dict[tuple[str | None, str | None], str]
@@ -54,10 +57,17 @@ class HistoryEntry(Plain):
     after: Any
     observed_at: datetime | None
     height: Height | None
+    missed_since: datetime | None = added(None)
+    missing: Missing | None = added(None)
 
 
 def entry(
-    event: str, mode: Mode, bulletin: str | None, sent_at: datetime, change: Change[Any]
+    event: str,
+    mode: Mode,
+    bulletin: str | None,
+    sent_at: datetime,
+    change: Change[Any],
+    since: datetime | None = None,
 ) -> HistoryEntry:
     return HistoryEntry(
         event=event,
@@ -73,11 +83,17 @@ def entry(
         after=change.after,
         observed_at=change.observed_at,
         height=change.height,
+        missed_since=since,
+        missing=change.missing,
     )
 
 
 def expiry_entry(event: str, mode: Mode, moment: datetime) -> HistoryEntry:
     return entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
+
+
+def told(changes: Iterable[Change[Any]]) -> list[Change[Any]]:
+    return [change for change in changes if change.told]
 
 
 def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
@@ -88,47 +104,80 @@ def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
         after, changes = advance(before, bulletin)
         if (lapsed := before.situation.at(bulletin.sent_at)) is not before.situation:
             # The log ignores the clock. History knows that the forecasts had ended.
-            retractions = [change for change in changes if isinstance(change, BulletinsRetracted)]
-            changes = [*retractions, *compare(lapsed, after.situation.at(bulletin.sent_at))]
-        yield Step(bulletin, before, after, changes)
+            changes = as_between(lapsed, after.situation.at(bulletin.sent_at), changes)
+        yield Step(bulletin, before, after, told(changes))
         before = after
 
 
-def entries(event: str, history: Iterable[Step]) -> list[HistoryEntry]:
+def as_between(old: Situation, new: Situation, logged: Iterable[Change[Any]]) -> list[Change[Any]]:
+    """A bulletin's changes, where the clock has made its situations other than the log has them."""
+    retractions = [change for change in logged if isinstance(change, BulletinsRetracted)]
+    return told([*retractions, *compare(old, new)])
+
+
+def entries_of(
+    event: str, bulletin: Bulletin, changes: Sequence[Change[Any]], gaps: Iterable[Gap]
+) -> list[HistoryEntry]:
+    times = missed_since(changes, closed_by(bulletin.id, gaps))
     return [
-        entry(event, step.bulletin.mode, step.bulletin.id, step.bulletin.sent_at, change)
-        for step in history
-        for change in step.changes
+        entry(event, bulletin.mode, bulletin.id, bulletin.sent_at, change, since)
+        for change, since in zip(changes, times, strict=True)
     ]
+
+
+def entries(event: str, history: Iterable[Step], gaps: Sequence[Gap]) -> list[HistoryEntry]:
+    return [each for step in history for each in entries_of(event, step.bulletin, step.changes, gaps)]
+
+
+def gaps_of(history: Sequence[Step]) -> list[Gap]:
+    """With all the hindsight that these steps give."""
+    return in_time_order(history[-1].after.situation.gaps.values()) if history else []
+
+
+def gives_all_clear(changes: Iterable[HistoryEntry]) -> bool:
+    return any(c.type == PhaseChanged.type and is_all_clear(c.before, c.after) for c in changes)
 
 
 def authors(history: Iterable[Step]) -> Authors:
     return {(change.part, change.subject): step.bulletin.id for step in history for change in step.changes}
 
 
-def with_expiries(history: Sequence[HistoryEntry], until: datetime) -> list[HistoryEntry]:
-    """History up to a time, with an entry for each expiry that passed while it stood."""
-    told: list[HistoryEntry] = []
+def with_expiries(history: Sequence[HistoryEntry], clock: datetime) -> list[HistoryEntry]:
+    """History, with an entry for each expiry that passed while it stood."""
+    result: list[HistoryEntry] = []
     pending: dict[str | None, datetime] = {}
     passed: set[datetime] = set()
 
     def pass_time(moment: datetime) -> None:
         for expiry in sorted({expiry for expiry in pending.values() if has_expired(expiry, moment)} - passed):
             passed.add(expiry)
-            told.append(expiry_entry(told[-1].event, told[-1].mode, max(expiry, told[-1].sent_at)))
+            result.append(expiry_entry(result[-1].event, result[-1].mode, max(expiry, result[-1].sent_at)))
 
     for change in history:
-        if change.sent_at > until:
-            break
-        if told and change.bulletin != told[-1].bulletin:
+        if result and change.bulletin != result[-1].bulletin:
             pass_time(change.sent_at)
-        told.append(change)
+        result.append(change)
         if change.type in (ExpiryChanged.type, ZoneExpiryChanged.type):
             pending.pop(change.zone, None)
             if change.after:
                 pending[change.zone] = change.after
-    pass_time(until)
-    return told
+    pass_time(clock)
+    return result
+
+
+def of_zone(history: Iterable[HistoryEntry], code: str) -> Iterator[HistoryEntry]:
+    """A zone's changes and its stations', and the expiry that ended its forecast."""
+    level, expiries = Level.NONE, dict[str | None, datetime | None]()
+    for change in history:
+        if change.type in (ExpiryChanged.type, ZoneExpiryChanged.type):
+            expiries[change.zone] = change.after
+        if change.zone == code:
+            level = change.after if change.type == ZoneLevelChanged.type else level
+            yield change
+        elif change.type == ForecastExpired.type:
+            was, level = level, level_at(level, expiries.get(code) or expiries.get(None), change.sent_at)
+            if level is not was:
+                yield change
 
 
 def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry]) -> list[HistoryEntry]:
@@ -136,14 +185,12 @@ def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry])
     last = {_aspect(made.type, made.subject): (index, made) for index, made in enumerate(between)}
     expired = last.get(_aspect(ForecastExpired.type, None))
     net = [expired[1]] if expired else []
-    for change in compare(old, new):
-        if isinstance(change, ZonePeakChanged) or not between:
-            continue
+    for change in told(compare(old, new)) if between else ():
         causes = [last.get(_aspect(change.type, change.subject))]
         if expired and (change.field == "phase" or _is_of_a_cleared_zone(change, new)):
             causes.append(expired)
         _, cause = max(filter(None, causes), key=lambda found: found[0], default=(0, between[-1]))
-        net.append(entry(cause.event, cause.mode, cause.bulletin, cause.sent_at, change))
+        net.append(entry(cause.event, cause.mode, cause.bulletin, cause.sent_at, change, cause.missed_since))
     return net
 
 

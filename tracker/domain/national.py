@@ -7,10 +7,11 @@ from datetime import datetime
 import attrs
 from attrs import frozen
 
-from tracker.domain.plain import Plain
+from tracker.domain.doubts import Doubt, DoubtType, in_order
+from tracker.domain.plain import ADDED, Plain
 from tracker.domain.state import EventState, ZoneState
 from tracker.domain.times import DAY
-from tracker.domain.values import Level, Phase, highest, size, tallest
+from tracker.domain.values import Level, highest, size, tallest
 
 
 @frozen
@@ -27,6 +28,7 @@ class NationalState(Plain):
     levels_inferred: bool
     warning_not_seen: bool
     zones: tuple[NationalZone, ...]
+    doubts: tuple[Doubt, ...] = attrs.field(default=(), kw_only=True, metadata=ADDED)
 
 
 @frozen
@@ -39,13 +41,16 @@ class LastHeard:
     word_of_warnings: datetime | None
 
 
-def national_state(events: Sequence[EventState], heard: LastHeard, moment: datetime) -> NationalState:
+def national_state(
+    events: Sequence[EventState], heard: LastHeard, moment: datetime, silences: Sequence[Doubt] = ()
+) -> NationalState:
     active = [event for event in events if event.level is not Level.NONE]
     level = highest(event.level for event in active)
-    unseen = [event.updated_at for event in events if event.phase is Phase.WARNING_NOT_SEEN]
     word, last = heard.word_of_warnings, heard.tsunami_bulletin
-    if word and not level.in_force and (last is None or word > last):
-        unseen.append(word)
+    is_unexplained = word and not level.in_force and (last is None or word > last)
+    doubts = [doubt for event in events for doubt in event.doubts if _is_national(doubt, event, moment)]
+    if is_unexplained and _is_recent(word, moment):
+        doubts += _word_of_warnings(events, word)
     by_code: dict[str, dict[str, ZoneState]] = defaultdict(dict)
     for event in active:
         for zone in event.zones:
@@ -57,9 +62,30 @@ def national_state(events: Sequence[EventState], heard: LastHeard, moment: datet
         level=level,
         stale=any(event.stale for event in active),
         levels_inferred=any(event.levels_inferred for event in active),
-        warning_not_seen=any(time and moment - time <= DAY for time in unseen),
+        warning_not_seen=any(doubt.type is DoubtType.WARNING_NOT_SEEN for doubt in doubts),
         zones=tuple(_over_events(by_code[code]) for code in sorted(by_code)),
+        doubts=in_order([*doubts, *silences]),
     )
+
+
+def _is_recent(time: datetime | None, moment: datetime) -> bool:
+    return time is not None and moment - time <= DAY
+
+
+def _is_national(doubt: Doubt, event: EventState, moment: datetime) -> bool:
+    """Whether an event's doubt is the country's too. One that nothing closes would be so for ever."""
+    if doubt.type is DoubtType.WARNINGS_REPORTED:
+        return False  # every aftershock has it, so it is told once
+    if doubt.type in (DoubtType.LEVELS_INFERRED, DoubtType.STALE):
+        return event.level is not Level.NONE
+    return doubt.until is not None or _is_recent(event.updated_at or doubt.since, moment)
+
+
+def _word_of_warnings(events: Sequence[EventState], word: datetime | None) -> list[Doubt]:
+    reported = [
+        doubt for event in events for doubt in event.doubts if doubt.type is DoubtType.WARNINGS_REPORTED
+    ]
+    return [Doubt(DoubtType.WARNING_NOT_SEEN, None, since=word), *reported[-1:]]
 
 
 def _over_events(by_event: dict[str, ZoneState]) -> NationalZone:

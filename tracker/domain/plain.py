@@ -33,3 +33,15 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {plain(key): plain(item) for key, item in value.items()}
     return {field.name: plain(getattr(value, field.name)) for field in attrs.fields(type(value))}
+
+
+# Marks a field that the first release did not have. Its CSV and SQL columns come after those that it did.
+ADDED = {"added": True}
+
+
+def added(default: Any) -> Any:
+    return attrs.field(default=default, metadata=ADDED)
+
+
+def is_added(field: "attrs.Attribute[Any]") -> bool:
+    return "added" in field.metadata

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from attrs import evolve, field, frozen
 
-from tracker.domain.bulletin import Bulletin, Kind, Mark, Observation, series
-from tracker.domain.entities import Comment, Earthquake, Estimate, Tide
+from tracker.domain.bulletin import Bulletin, Kind, Mark, Observation, headline_of, series
+from tracker.domain.doubts import Outlook, outlook_after
+from tracker.domain.entities import Comment, Earthquake, Estimate, Headline, Tide
 from tracker.domain.values import Height, Qualifier
 
 Observations = Mapping[str, Observation]
@@ -29,6 +30,8 @@ class Reported:
     tides: tuple[Tide, ...] = ()
     comments: Mapping[str, Comment] = field(factory=dict)
     earthquakes: Mapping[str, Earthquake] = field(factory=dict)
+    headlines: Mapping[str, Headline] = field(factory=dict)
+    outlook: Outlook | None = None
 
 
 def reported_after(held: Reported, bulletin: Bulletin) -> Reported:
@@ -43,6 +46,11 @@ def reported_after(held: Reported, bulletin: Bulletin) -> Reported:
         tides=bulletin.tides if informs else held.tides,
         comments=comments,
         earthquakes={**held.earthquakes, **{quake.id: quake for quake in bulletin.earthquakes}},
+        headlines={
+            **held.headlines,
+            series(bulletin): headline_of(bulletin, series(bulletin)),
+        },
+        outlook=outlook_after(held.outlook, bulletin),
     )
 
 

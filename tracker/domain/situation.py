@@ -5,8 +5,20 @@ from datetime import datetime
 
 from attrs import evolve, field, frozen
 
+from tracker.domain.doubts import Outlook
 from tracker.domain.endings import has_expired, level_at
-from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.entities import (
+    Comment,
+    EarlierLevel,
+    Earthquake,
+    Estimate,
+    Headline,
+    Point,
+    Station,
+    Tide,
+    Zone,
+)
+from tracker.domain.gaps import Gap
 from tracker.domain.values import Level, Phase, Potential, highest
 
 
@@ -24,6 +36,13 @@ class Situation:
     tides: Mapping[str, Tide] = field(factory=dict)
     comments: Mapping[str, Comment] = field(factory=dict)
     points: Mapping[str, Point] = field(factory=dict)
+    # Whether a warning or an advisory ever was in force, counting those that we only know were missed.
+    was_in_force: bool = False
+    # Only while there is no tsunami bulletin.
+    outlook: Outlook | None = None
+    headlines: Mapping[str, Headline] = field(factory=dict)
+    gaps: Mapping[str, Gap] = field(factory=dict)
+    earlier_levels: Mapping[str, EarlierLevel] = field(factory=dict)
 
     @property
     def level(self) -> Level:

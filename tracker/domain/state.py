@@ -1,19 +1,22 @@
 """An event's state at a moment, as users see it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import TypeVar
 
 import attrs
 from attrs import frozen
 
+from tracker.domain.doubts import CLOCK_TOLERANCE, Doubt, DoubtType, in_order
 from tracker.domain.drafts import fields_of
 from tracker.domain.endings import is_stale, level_at
-from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
+from tracker.domain.entities import Comment, Earthquake, Estimate, Headline, Point, Station, Tide, Zone
+from tracker.domain.gaps import Gap, in_time_order
 from tracker.domain.history import Authors
-from tracker.domain.plain import Plain
+from tracker.domain.plain import ADDED, Plain
+from tracker.domain.present import present
 from tracker.domain.situation import Situation
-from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, tallest
+from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, highest, tallest
 from tracker.places.forecast_zones import english_name
 
 Row = TypeVar("Row")
@@ -53,6 +56,8 @@ class EventSummary(Plain):
     stale: bool
     potential: Potential | None
     incomplete: bool
+    was_in_force: bool = attrs.field(default=False, kw_only=True, metadata=ADDED)
+    doubts: tuple[Doubt, ...] = attrs.field(default=(), kw_only=True, metadata=ADDED)
 
 
 @frozen
@@ -65,6 +70,7 @@ class EventState(EventSummary):
     comments: tuple[Comment, ...]
     points: tuple[Point, ...]
     related: tuple[str, ...]
+    headlines: tuple[Headline, ...] = attrs.field(default=(), kw_only=True, metadata=ADDED)
 
 
 def flagged_stations(state: EventState, *, missing: bool, rising: bool) -> list[StationState]:
@@ -86,28 +92,47 @@ def within_zone(state: EventState, code: str) -> EventState:
 
 
 def summary_at(
-    moment: datetime,
+    clock: datetime,
     situation: Situation,
     *,
     event: str,
     mode: Mode,
     updated_at: datetime | None,
     level: Level,
+    gaps: Iterable[Gap],
 ) -> EventSummary:
-    """`level` is the situation's. It is given apart so that a list of events need not load their zones."""
-    level = level_at(level, situation.expires_at, moment)
+    """`level` is the situation's, given apart so that a list of events need not load their zones.
+
+    `gaps` are those that we know of, also from bulletins that the situation does not count.
+    """
+    now = present(situation, clock)
+    level = highest((level_at(level, situation.expires_at, clock), now.level))
+    stale = is_stale(level, now.expires_at, updated_at, clock)
+    doubts = [gap.doubt(event) for gap in in_time_order(gaps) if gap.bears_on(clock)]
+    if now.phase is Phase.WARNING_NOT_SEEN:
+        doubts.append(Doubt(DoubtType.WARNING_NOT_SEEN, event))
+    if now.outlook:
+        doubts.append(Doubt(now.outlook.type, event, since=now.outlook.since))
+    if now.levels_inferred:
+        doubts.append(Doubt(DoubtType.LEVELS_INFERRED, event))
+    if stale:
+        doubts.append(Doubt(DoubtType.STALE, event, since=updated_at))
+    if updated_at and updated_at - clock > CLOCK_TOLERANCE:
+        doubts.append(Doubt(DoubtType.AHEAD_OF_CLOCK, event, until=updated_at))
     return EventSummary(
         event=event,
         mode=mode,
-        as_of=moment,
+        as_of=clock,
         updated_at=updated_at,
-        expires_at=situation.expires_at,
-        phase=situation.at(moment).phase,
+        expires_at=now.expires_at,
+        phase=now.phase,
         level=level,
-        levels_inferred=situation.levels_inferred,
-        stale=is_stale(level, situation.expires_at, updated_at, moment),
-        potential=situation.potential,
-        incomplete=situation.incomplete,
+        levels_inferred=now.levels_inferred,
+        stale=stale,
+        potential=now.potential,
+        incomplete=now.incomplete,
+        was_in_force=now.was_in_force,
+        doubts=in_order(doubts),
     )
 
 
@@ -115,7 +140,7 @@ def state_of(
     summary: EventSummary, situation: Situation, authors: Authors, related: tuple[str, ...] = ()
 ) -> EventState:
     """A summary, with the lists of its situation as they stand at its time."""
-    situation = situation.at(summary.as_of)
+    situation = present(situation, summary.as_of)
     stations = tuple(
         StationState(**fields_of(station), bulletin=authors.get(("stations", station.code)))
         for station in _by_key(situation.stations)
@@ -130,6 +155,7 @@ def state_of(
         comments=_by_key(situation.comments),
         points=tuple(sorted(situation.points.values(), key=lambda point: (point.block, point.name))),
         related=related,
+        headlines=_by_key(situation.headlines),
     )
 
 

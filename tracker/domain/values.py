@@ -87,7 +87,12 @@ def size(height: Height | None) -> tuple[float, bool]:
 
 
 def tallest(heights: Iterable[Height | None]) -> Height | None:
-    return max(heights, key=size, default=None)
+    """If any of them is off scale, the tallest is only the least that the wave reached."""
+    given = list(filter(None, heights))
+    top = max(given, key=size, default=None)
+    if top and top.metres is not None and any(each.qualifier is Qualifier.AT_LEAST for each in given):
+        return Height(top.metres, Qualifier.AT_LEAST)
+    return top
 
 
 class ArrivalState(StrEnum):
@@ -119,3 +124,11 @@ class Potential(StrEnum):
     LOCAL = auto()
     VERY_SMALL = auto()
     NONE = auto()
+
+
+class Missing(StrEnum):
+    """What 欠測 stands on. A gauge with a live maximum and no first wave has not failed."""
+
+    FIRST_WAVE = auto()
+    HEIGHT = auto()
+    BOTH = auto()

@@ -32,6 +32,15 @@ _POTENTIALS = {
     "THERE IS NO POSSIBILITY OF A TSUNAMI": Potential.NONE,
 }
 _WORDS = {"HUGE": Qualifier.HUGE, "HIGH": Qualifier.HIGH, "----": Qualifier.UNSTATED}
+# What an advisory says of its own figures. The rest of its prose is the same in every one.
+_REMARKS = (
+    r"NO TSUNAMI WAVES WITH AN AMPLITUDE OF [\d.]{1,5} METERS? OR MORE[^.]{0,99}\.",
+    r"THIS INFORMATION IS BASED ON THE PREDEFINED MAGNITUDE",
+    r"IN SOME COASTAL AREAS [^.]{0,199}\.",
+    r"AUTHORITIES SHOULD REFER [^.]{0,99}\.",
+    r"AMPL ?-{1,2} ?MAXIMUM AMPLITUDE[^.]{0,99}? CREST",
+    r"MAXIMUM TSUNAMI WAVE ?-{1,2} ?HALF [^.]{0,99}? CREST",
+)
 _MAX_CHARACTERS = 200_000  # twenty times JMA's stated maximum
 _MAX_LINE = 500
 
@@ -59,6 +68,7 @@ def read_advisory(text: str) -> Bulletin:
         sent_at=sent_at,
         event_ids=(quake.id if quake else f"nwpta-{sent_at:%Y%m%d%H%M}-{number[1]}",),
         title="NORTHWEST PACIFIC TSUNAMI ADVISORY",
+        headline=_remarks(joined),
         office="NWPTAC",
         serial=int(number[1]),
         earthquakes=(quake,) if quake else (),
@@ -90,6 +100,12 @@ def _lines(text: str) -> list[str]:
     return lines
 
 
+def _remarks(joined: str) -> str:
+    return "\n".join(
+        f"{found[0].rstrip('.')}." for remark in _REMARKS if (found := re.search(remark, joined))
+    )
+
+
 def _part(joined: str) -> tuple[int, int]:
     found = re.search(r"PART (\d\d?) OF (\d\d?) PARTS", joined)
     part, parts = (int(found[1]), int(found[2])) if found else (1, 1)
@@ -119,7 +135,7 @@ def _earthquake(lines: list[str], joined: str, unknowns: list[Unknown]) -> Earth
     north, east = float(place[1]), float(place[3])
     cell = f"{int(north + 0.5):02}{place[2][0]}{int(east + 0.5):03}{place[4][0]}".lower()
     depth = re.search(r"FOCAL DEPTH: ?(\d{1,4}) ?KM", joined)
-    magnitude = re.search(r"MAG: ?(?:(\d\d?\.\d)|OVER ?8)\b", joined)
+    magnitude = re.search(r"MAG: ?(?:(\d\d?\.\d)|OVER ?8)\b(?: ?\((M[A-Z]{1,4})\))?", joined)
     if magnitude is None:
         unknowns.append(Unknown("MAG", next((line for line in lines if "MAG:" in line), "")))
     below = next((n + 1 for n, line in enumerate(lines[:-1]) if "EPICENTER:" in line), None)
@@ -133,6 +149,7 @@ def _earthquake(lines: list[str], joined: str, unknowns: list[Unknown]) -> Earth
         magnitude=float(magnitude[1]) if magnitude and magnitude[1] else None,
         over_m8=bool(magnitude and not magnitude[1]),
         source="PTWC" if "BY PTWC" in lines else None,
+        magnitude_type=magnitude[2] if magnitude else None,
     )
 
 
@@ -150,7 +167,7 @@ def _tables(
 ) -> tuple[list[PointForecast], list[Station]]:
     points: list[PointForecast] = []
     stations: list[Station] = []
-    block = gauge = ""
+    block, gauge = "", None
     measuring = False
     for above, line, below in zip(["", *lines], lines, [*lines[1:], ""], strict=False):
         place = _PLACE.fullmatch(line)
@@ -159,15 +176,20 @@ def _tables(
         elif line.startswith("LOCATION COORDINATES"):
             block = re.sub(r" ?\([A-Z]+\)$", "", above)
         elif place and measuring:
-            gauge = place[1]
+            gauge = place
             if not below.startswith("MAXIMUM TSUNAMI WAVE"):
                 unknowns.append(Unknown("MEASUREMENTS", line))
         elif place:
             points.append(_point(block, place, sent_at, unknowns))
         elif gauge and re.match(r"MAXIMUM TSUNAMI WAVE (?!-)", line):
             time, height, _ = _cells(line.removeprefix("MAXIMUM TSUNAMI WAVE "), sent_at, unknowns)
-            stations.append(Station(gauge, gauge, height=height, height_at=time))
-            gauge = ""
+            latitude, longitude = _position(gauge)
+            stations.append(
+                Station(
+                    gauge[1], gauge[1], height=height, height_at=time, latitude=latitude, longitude=longitude
+                )
+            )
+            gauge = None
         elif block and re.search(r"\d\.\d[NSEW]\b|\d{4}Z \d", line):
             if not measuring:
                 # Leaving the row out would read as its cancellation.
@@ -176,10 +198,14 @@ def _tables(
     return points, stations
 
 
+def _position(place: re.Match[str]) -> tuple[float, float]:
+    north, east = float(place[2]), float(place[4])
+    return north if place[3] == "N" else -north, east if place[5] == "E" else -east
+
+
 def _point(block: str, place: re.Match[str], sent_at: datetime, unknowns: list[Unknown]) -> PointForecast:
     time, height, mark = _cells(place[6] or "", sent_at, unknowns)
-    latitude = float(place[2]) * (1 if place[3] == "N" else -1)
-    longitude = float(place[4]) * (1 if place[5] == "E" else -1)
+    latitude, longitude = _position(place)
     if mark is Mark.CANCELLED:
         return PointForecast(Point(block, place[1], latitude, longitude, cancelled=True), mark)
     lower = re.search(r"\b(\d(?:\.\d)?)-\d", place[6] or "") if height else None

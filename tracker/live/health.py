@@ -1,17 +1,9 @@
-"""Whether a followed source is still being heard from."""
+"""When a followed source was last heard from, in words."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from tracker.sources.live.checkpoints import SourceStatus
+from tracker.storage.followers import SourceStatus
 from tracker.wording.language import Language
-
-_POLLS_MISSED = 3
-_SHORTEST_SILENCE = timedelta(seconds=30)
-
-
-def is_old(status: SourceStatus, now: datetime) -> bool:
-    patience = max(timedelta(seconds=_POLLS_MISSED * status.interval), _SHORTEST_SILENCE)
-    return status.last_good_at is None or now - status.last_good_at > patience
 
 
 def describe_source(status: SourceStatus, now: datetime, t: Language) -> str:

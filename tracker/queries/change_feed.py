@@ -1,26 +1,41 @@
-"""What each bulletin changed when it came: what `replay`, `follow` and the live stream tell."""
+"""Every change to the present, in the order recorded: what `replay`, `follow` and the live stream tell."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from projections import checkpoint
-from projections.commits import by_bulletin
+from projections import checkpoint, events
+from projections.commits import Commit, by_bulletin
 from projections.expiry import has_expired
+from tracker.domain import history
 from tracker.domain.bulletin import send_order
-from tracker.domain.changes import ZonePeakChanged
-from tracker.domain.event import Delivery
-from tracker.domain.history import HistoryEntry, entry, expiry_entry, steps
+from tracker.domain.event import AggregateState, Delivery, knowing
+from tracker.domain.gaps import closed_by
+from tracker.domain.history import HistoryEntry
+from tracker.domain.occasion import Occasion
+from tracker.domain.present import present, yet_to_end
+from tracker.domain.situation import Situation
+from tracker.domain.state import EventSummary
 from tracker.domain.times import iso
 from tracker.domain.values import Mode
+from tracker.queries.overview import in_force_elsewhere
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
 from tracker.storage.store import Store
 
 _MOST_AT_ONCE = 100
+_EVENTS_REMEMBERED = 8
 _EXPIRIES = f"""
     SELECT expires_at, stream, event, mode FROM events WHERE {has_expired("expires_at", ":until")}
     UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
     WHERE z.expires_at IS NOT NULL AND {has_expired("z.expires_at", ":until")}
 """
+# A step down that was received before its own date, and whose date was then still to come.
+_HELD_BACK = """updated_at > :since AND event IN (
+    SELECT event FROM earlier_levels JOIN bulletins USING (event)
+    WHERE earlier_levels.event = events.event AND until > :since
+    AND sent_at >= until AND received_at < until)"""
 
 
 @frozen
@@ -31,6 +46,18 @@ class BulletinUpdate:
     late: bool
     joined: bool
     changes: tuple[HistoryEntry, ...]
+    occasion: Occasion
+
+
+@frozen
+class ClockUpdate:
+    """Our clock has reached the date of a step down that was held back."""
+
+    at: datetime
+    event: str
+    mode: Mode
+    changes: tuple[HistoryEntry, ...]
+    occasion: Occasion
 
 
 def log_position(store: Store) -> int:
@@ -39,53 +66,127 @@ def log_position(store: Store) -> int:
         return reached.position if reached else 0
 
 
-def updates_since(store: Store, position: int) -> tuple[list[BulletinUpdate], int]:
-    """The bulletins recorded after a position in the log, by whichever process, and the position reached.
+class ChangeFeed:
+    """One consumer's place in the log and in time. It begins at the log's end unless given a position.
 
-    A long backlog comes a part at a time.
+    `for_people` fills in each update's occasion, which means reading its event's earlier bulletins.
     """
-    with store.reading():
-        head = log_position(store)
-        updates: list[BulletinUpdate] = []
-        for commit in by_bulletin(store.log.reader.news(position, head)):
-            if len(updates) == _MOST_AT_ONCE:
-                return updates, commit.position - 1
-            record, changes = commit.record, commit.changes
-            bulletin = record.delivery.bulletin
-            if not (record.in_sequence or record.late):
-                known = store.log.bulletins(commit.stream, commit.last_version)
-                earlier = [each for each in known if send_order(each) < send_order(bulletin)]
-                (own,) = steps([*earlier, bulletin], skip=len(earlier))
-                changes = list(own.changes)
-            told = tuple(
-                entry(record.event, bulletin.mode, bulletin.id, bulletin.sent_at, change)
-                for change in changes
-                if not isinstance(change, ZonePeakChanged)
-            )
-            updates.append(
-                BulletinUpdate(
-                    position=commit.position,
-                    event=record.event,
-                    delivery=record.delivery,
-                    late=record.late,
-                    joined=bool(commit.absorbed),
-                    changes=told,
-                )
-            )
-        return updates, head
 
-
-class Expiries:
-    """No bulletin announces an expiry, so whoever tells the news has to watch the clock for them."""
-
-    def __init__(self, store: Store) -> None:
+    def __init__(
+        self, store: Store, now: datetime, position: int | None = None, *, for_people: bool = False
+    ) -> None:
         self._store = store
-        self._told: set[tuple[str, str]] = set()
+        self._for_people = for_people
+        with store.reading():
+            self.position = log_position(store) if position is None else position
+            # The consumer was last told of the clock no earlier than that.
+            self._since: datetime | None = min(
+                now, (position and store.log.reader.received_by(position)) or now
+            )
+            self._told_expiries: set[tuple[str, str]] = set()
+            self._expiries(self._since or now)
+        self._states: dict[str, tuple[int, AggregateState]] = {}
+        # By stream: the present as the consumer has it, while a step down is being held back.
+        self._shown: dict[str, Situation] = {}
 
-    def due(self, until: datetime) -> list[HistoryEntry]:
-        """Those that have passed by then and were not given before, earliest first."""
+    def updates(self, now: datetime) -> list[BulletinUpdate]:
+        """The bulletins that any process has recorded since. A long backlog comes a part at a time."""
+        updates: list[BulletinUpdate] = []
+        with self._store.reading():
+            reached = log_position(self._store)
+            for commit in by_bulletin(self._store.log.reader.news(self.position, reached)):
+                if len(updates) == _MOST_AT_ONCE:
+                    reached = commit.position - 1
+                    break
+                updates.append(self._update(commit, now))
+        self.position = reached
+        return updates
+
+    def due(self, now: datetime) -> list[ClockUpdate | HistoryEntry]:
+        """What the clock alone has changed since: step downs that waited for it, and expiries."""
         with self._store.reading() as db:
-            passed = sorted(db.execute(_EXPIRIES, {"until": iso(until)}))
-        new = [row for row in passed if row[:2] not in self._told]
-        self._told.update(row[:2] for row in new)
-        return [expiry_entry(event, Mode(mode), datetime.fromisoformat(time)) for time, _, event, mode in new]
+            if since := self._since:
+                for row in events.select(db, _HELD_BACK, {"since": iso(since)}):
+                    situation = Timeline(self._store, row, When(since)).situation
+                    self._shown.setdefault(row.stream, present(situation, since))
+                self._since = None
+            released = [self._release(stream, now) for stream in list(self._shown)]
+            return [*filter(None, released), *self._expiries(now)]
+
+    def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
+        record, bulletin = commit.record, commit.record.delivery.bulletin
+        changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, Occasion()
+        is_plain = record.in_sequence and bulletin.sent_at <= now and commit.stream not in self._shown
+        if self._for_people or not is_plain:
+            before, after = self._around(commit)
+            shown = self._shown.pop(commit.stream, None)
+            holding = bool(yet_to_end(after.situation, now))
+            if shown or holding or yet_to_end(before.situation, now):
+                old, new = shown or present(before.situation, now), present(after.situation, now)
+                changes = history.as_between(old, new, changes)
+                if holding:
+                    self._shown[commit.stream] = new
+            elif not (record.in_sequence or record.late):
+                earlier = [each for each in after.bulletins if send_order(each) < send_order(bulletin)]
+                (own,) = history.steps([*earlier, bulletin], skip=len(earlier))
+                changes = list(own.changes)
+            gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
+            occasion = Occasion(bulletin, before, after.situation, gaps, is_holding_back=holding)
+        told = history.entries_of(record.event, bulletin, changes, gaps)
+        elsewhere = self._elsewhere(told, When.of(bulletin.sent_at), When(now))
+        return BulletinUpdate(
+            position=commit.position,
+            event=record.event,
+            delivery=record.delivery,
+            late=record.late,
+            joined=bool(commit.absorbed),
+            changes=tuple(told),
+            occasion=evolve(occasion, elsewhere=elsewhere),
+        )
+
+    def _around(self, commit: Commit) -> tuple[AggregateState, AggregateState]:
+        """An event's state before a commit and after it."""
+        log = self._store.log
+        version, before = self._states.pop(commit.stream, (0, AggregateState()))
+        if version != commit.version - 1:
+            before = knowing(AggregateState(), log.bulletins(commit.stream, commit.version - 1))
+        joined = [bulletin for stream in commit.absorbed for bulletin in log.reader.bulletins(stream)]
+        after = knowing(before, [commit.record.delivery.bulletin, *joined])
+        self._states[commit.stream] = commit.last_version, after
+        if len(self._states) > _EVENTS_REMEMBERED:
+            del self._states[next(iter(self._states))]
+        return before, after
+
+    def _release(self, stream: str, now: datetime) -> ClockUpdate | None:
+        shown, row = self._shown[stream], events.of_stream(self._store.db, stream)
+        ended = [earlier.until for earlier in shown.earlier_levels.values() if earlier.until <= now]
+        if row is None:  # it was joined to another event
+            del self._shown[stream]
+        if row is None or not ended:
+            return None
+        timeline = Timeline(self._store, row, When(now))
+        self._shown[stream] = new = present(timeline.situation, now)
+        if not yet_to_end(new, now):
+            del self._shown[stream]
+        cause = next((b for b in timeline.bulletins if b.sent_at >= max(ended)), timeline.bulletins[-1])
+        changes = history.as_between(shown, new, ())
+        told = [history.entry(row.event, row.mode, cause.id, cause.sent_at, change) for change in changes]
+        occasion = Occasion(after=new, elsewhere=self._elsewhere(told, When(now)))
+        return ClockUpdate(max(ended), row.event, row.mode, tuple(told), occasion) if told else None
+
+    def _elsewhere(self, changes: Sequence[HistoryEntry], *moments: When) -> list[EventSummary]:
+        if not (self._for_people and history.gives_all_clear(changes)):
+            return []
+        event, mode = changes[0].event, changes[0].mode
+        found = (other for when in moments for other in in_force_elsewhere(self._store, event, mode, when))
+        return list({other.event: other for other in found}.values())
+
+    def _expiries(self, until: datetime) -> list[HistoryEntry]:
+        """No bulletin announces them. Those that have passed and were not given before, earliest first."""
+        passed = sorted(self._store.db.execute(_EXPIRIES, {"until": iso(until)}))
+        new = [row for row in passed if row[:2] not in self._told_expiries]
+        self._told_expiries.update(row[:2] for row in new)
+        return [
+            history.expiry_entry(event, Mode(mode), datetime.fromisoformat(time))
+            for time, _, event, mode in new
+        ]

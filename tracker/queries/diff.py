@@ -17,7 +17,9 @@ def diff(timeline: Timeline, start: Endpoint, end: Endpoint) -> list[HistoryEntr
     ends = [_locate(timeline, start), _locate(timeline, end)]
     old, new = (timeline.situation_after(count).at(moment) for count, moment in ends)
     (first, since), (last, until) = sorted(ends)
-    told = history.with_expiries(history.entries(timeline.row.event, timeline.steps[:last]), until)
+    told = history.with_expiries(
+        history.entries(timeline.row.event, timeline.steps[:last], timeline.gaps), until
+    )
     earlier = {step.bulletin.id for step in timeline.steps[:first]}
     between = [e for e in told if (e.bulletin not in earlier if e.bulletin else e.sent_at > since)]
     return history.net_changes(old, new, between)

@@ -10,6 +10,7 @@ from sqlite_utils import Database
 from projections import bulletins, events
 from projections.bulletins import BulletinEntry
 from projections.events import EventRow
+from tracker.domain.doubts import CLOCK_TOLERANCE
 from tracker.domain.errors import NotFoundError
 from tracker.domain.times import DAY, iso
 from tracker.domain.values import Mode
@@ -29,12 +30,18 @@ def find_event(db: Database, wanted: str, now: datetime) -> EventRow:
 
 
 def _latest(db: Database, now: datetime) -> str:
+    times = {"day_before": iso(now - DAY), "soon": iso(now + CLOCK_TOLERANCE), "now": iso(now)}
+    actual = "events.mode = 'actual' AND format != 'nwpta'"
+    fresh = f"SELECT 1 FROM events WHERE {actual} AND updated_at > :day_before AND "
     # A drill or an advisory for other countries never displaces an actual event that is in force.
-    in_force = "events.mode = 'actual' AND phase = 'in_force' AND updated_at > ?"
-    if db.execute(f"SELECT 1 FROM events WHERE {in_force}", [iso(now - DAY)]).fetchone():
-        newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format("events.mode = 'actual' AND format != 'nwpta'"))
+    # Nor does a lifting that is dated ahead of our clock.
+    if db.execute(fresh + "phase = 'in_force'", times).fetchone():
+        wanted = f"{actual} AND (sent_at <= :soon OR phase = 'in_force')"
+    elif db.execute(fresh + "was_in_force AND updated_at > :now", times).fetchone():
+        wanted = actual
     else:
-        newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format("1"))
+        wanted = "1"
+    newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format(wanted), times)
     for (name,) in newest:
         return str(name)
     raise NotFoundError("there is no tsunami bulletin in this database; `events --all` lists the rest")

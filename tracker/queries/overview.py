@@ -1,39 +1,107 @@
 """Questions over all events: the list of them, and the national view."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime
 
-from projections import bulletins, events
+from attrs import frozen
+
+from projections import bulletins, events, gaps
 from projections.expiry import has_expired
+from tracker.domain.doubts import Doubt, DoubtType, is_silent
+from tracker.domain.entities import Station
 from tracker.domain.national import LastHeard, NationalState, national_state
-from tracker.domain.state import EventSummary
+from tracker.domain.state import EventState, EventSummary
 from tracker.domain.times import DAY, iso
-from tracker.queries.timeline import Timeline, When
+from tracker.domain.values import Mode
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
 from tracker.storage.store import Store
 
 _DOMESTIC = "mode = 'actual' AND format != 'nwpta'"
-# Either the stored state matters to the national view, or it is not the state that was asked about.
+_SOME_COUNT = f"""(updated_at > :sent_by OR :known_at IS NOT NULL) AND (
+    SELECT sum({bulletins.COUNTS}) FROM bulletins b WHERE b.event = events.event
+) BETWEEN 1 AND bulletin_count - 1"""
+# Only a way of choosing rows: the stored state may matter here, or is not the one that was asked about.
 _MAY_MATTER = f"""{_DOMESTIC} AND (
-    (level != 'none' AND NOT {has_expired("expires_at", ":at")})
-    OR (phase = 'warning_not_seen' AND updated_at >= :day_before)
-    OR ((updated_at > :at OR :known_at IS NOT NULL) AND phase != 'no_warning' AND (
-        SELECT sum({bulletins.COUNTS}) FROM bulletins b WHERE b.event = events.event
-    ) BETWEEN 1 AND bulletin_count - 1))"""
+    (level != 'none' AND NOT {has_expired("expires_at", ":clock")})
+    OR ((phase = 'warning_not_seen' OR outlook_type IS NOT NULL) AND updated_at >= :day_before)
+    OR (updated_at > :clock AND updated_at <= :sent_by AND EXISTS (
+        SELECT 1 FROM bulletins b WHERE b.event = events.event AND {bulletins.COUNTS}))
+    OR (updated_at > :clock AND event IN (SELECT event FROM gaps WHERE {gaps.bears_on(":clock")}))
+    OR ((phase != 'no_warning' OR updated_at >= :day_before) AND {_SOME_COUNT}))"""
 _LAST_HEARD = f"""
     SELECT max(sent_at), max(iif(kind != 'earthquake', sent_at, NULL)),
         max(iif(says_warnings_in_force, sent_at, NULL))
     FROM bulletins WHERE mode = 'actual' AND kind != 'nwpta' AND {bulletins.COUNTS}"""
+_UNDER_INVESTIGATION = "outlook_type = 'under_investigation' AND updated_at >= :day_before"
 
 
-def list_events(store: Store, when: When, *, include_earthquakes: bool) -> list[EventSummary]:
-    rows = events.select(store.db, "? OR phase != 'no_warning'", [include_earthquakes])
+@frozen
+class Nation:
+    """The national view, and the states that it is made of."""
+
+    events: Sequence[EventState]
+    heard: LastHeard
+    clock: datetime
+    silences: Sequence[Doubt]
+
+    def state(self) -> NationalState:
+        return national_state(self.events, self.heard, self.clock, self.silences)
+
+    def current(self) -> NationalState:
+        """Without the stale events, which people are shown apart."""
+        fresh = [event for event in self.events if not event.stale]
+        return national_state(fresh, self.heard, self.clock, self.silences)
+
+    def under_investigation(self) -> list[EventState]:
+        names = {doubt.event for doubt in self.state().doubts if doubt.type is DoubtType.UNDER_INVESTIGATION}
+        return [event for event in self.events if event.event in names]
+
+    def stations(self) -> list[Station]:
+        return [station for event in self.events if not event.stale for station in event.stations]
+
+    def stale(self) -> list[EventState]:
+        return [event for event in self.events if event.stale]
+
+
+def list_events(
+    store: Store, when: When, *, include_earthquakes: bool, include_investigations: bool = False
+) -> list[EventSummary]:
+    where = f":earthquakes OR phase != 'no_warning' OR (:investigations AND {_UNDER_INVESTIGATION})"
+    asked = {"earthquakes": include_earthquakes, "investigations": include_investigations}
+    rows = events.select(store.db, where, {**asked, **_parameters(when)})
     return [Timeline(store, row, when).summary() for row in rows]
 
 
-def national_view(store: Store, when: When) -> NationalState:
-    parameters = {**when.parameters, "day_before": iso(when.at - DAY)}
-    rows = events.select(store.db, _MAY_MATTER, parameters)
-    states = [Timeline(store, row, when).state() for row in rows]
-    times = store.db.execute(_LAST_HEARD, parameters).fetchone()
-    return national_state(
-        states, LastHeard(*(time and datetime.fromisoformat(time) for time in times)), when.at
+def national_view(store: Store, when: When) -> Nation:
+    rows = events.select(store.db, _MAY_MATTER, _parameters(when))
+    times = store.db.execute(_LAST_HEARD, when.parameters).fetchone()
+    return Nation(
+        events=[Timeline(store, row, when).state() for row in rows],
+        heard=LastHeard(*(time and datetime.fromisoformat(time) for time in times)),
+        clock=when.clock,
+        silences=_silences(store) if when.is_the_present else (),
     )
+
+
+def in_force_elsewhere(store: Store, event: str, mode: Mode, when: When) -> list[EventSummary]:
+    """The other events of a mode that have something in force. While there is one, not all is lifted."""
+    where = f"""mode = :mode AND event != :event AND was_in_force
+        AND (phase = 'in_force' OR updated_at > :clock)
+        AND EXISTS (SELECT 1 FROM bulletins b WHERE b.event = events.event AND {bulletins.COUNTS})"""
+    rows = events.select(store.db, where, {"mode": mode, "event": event, **when.parameters})
+    summaries = (Timeline(store, row, when).summary() for row in rows)
+    return [summary for summary in summaries if summary.level.in_force]
+
+
+def _parameters(when: When) -> dict[str, object]:
+    return {**when.parameters, "day_before": iso(when.clock - DAY)}
+
+
+def _silences(store: Store) -> list[Doubt]:
+    now = datetime.now(UTC)
+    return [
+        Doubt(DoubtType.SOURCE_SILENT, None, since=status.last_good_at, source=status.source)
+        for status in store.followers.statuses()
+        if status.continuous and is_silent(status.last_good_at, status.interval, now)
+    ]

@@ -1,47 +1,26 @@
 """One event on the two time axes: by what had been sent, and by what had been received."""
 
-from datetime import UTC, datetime
+from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve
 
-from projections import bulletins, changes, events
+from projections import bulletins, changes, events, gaps
 from projections.bulletins import BulletinEntry
 from projections.events import EventRow
 from projections.schema import PARTS
 from tracker.domain import history
+from tracker.domain.gaps import Gap, in_time_order
 from tracker.domain.history import Authors, HistoryEntry, Step
 from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
 from tracker.domain.situation import Situation
 from tracker.domain.state import EventState, EventSummary, state_of, summary_at
-from tracker.domain.times import iso, utc
-from tracker.domain.values import Level
+from tracker.domain.times import iso
+from tracker.domain.values import Level, Phase
+from tracker.queries.when import END_OF_TIME, When
 from tracker.storage.records import Address
 from tracker.storage.store import Store
-
-
-@frozen
-class When:
-    at: datetime
-    known_at: datetime | None = None
-
-    @classmethod
-    def of(cls, at: datetime | None = None, known_at: datetime | None = None) -> "When":
-        known_at = known_at and utc(known_at)
-        moment = utc(at) if at else known_at or datetime.now(UTC)
-        if known_at and not known_at.microsecond:
-            # Receive times are shown to the second, and asking about one must take in that bulletin.
-            known_at = known_at.replace(microsecond=999_999)
-        return cls(moment.replace(microsecond=0), known_at)
-
-    @property
-    def parameters(self) -> dict[str, str | int | None]:
-        """For `bulletins.COUNTS`."""
-        return {
-            "at": iso(self.at),
-            "known_at": iso(self.known_at) if self.known_at else None,
-            "microsecond": self.known_at.microsecond if self.known_at else None,
-        }
 
 
 class Timeline:
@@ -63,7 +42,7 @@ class Timeline:
 
     @property
     def is_whole(self) -> bool:
-        if self.when.known_at is None and self.row.updated_at <= self.when.at:
+        if self.when.known_at is None and self.row.updated_at <= self.when.sent_by:
             return True  # the usual question, settled without reading its bulletins
         return len(self.bulletins) == self.row.bulletin_count
 
@@ -90,10 +69,22 @@ class Timeline:
             authors |= credited
         return self.row.situation(**parts), authors
 
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        """With hindsight: a bulletin that was sent later can show a gap, once it has been received."""
+        received = Timeline(self._store, self.row, evolve(self.when, sent_by=END_OF_TIME))
+        if received.is_whole:
+            return in_time_order(gaps.TABLE.read(self._store.db, self.row.event)[0].values())
+        return history.gaps_of(received.steps)
+
     def summary(self) -> EventSummary:
-        if self.is_whole:
-            return self._summary(self.when.at, self.row.situation(), self.row.level, self.row.updated_at)
-        return self._summary_after(len(self.steps), self.when.at)
+        clock, row = self.when.clock, self.row
+        if not self.is_whole:
+            return self._summary_after(len(self.steps), clock)
+        if row.updated_at > clock or row.phase is Phase.WARNING_NOT_SEEN:
+            return self._summary(clock, self.situation, row.level, row.updated_at, self.gaps)
+        # Every step down and every gap lies behind the clock, so its row says all.
+        return self._summary(clock, row.situation(), row.level, row.updated_at, ())
 
     def state(self) -> EventState:
         authors = self._stored[1] if self.is_whole else history.authors(self.steps)
@@ -106,21 +97,32 @@ class Timeline:
     def _summary_after(self, count: int, moment: datetime) -> EventSummary:
         situation = self.situation_after(count)
         updated_at = self.steps[count - 1].bulletin.sent_at if count else None
-        return self._summary(moment, situation, situation.level, updated_at)
+        return self._summary(moment, situation, situation.level, updated_at, self.gaps)
 
     def _summary(
-        self, moment: datetime, situation: Situation, level: Level, updated_at: datetime | None
+        self,
+        moment: datetime,
+        situation: Situation,
+        level: Level,
+        updated_at: datetime | None,
+        gaps: Sequence[Gap],
     ) -> EventSummary:
         return summary_at(
-            moment, situation, event=self.row.event, mode=self.row.mode, updated_at=updated_at, level=level
+            moment,
+            situation,
+            event=self.row.event,
+            mode=self.row.mode,
+            updated_at=updated_at,
+            level=level,
+            gaps=gaps,
         )
 
     def history(self) -> list[HistoryEntry]:
         if self.is_whole:
             made = changes.select(self._store.db, self.row.event, self.row.mode)
         else:
-            made = history.entries(self.row.event, self.steps)
-        return history.with_expiries(made, self.when.at)
+            made = history.entries(self.row.event, self.steps, self.gaps)
+        return history.with_expiries(made, self.when.clock)
 
     def _related(self) -> tuple[str, ...]:
         """Events of other formats for the same earthquake."""

@@ -1,23 +1,28 @@
 """What the page shows of an event, worked out and worded here. The page draws it and knows no rule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
 from tracker.audit.event_audit import findings_of
-from tracker.audit.gaps import find_gaps
+from tracker.domain.bulletin import Bulletin
 from tracker.domain.entities import Earthquake
-from tracker.domain.history import HistoryEntry
-from tracker.domain.state import EventState
+from tracker.domain.gaps import Gap, closed_by
+from tracker.domain.history import HistoryEntry, gives_all_clear
+from tracker.domain.occasion import Occasion
+from tracker.domain.present import yet_to_end
+from tracker.domain.state import EventState, EventSummary
 from tracker.domain.values import Mode
 from tracker.queries import lookup
-from tracker.queries.timeline import Timeline, When
+from tracker.queries.overview import in_force_elsewhere
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
 from tracker.reports.frame import Json, event_frame
 from tracker.reports.phrase_table import PhraseTable
 from tracker.storage.store import Store
 from tracker.wording import salience
-from tracker.wording.cautions import cautions_since
+from tracker.wording.cautions import cautions_since, gap_notice, missing_numbers
 from tracker.wording.language import Language
 
 
@@ -29,51 +34,87 @@ class _Moment(NamedTuple):
 def event_content(store: Store, event: str) -> Json:
     say, now = PhraseTable(), When.of()
     with store.reading() as db:
-        row = lookup.find_event(db, event, now.at)
-        # A drill may be dated in the future, and is still to be shown.
-        timeline = Timeline(store, row, When(max(now.at, row.updated_at)))
-        current, steps, history = timeline.state(), timeline.steps, timeline.history()
+        row = lookup.find_event(db, event, now.clock)
+        timeline = Timeline(store, row, now)
+        current, steps, gaps = timeline.state(), timeline.steps, timeline.gaps
+        history = timeline.history()
         received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
-    moments = list(_moments(say, timeline, history))
+        elsewhere = {
+            change.bulletin: in_force_elsewhere(store, row.event, row.mode, When.of(change.sent_at))
+            for change in history
+            if gives_all_clear([change])
+        }
+    moments = list(_moments(say, timeline, history, elsewhere))
     last = moments[-1]
-    last.frame["cautions"] += map(say.number, say.each(cautions_since, last.state, current))
+    if yet_to_end(timeline.situation, now.clock):
+        # The page ends on the present, and by our clock the last bulletins' step downs have not come yet.
+        frame = event_frame(say, current, [], Occasion(is_holding_back=True))
+        title = say(lambda t: t("Now, by our clock"))
+        moments.append(_Moment(current, frame | {"at": last.frame["at"], "title": title}))
+    else:
+        last.frame["cautions"] += map(say.number, say.each(cautions_since, last.state, current))
     for state, frame in moments:
-        frame["heading"] = say.of(_heading, row.event, state.earthquakes or last.state.earthquakes)
+        frame["heading"] = say.on(state.as_of).of(
+            _heading, row.event, state.earthquakes or last.state.earthquakes
+        )
     zones = last.state.zones
     content = {
         "event": row.event,
         "drill": _drill(say, row.mode),
         "guidance": row.format == "nwpta",
-        "subtitle": say.of(_subtitle, current, now.at),
+        "subtitle": say.of(_subtitle, current, now.clock),
         "frames": [moment.frame for moment in moments],
         "opensAt": _worst(moments),
         "affected": [zone.code for zone in zones if salience.was_affected(zone)],
-        "charted": [
-            zone.code for zone in salience.by_peak(zones, salience.weight) if salience.stands(zone.peak_level)
-        ],
+        "charted": [zone.code for zone in salience.by_peak(zones) if salience.stands(zone.peak_level)],
+        "gaps": [_gap(say, gap) for gap in gaps if gap.closed_by or gap.until is None],
         "findings": [
             [told[0].type, told[0].bulletin, say.number([finding.message for finding in told])]
-            for told in say.each(findings_of, steps, find_gaps(steps), received)
+            for told in say.each(findings_of, steps, gaps, received)
         ],
     }
     return {**content, "phrases": say.to_list()}
 
 
-def _moments(say: PhraseTable, timeline: Timeline, history: Sequence[HistoryEntry]) -> Iterator[_Moment]:
+def _moments(
+    say: PhraseTable,
+    timeline: Timeline,
+    history: Sequence[HistoryEntry],
+    elsewhere: Mapping[str | None, Sequence[EventSummary]],
+) -> Iterator[_Moment]:
     """One for each bulletin, and one for each expiry."""
     made = {bulletin: list(changes) for bulletin, changes in groupby(history, lambda change: change.bulletin)}
     expiries = [change for change in history if change.bulletin is None]
     for number, step in enumerate(timeline.steps, 1):
         bulletin = step.bulletin
         state = timeline.state_after(number, bulletin.sent_at)
-        about = {"bulletin": bulletin.id, "number": number, "title": say(Language.bulletin, bulletin)}
-        yield _Moment(state, event_frame(say, state, made.get(bulletin.id, [])) | about)
+        closed = closed_by(bulletin.id, timeline.gaps)
+        about = {"bulletin": bulletin.id, "number": number, "title": say.of(_title, bulletin, closed)}
+        occasion = Occasion(
+            bulletin, step.before, step.after.situation, closed, elsewhere.get(bulletin.id, ())
+        )
+        yield _Moment(state, event_frame(say, state, made.get(bulletin.id, []), occasion) | about)
         following = timeline.steps[number : number + 1]
         while expiries and not (following and following[0].bulletin.sent_at < expiries[0].sent_at):
             expiry = expiries.pop(0)
             state = timeline.state_after(number, expiry.sent_at)
             title = say(lambda t: t("No bulletin: the expiry time"))
-            yield _Moment(state, event_frame(say, state, [expiry]) | {"title": title})
+            yield _Moment(state, event_frame(say, state, [expiry], Occasion()) | {"title": title})
+
+
+def _title(bulletin: Bulletin, gaps: Sequence[Gap], t: Language) -> str:
+    name, notes = t.bulletin(bulletin), missing_numbers(gaps, t)
+    return t("{bulletin} ({notes})", bulletin=name, notes=t.join(notes)) if notes else name
+
+
+def _gap(say: PhraseTable, gap: Gap) -> Json:
+    """A span to hatch: over the levels if a warning is missing, and else over the gauges."""
+    return {
+        "over": "levels" if gap.is_of_warnings else "gauges",
+        "since": gap.since and gap.since.timestamp(),
+        "until": gap.until and gap.until.timestamp(),
+        "about": say(lambda t: t.colon().join(filter(None, gap_notice(gap, t)))),
+    }
 
 
 def _worst(moments: Sequence[_Moment]) -> int:

@@ -3,84 +3,128 @@
 from collections.abc import Sequence
 from typing import Any
 
+from attrs import evolve
+
 from tracker.domain.entities import Earthquake, Point, Station
+from tracker.domain.gaps import Gap
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState, NationalZone
+from tracker.domain.occasion import Occasion
 from tracker.domain.state import EventState, ZoneState
 from tracker.domain.values import size
+from tracker.queries.overview import Nation
 from tracker.reports.phrase_table import PhraseTable
 from tracker.wording import salience
 from tracker.wording.cautions import cautions
-from tracker.wording.change_phrases import point_height, word_change
-from tracker.wording.flags import Flag, heights_may_be_higher, station_flags, zone_flags
+from tracker.wording.change_phrases import estimate, point_height, word_change
+from tracker.wording.comment_glosses import Rank
+from tracker.wording.flags import Flag, expected_height, heights_may_be_higher, station_flags, zone_flags
+from tracker.wording.jma_words import Statement, key_statements, statements
 from tracker.wording.language import Language
 from tracker.wording.narration import narrate
-from tracker.wording.status import headline
+from tracker.wording.status import headline, stale_heading
 
 Json = dict[str, Any]
 
 _MOST_FLAGGED_NAMED = 3
 
 
-def national_frame(say: PhraseTable, nation: NationalState) -> Json:
-    return {**_banner_and_zones(say, nation), "stations": [], "points": [], "quakes": []}
+def national_frame(say: PhraseTable, nation: Nation) -> Json:
+    """Stale levels are drawn too, but apart: each under its own event and date, and never in the banner."""
+    say, current, stale = say.on(nation.clock), nation.current(), nation.stale()
+    frame = _banner_and_zones(say, current, nation.stations())
+    frame["headline"] = say(lambda t: headline(current, t, has_stale=bool(stale)))
+    frame["cautions"] += [say.of(stale_heading, event) for event in stale]
+    old = [(zone, event) for event in stale for zone in event.zones if salience.stands(zone.level)]
+    frame["stale"] = [
+        _zone(say, zone, event.stations)
+        | {"leadsTo": event.event, "stale": say(Language.date, event.updated_at)}
+        for zone, event in sorted(old, key=lambda pair: -pair[0].level.rank)
+    ]
+    said = [each for event in nation.events if not event.stale for each in key_statements(event)]
+    empty: Json = {name: [] for name in ("stations", "points", "quakes", "estimates")}
+    return {**frame, **empty, "statements": _statements(say, said)}
 
 
-def event_frame(say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry]) -> Json:
-    lines = say.each(lambda t: narrate(changes, t, most_flagged=_MOST_FLAGGED_NAMED))
+def event_frame(
+    say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: Occasion
+) -> Json:
+    say = say.on(state.as_of)
+    # JMA's words have a panel of their own.
+    lines = say.each(
+        lambda t: narrate(changes, evolve(occasion, bulletin=None), t, most_flagged=_MOST_FLAGGED_NAMED)
+    )
     return {
-        **_banner_and_zones(say, state),
+        **_banner_and_zones(say, state, state.stations),
         "at": state.as_of.timestamp(),
         "lines": [
             [
-                told[0].tone,
+                "alert" if told[0].is_worse and told[0].tone == "plain" else told[0].tone,
                 say.number([line.label for line in told]),
                 say.number([line.text for line in told]),
             ]
             for told in lines
         ],
         "changes": [
-            [change.zone, say.of(_change, change)]
+            [change.zone, say.of(_change, change, occasion.gaps)]
             for change in changes
-            if change.zone and not salience.is_routine(change, brief=True)
+            if change.zone and not salience.is_routine(change)
         ],
         "stations": [_station(say, station) for station in salience.by_notability(state.stations)],
         "stationsNeverFolded": sum(map(salience.is_flagged, state.stations)),
         "heightsMayBeHigher": heights_may_be_higher(state.stations),
         "points": [_point(say, point) for point in state.points],
         "quakes": [_quake(say, quake) for quake in state.earthquakes],
+        "estimates": [[say(Language.zone, e.code, e.name), say.of(estimate, e)] for e in state.estimates],
+        "statements": _statements(say, statements(state)),
     }
 
 
-def _banner_and_zones(say: PhraseTable, state: EventState | NationalState) -> Json:
+def _banner_and_zones(
+    say: PhraseTable, state: EventState | NationalState, stations: Sequence[Station]
+) -> Json:
     return {
         "level": state.level,
+        "inDoubt": bool(state.doubts) and not salience.stands(state.level),
         "headline": say.of(headline, state),
         "cautions": [say.number(caution) for caution in say.each(cautions, state)],
         "when": say(Language.moment, state.as_of),
-        "zones": [_zone(say, zone) for zone in salience.by_severity(state.zones, open_heights_first=True)],
+        "zones": [_zone(say, zone, stations) for zone in salience.by_severity(state.zones)],
     }
 
 
-def _change(change: HistoryEntry, t: Language) -> str:
-    worded = word_change(change, t)
+def _change(change: HistoryEntry, gaps: Sequence[Gap], t: Language) -> str:
+    worded = word_change(change, t, gaps)
     words = worded.what + t.colon() + worded.values
     return f"{worded.subject} · {words}" if change.station else words
+
+
+def _statements(say: PhraseTable, chosen: Sequence[Statement]) -> list[Json]:
+    return [
+        {
+            "source": say(statement.source),
+            "orders": [say(said.in_full) for said in statement.said if said.rank is Rank.ORDER],
+            "notices": [say(said.in_full) for said in statement.said if said.rank is Rank.NOTICE],
+            "routine": [say(said.in_full) for said in statement.said if said.rank > Rank.NOTICE],
+        }
+        for statement in chosen
+    ]
 
 
 def _flags(say: PhraseTable, flags: Sequence[Flag]) -> list[tuple[str, int]]:
     return [(flag.tone, say(Language.say, flag.short)) for flag in flags]
 
 
-def _zone(say: PhraseTable, zone: ZoneState) -> Json:
+def _zone(say: PhraseTable, zone: ZoneState, stations: Sequence[Station]) -> Json:
     row = {
         "code": zone.code,
         "name": say(Language.zone, zone.code, zone.name),
         "level": zone.level,
-        "height": say(Language.height, zone.height),
+        "peak": zone.peak_level if zone.peak_level is not zone.level else None,
+        "height": say.of(expected_height, zone.height, zone.important),
         "metres": zone.height and zone.height.metres,
         "arrival": say(Language.arrival, zone.arrival),
-        "flags": _flags(say, zone_flags([zone])),
+        "flags": _flags(say, zone_flags([zone], stations)),
     }
     if isinstance(zone, NationalZone):
         # The national view has no history of its own, so a zone there leads to its newest event.
@@ -96,6 +140,9 @@ def _station(say: PhraseTable, station: Station) -> Json:
         "height": say(Language.height, station.height),
         "metres": station.height and station.height.metres,
         "at": say(Language.clock, station.height_at),
+        "first": say(
+            Language.first_wave, station.first_wave, station.first_wave_at, station.first_wave_height
+        ),
         "offshore": station.offshore,
         "flags": _flags(say, station_flags(station)),
     }
@@ -118,6 +165,6 @@ def _quake(say: PhraseTable, quake: Earthquake) -> Json:
     return {
         "lon": quake.longitude,
         "lat": quake.latitude,
-        "about": say(Language.earthquake, quake),
+        "about": say(Language.earthquake_in_full, quake),
         "size": say(Language.magnitude, quake),
     }

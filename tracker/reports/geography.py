@@ -21,9 +21,14 @@ def geography() -> dict[str, Any]:
 
 def geojson(state: EventState | NationalState) -> dict[str, Any]:
     """The state's zones as lines, then an advisory's points. Its other fields stand beside `features`."""
-    about = {name: value for name, value in state.to_dict().items() if not isinstance(value, list)}
+    about = {
+        name: value
+        for name, value in state.to_dict().items()
+        if name == "doubts" or not isinstance(value, list)
+    }
     # A map program shows only a feature's own properties, and a drill must not pass for real there.
     label: dict[str, Any] = {name: about[name] for name in ("event", "mode") if name in about}
+    label["doubts"] = [doubt.type for doubt in state.doubts]
     features = [
         {"type": "Feature", "geometry": geometry, "properties": {**label, **plain(row)}}
         for row, geometry in _shapes(state)

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from tracker.live.health import describe_source, is_old
+from tracker.domain.state import EventSummary
+from tracker.live.health import describe_source
 from tracker.queries import overview
 from tracker.queries.change_feed import log_position
-from tracker.queries.timeline import When
+from tracker.queries.when import When
 from tracker.reports.frame import Json, national_frame
 from tracker.reports.phrase_table import PhraseTable
-from tracker.sources.live.checkpoints import SourceStatus, statuses
+from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
 from tracker.wording.language import Language
 from tracker.wording.status import event_label, newest_bulletin
@@ -19,11 +20,11 @@ _EVENTS_LISTED = 200
 
 def overview_content(store: Store) -> Json:
     say, when = PhraseTable(), When.of()
-    with store.reading() as db:
+    with store.reading():
         nation = overview.national_view(store, when)
-        events = overview.list_events(store, when, include_earthquakes=False)[::-1][:_EVENTS_LISTED]
-        position, sources = log_position(store), statuses(db)
-    now = datetime.now(UTC)
+        listed = overview.list_events(store, when, include_earthquakes=False, include_investigations=True)
+        position, sources = log_position(store), store.followers.statuses()
+    now, silent = datetime.now(UTC), {doubt.source for doubt in nation.silences}
     return {
         "position": position,
         "events": [
@@ -31,16 +32,27 @@ def overview_content(store: Store) -> Json:
                 "event": event.event,
                 "label": say.of(event_label, event),
                 # The clock alone can change an event, and the page must then ask for it again.
-                "version": [event.phase, event.stale],
+                "version": [
+                    event.phase,
+                    event.level,
+                    [doubt.type for doubt in event.doubts],
+                    _steps_ahead(event),
+                ],
             }
-            for event in events
+            for event in listed[::-1][:_EVENTS_LISTED]
         ],
         "nation": {**national_frame(say, nation), "heading": say(lambda t: t("Japan now"))},
-        "age": say.of(newest_bulletin, nation),
+        "age": say.of(newest_bulletin, nation.state()),
         "sources": say.of(_sources, sources, now),
-        "troubles": [say.of(_trouble, source, now) for source in sources if is_old(source, now)],
+        "troubles": [say.of(_trouble, source, now) for source in sources if source.source in silent],
         "phrases": say.to_list(),
     }
+
+
+def _steps_ahead(event: EventSummary) -> int | None:
+    """While a bulletin is dated ahead, any moment can bring a step down. So ask again often."""
+    is_ahead = event.updated_at is not None and event.updated_at > event.as_of
+    return int(event.as_of.timestamp() // 10) if is_ahead else None
 
 
 def _sources(sources: Sequence[SourceStatus], now: datetime, t: Language) -> str:

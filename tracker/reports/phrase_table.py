@@ -1,6 +1,8 @@
 """The page's words. Each phrase is sent once, in every language, and referred to by its number."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
+from datetime import datetime
 from typing import TypeVar
 
 from tracker.wording.catalogue import language_codes
@@ -18,6 +20,12 @@ class PhraseTable:
     def __init__(self) -> None:
         self._languages = languages()
         self._numbers: dict[tuple[str, ...], int] = {}
+
+    def on(self, heading: datetime) -> "PhraseTable":
+        """The same table, for times under a heading that gives this day."""
+        under = copy(self)
+        under._languages = [t.on(heading) for t in self._languages]
+        return under
 
     def __call__(self, word: Callable[..., str], *arguments: object) -> int:
         """The number of what a method of `Language` gives in each language."""

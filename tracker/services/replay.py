@@ -15,8 +15,9 @@ from tracker.domain.history import HistoryEntry
 from tracker.domain.state import EventState
 from tracker.domain.times import YEARS, iso
 from tracker.queries import lookup
-from tracker.queries.change_feed import BulletinUpdate, Expiries, log_position, updates_since
-from tracker.queries.timeline import Timeline, When
+from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, ClockUpdate
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
 from tracker.services.batch import Batch, SpooledBulletin
 from tracker.sources.scenario import Expectation
 from tracker.storage.store import Store
@@ -34,7 +35,7 @@ class Beat:
     """One moment of a replay. A lone change is an expiry."""
 
     at: datetime
-    happened: BulletinUpdate | Repeat | HistoryEntry
+    happened: BulletinUpdate | ClockUpdate | Repeat | HistoryEntry
 
 
 class Replay:
@@ -48,18 +49,18 @@ class Replay:
         self.clock: datetime | None = None
 
     def play(self) -> Iterator[Beat]:
-        expiries, position = Expiries(self.store), log_position(self.store)
+        feed = ChangeFeed(self.store, datetime.now(UTC), for_people=True)
         for delivery in self._deliveries():
             moment = max(delivery.received_at, delivery.bulletin.sent_at)
             if self._until and moment > self._until:
                 break
             if moment != self.clock:
-                yield from self._expire(expiries, moment)
+                yield from self._expire(feed, moment)
             self.clock = moment
             self.store.record([delivery])
-            news, position = updates_since(self.store, position)
-            yield Beat(moment, news[0] if news else Repeat(delivery))
-        yield from self._expire(expiries, self._until or self._horizon())
+            updates = feed.updates(moment)
+            yield Beat(moment, updates[0] if updates else Repeat(delivery))
+        yield from self._expire(feed, self._until or self._horizon())
         self.clock = self._until or self.clock
 
     def record_in(self, store: Store, delivery: Delivery) -> None:
@@ -81,10 +82,11 @@ class Replay:
             )
             yield from sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
 
-    def _expire(self, expiries: Expiries, until: datetime) -> Iterator[Beat]:
-        for expiry in expiries.due(until):
-            self.clock = max(expiry.sent_at, self.clock or expiry.sent_at)
-            yield Beat(self.clock, expiry)
+    def _expire(self, feed: ChangeFeed, until: datetime) -> Iterator[Beat]:
+        for due in feed.due(until):
+            moment = due.at if isinstance(due, ClockUpdate) else due.sent_at
+            self.clock = max(moment, self.clock or moment)
+            yield Beat(self.clock, due)
 
     def _horizon(self) -> datetime:
         """A forecast that really stands now is not played to its end. A drill dated in the future is."""
@@ -101,7 +103,7 @@ class Replay:
         for folder, scenario in self._batch.scenarios.items():
             for expectation in scenario.expectations:
                 when = When.of(expectation.at, expectation.known_at)
-                if self._until and max(when.at, expectation.known_at or when.at) > self._until:
+                if self._until and max(when.clock, expectation.known_at or when.clock) > self._until:
                     continue
                 count += 1
                 try:
@@ -109,7 +111,7 @@ class Replay:
                 except NotFoundError as error:
                     wrong = [str(error)]
                 name = posixpath.basename(folder) or folder
-                failures += [f"{name}: {expectation.key} ({iso(when.at)}): {words}" for words in wrong]
+                failures += [f"{name}: {expectation.key} ({iso(when.clock)}): {words}" for words in wrong]
         return count, failures
 
     def _state(self, folder: str, expectation: Expectation, when: When) -> EventState:
@@ -117,7 +119,7 @@ class Replay:
             own = [b for b in bulletins.select(db) if b.source.startswith(posixpath.join(folder, ""))]
             own.sort(key=lambda bulletin: bulletin.kind is not Kind.EARTHQUAKE)
             name = expectation.event or (own[-1].event if own else "latest")
-            return Timeline(self.store, lookup.find_event(db, name, when.at), when).state()
+            return Timeline(self.store, lookup.find_event(db, name, when.clock), when).state()
 
 
 def _unmet(expectation: Expectation, state: EventState) -> Iterator[str]:

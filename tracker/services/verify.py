@@ -13,6 +13,7 @@ from projections import checkpoint
 from projections.schema import TABLES
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
+from tracker.domain.history import told
 from tracker.domain.plain import Plain, plain
 from tracker.storage import database
 from tracker.storage.collector import fewer_collections
@@ -143,8 +144,8 @@ def _check_history(log: LogReader, event: RereadEvent, upgraded_through: int) ->
         if isinstance(record, Receipt) and record.in_sequence and entry.originator_version > upgraded_through:
             step = steps.get(record.delivery.bulletin.id)
             after = (each.event for each in islice(event.entries, index + 1, None))
-            logged = takewhile(lambda each: isinstance(each, Change), after)
-            if step and len(step.before.bulletins) == known and list(logged) != step.changes:
+            logged: Iterator[Any] = takewhile(lambda each: isinstance(each, Change), after)
+            if step and len(step.before.bulletins) == known and told(logged) != step.changes:
                 yield f"history differs from bulletin {step.bulletin.id} on"
                 return
         known += len(log.receipts([entry]))

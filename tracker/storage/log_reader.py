@@ -1,6 +1,8 @@
 """Reads the log back as domain events. The bulletins in them are read anew from their original bytes."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from functools import lru_cache
 
 from eventsourcing.persistence import ApplicationRecorder, Notification
@@ -35,6 +37,8 @@ from tracker.storage.records import (
 _ENTRIES_A_PAGE = 1000
 _RECEIPTS_A_PAGE = 100
 _REMEMBERED_BULLETINS = 200
+# In entries, for one bulletin: 66 zones and some 400 gauges, with a few changes each.
+_LONGEST_TRANSACTION = 3000
 
 
 class LogReader:
@@ -111,6 +115,15 @@ class LogReader:
             if isinstance(receipt := decode(stored).event, Receipt):
                 return receipt
         raise StorageError(f"the log is damaged: entry {version} of {stream} is not a bulletin")
+
+    def received_by(self, position: int) -> datetime | None:
+        """When the last bulletin before a position was received."""
+        for stored in deque(
+            self.stored(max(position - _LONGEST_TRANSACTION, 0), position, [Receipt.type]), maxlen=1
+        ):
+            if isinstance(receipt := decode(stored).event, Receipt):
+                return receipt.delivery.received_at
+        return None
 
     def _bulletin(self, address: Address) -> Bulletin:
         return _delivery(self.receipt(address)).bulletin

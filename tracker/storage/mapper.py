@@ -12,9 +12,10 @@ from typing import Any, Generic, TypeVar, get_args
 import msgspec
 from eventsourcing.persistence import JSONTranscoder, Mapper, Notification, StoredEvent
 
-from tracker.domain.changes import CHANGE_TYPES, Change
+from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
-from tracker.domain.values import Height
+from tracker.domain.untold_changes import STORED_TYPES
+from tracker.domain.values import Height, Missing
 from tracker.storage.editions import check_edition
 from tracker.storage.records import LogUpgraded, Receipt, Record, Restatement, StreamEvent
 
@@ -34,6 +35,7 @@ class _StoredChange(msgspec.Struct, Generic[T], omit_defaults=True):
     zone: str | None = None
     observed_at: datetime | None = None
     height: Height | None = None
+    missing: Missing | None = None
 
 
 _change_fields = attrgetter(*_StoredChange.__struct_fields__)
@@ -46,7 +48,7 @@ class _Packed(msgspec.Struct):
 @cache
 def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
     shape: Any = _StoredChange
-    return msgspec.json.Decoder(_RECORDS.get(topic) or shape[CHANGE_TYPES[topic].value_type])
+    return msgspec.json.Decoder(_RECORDS.get(topic) or shape[STORED_TYPES[topic].value_type])
 
 
 def encode(entry: StreamEvent) -> StoredEvent:
@@ -68,7 +70,7 @@ def decode(stored: StoredEvent) -> StreamEvent:
     except (KeyError, TypeError, ValueError, zlib.error, msgspec.MsgspecError) as error:
         raise damaged(stored, error) from error
     if isinstance(event, _StoredChange):
-        event = CHANGE_TYPES[stored.topic](*msgspec.structs.astuple(event))
+        event = STORED_TYPES[stored.topic](*msgspec.structs.astuple(event))
     elif isinstance(event, Receipt | Restatement | LogUpgraded):
         check_edition(event.edition)
     return StreamEvent(str(stored.originator_id), stored.originator_version, event)

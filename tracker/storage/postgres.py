@@ -1,6 +1,8 @@
 """The log in PostgreSQL, through eventsourcing's own module."""
 
 import logging
+from collections.abc import Sequence
+from typing import Any
 
 import psycopg
 from eventsourcing.persistence import InfrastructureFactory
@@ -10,6 +12,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from tracker.domain.errors import StorageError
 from tracker.storage.event_store import EventStore
+from tracker.storage.followers import DEFINITION
 
 _CREATION_LOCK = 0x7473756E616D69  # "tsunami"
 # Null if there is no such table.
@@ -37,6 +40,29 @@ class _PostgresEventStore(EventStore):
         pool = factory.datastore.pool
         pool.kwargs = {"row_factory": psycopg.rows.dict_row, **self._settings}
         return factory
+
+
+class FollowersTable:
+    name = "public.tsunami_followed_sources"
+
+    def __init__(self, log: EventStore) -> None:
+        assert isinstance(log.factory, PostgresFactory)
+        self._datastore = log.factory.datastore
+
+    def exists(self) -> bool:
+        return self.execute("SELECT to_regclass(?) IS NOT NULL", [self.name]) == [(True,)]
+
+    def create(self) -> None:
+        with self._datastore.transaction(commit=True) as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
+            cursor.execute(f"CREATE TABLE IF NOT EXISTS {self.name} {DEFINITION}")
+            # Whoever may read the log must be able to see that it has gone quiet.
+            cursor.execute(f"GRANT SELECT ON {self.name} TO PUBLIC")
+
+    def execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+        with self._datastore.cursor() as cursor:
+            cursor.execute(sql.replace("?", "%s"), parameters)
+            return [tuple(row.values()) for row in cursor] if cursor.description else []
 
 
 def postgres_log(url: str) -> EventStore:

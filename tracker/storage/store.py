@@ -15,6 +15,7 @@ from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, Delivery
 from tracker.storage import database
 from tracker.storage.editions import EDITION, OutdatedError
+from tracker.storage.followers import Followers, SqliteTable
 
 if TYPE_CHECKING:
     from tracker.storage.event_store import EventStore, Saved
@@ -66,6 +67,14 @@ class Store:
 
             self._log = sqlite_log(self._file.uri, database.LOCK_TIMEOUT_SECONDS)
         return self._log
+
+    @property
+    def followers(self) -> Followers:
+        if self._log_url:
+            from tracker.storage.postgres import FollowersTable
+
+            return Followers(FollowersTable(self.log))
+        return Followers(SqliteTable(self._file.db))
 
     def close(self) -> None:
         if self._log:

@@ -6,7 +6,7 @@ import re
 import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -21,9 +21,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tracker.api import Application
 from tracker.domain.errors import NotFoundError, StorageError, TrackerError
+from tracker.domain.history import HistoryEntry
 from tracker.domain.plain import plain
 from tracker.domain.times import parse_time
-from tracker.queries.change_feed import log_position, updates_since
+from tracker.queries.change_feed import ChangeFeed, ClockUpdate, log_position
 from tracker.reports.event_content import event_content
 from tracker.reports.overview_content import overview_content
 from tracker.reports.page import render
@@ -34,6 +35,8 @@ _POLL_SECONDS = 0.25
 _POLLS_TO_KEEP_ALIVE = 60
 # A change's id in the stream is its bulletin's position in the log times this, plus its own number.
 _IDS_A_BULLETIN = 1_000_000
+# What the clock changes is numbered from here, after the position that the log had reached.
+_FIRST_OF_THE_CLOCK = _IDS_A_BULLETIN // 2
 
 
 def run(tracker: Application, host: str, port: int, language: str, announce: Callable[[str], None]) -> None:
@@ -79,7 +82,12 @@ def application(tracker: Application, language: str, stopping: Callable[[], bool
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
         newest = (log_position(store) + 1) * _IDS_A_BULLETIN
-        changes = _changes(tracker, min(int(last_id), newest) if last_id else newest, stopping)
+        after = min(int(last_id), newest) if last_id else newest
+        position, number = divmod(after, _IDS_A_BULLETIN)
+        # Within a bulletin, its changes are read again and those already sent are passed over.
+        resume_at = position if number >= _FIRST_OF_THE_CLOCK else max(position - 1, 0)
+        feed = ChangeFeed(store, datetime.now(UTC), resume_at if last_id else None)
+        changes = _changes(feed, after if last_id else 0, stopping)
         return StreamingResponse(changes, media_type="text/event-stream", headers=_HEADERS)
 
     when = ("at", "known_at", "zone")
@@ -107,22 +115,30 @@ def _parameter(name: str, value: str) -> datetime | bool | str:
     return value not in ("0", "false") if name == "all" else value
 
 
-async def _changes(tracker: Application, last_id: int, stopping: Callable[[], bool]) -> AsyncIterator[str]:
-    position, idle = max(last_id // _IDS_A_BULLETIN - 1, 0), 0
+async def _changes(feed: ChangeFeed, last_id: int, stopping: Callable[[], bool]) -> AsyncIterator[str]:
+    idle = 0
     yield "retry: 1000\n\n"
     while not stopping():
         try:
-            updates, position = await run_in_threadpool(updates_since, tracker.store, position)
+            numbered = await run_in_threadpool(_next_changes, feed, last_id)
         except StorageError:
             return  # the client reconnects, and is then told why
-        for update in updates:
-            for change_id, change in enumerate(update.changes, update.position * _IDS_A_BULLETIN + 1):
-                if change_id > last_id:
-                    yield f"id: {change_id}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
-        idle = 0 if updates else idle + 1
+        for last_id, change in numbered:
+            yield f"id: {last_id}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
+        idle = 0 if numbered else idle + 1
         if idle and idle % _POLLS_TO_KEEP_ALIVE == 0:
             yield ": still here\n\n"
         await asyncio.sleep(_POLL_SECONDS)
+
+
+def _next_changes(feed: ChangeFeed, last_id: int) -> list[tuple[int, HistoryEntry]]:
+    now = datetime.now(UTC)
+    if updates := feed.updates(now):
+        numbered = (each for u in updates for each in enumerate(u.changes, u.position * _IDS_A_BULLETIN + 1))
+        return [(change_id, change) for change_id, change in numbered if change_id > last_id]
+    changes = [c for due in feed.due(now) for c in (due.changes if isinstance(due, ClockUpdate) else [due])]
+    first_id = max(last_id + 1, feed.position * _IDS_A_BULLETIN + _FIRST_OF_THE_CLOCK)
+    return list(enumerate(changes, first_id))
 
 
 def _as_json(request: Request, error: Exception) -> Response:

@@ -1,37 +1,138 @@
-"""What a reader must know before trusting a state. The terminal and the page say the same."""
+"""What a reader must know before trusting a state. The terminal and the page say the same.
 
-from tracker.domain.entities import NANKAI_TROUGH_EXTRA
+One cause is one line.
+"""
+
+from collections.abc import Sequence
+
+from tracker.domain.comment_codes import NANKAI_TROUGH_EXTRA
+from tracker.domain.doubts import Doubt, DoubtType
+from tracker.domain.gaps import Evidence, Gap
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState
-from tracker.domain.values import Phase
 from tracker.wording.language import Language
 
 
 def cautions(state: EventState | NationalState, t: Language) -> list[str]:
-    event = state if isinstance(state, EventState) else None
-    not_seen = (
-        state.warning_not_seen if isinstance(state, NationalState) else state.phase is Phase.WARNING_NOT_SEEN
-    )
-    said = [
-        not_seen
-        and t(
-            "Warning not seen: bulletins point to a warning that we do not hold. This is not an all clear."
-        ),
-        state.updated_at is None and t("No bulletin is known for this time. This is not an all clear."),
-        state.stale and t("Stale: no bulletin for over 24 hours, and none ended these levels."),
-        state.levels_inferred
-        and t("Levels inferred: a warning bulletin was missed, so they come from tsunami information."),
-        event and event.incomplete and t("Incomplete: parts of the newest bulletin are missing."),
-        event
-        and any(NANKAI_TROUGH_EXTRA in comment.codes for comment in event.comments)
-        and t("Nankai Trough Extra Information is out."),
-    ]
-    return [words for words in said if isinstance(words, str)]
+    said = []
+    for doubt in _distinct(state.doubts):
+        words = _doubt(doubt, state, t)
+        named = isinstance(state, NationalState) and doubt.event
+        said.append(t("{caution} Event {event}.", caution=words, event=doubt.event) if named else words)
+    if state.updated_at is None and not said:
+        said.append(t("No bulletin is known for this time. This is not an all clear."))
+    if isinstance(state, EventState):
+        if state.incomplete:
+            said.append(t("Incomplete: parts of the newest bulletin are missing."))
+        if any(NANKAI_TROUGH_EXTRA in comment.codes for comment in state.comments):
+            said.append(t("Nankai Trough Extra Information is out."))
+    return said
+
+
+def gauge_cautions(state: EventState, t: Language) -> list[str]:
+    """Those that bear on a list of stations."""
+    types = (DoubtType.INFORMATION_MISSED, DoubtType.AHEAD_OF_CLOCK)
+    return [_doubt(doubt, state, t) for doubt in state.doubts if doubt.type in types]
 
 
 def cautions_since(then: EventState, now: EventState, t: Language) -> list[str]:
     """What has come to hold with no further bulletin, such as being stale."""
-    told = cautions(then, t)
+    held = {doubt.type for doubt in then.doubts}
+    new = [doubt for doubt in now.doubts if doubt.type not in held]
     return [
-        t("Since then. {caution}", caution=caution) for caution in cautions(now, t) if caution not in told
+        _doubt(doubt, now, t)
+        if now.as_of < then.as_of
+        else t("Since then. {caution}", caution=_doubt(doubt, now, t))
+        for doubt in new
     ]
+
+
+def _distinct(doubts: Sequence[Doubt]) -> list[Doubt]:
+    types = {doubt.type for doubt in doubts}
+    unseen = {doubt.event for doubt in doubts if doubt.type is DoubtType.WARNING_NOT_SEEN}
+
+    def is_repeat(doubt: Doubt) -> bool:
+        if doubt.type is DoubtType.WARNING_NOT_SEEN:
+            return doubt.event is None and DoubtType.WARNINGS_REPORTED in types
+        return doubt.type is DoubtType.WARNING_MISSED and doubt.event in unseen
+
+    return [doubt for doubt in doubts if not is_repeat(doubt)]
+
+
+def _doubt(doubt: Doubt, state: EventState | NationalState, t: Language) -> str:
+    since, until = t.clock(doubt.since), t.clock(doubt.until)
+    match doubt.type:
+        case DoubtType.WARNING_MISSED:
+            return _warning_missed(doubt, t)
+        case DoubtType.WARNING_NOT_SEEN:
+            return t(
+                "Warning not seen: bulletins point to a warning that we do not hold. "
+                "This is not an all clear."
+            )
+        case DoubtType.WARNINGS_REPORTED:
+            return t(
+                "JMA has said since {since} that tsunami warnings are in force, "
+                "and we hold none for this earthquake.",
+                since=since,
+            )
+        case DoubtType.UNDER_INVESTIGATION:
+            return t(
+                "JMA has said since {since} that a tsunami is possible, or is under investigation.",
+                since=since,
+            )
+        case DoubtType.LEVELS_INFERRED:
+            return t("Levels inferred: a warning bulletin was missed, so they come from tsunami information.")
+        case DoubtType.STALE:
+            return t("Stale: no bulletin for over 24 hours, and none ended these levels.")
+        case DoubtType.SOURCE_SILENT if doubt.since:
+            return t(
+                "The data may be old: nothing from {source} since {since}.", source=doubt.source, since=since
+            )
+        case DoubtType.SOURCE_SILENT:
+            return t("The data may be old: {source} has never answered.", source=doubt.source)
+        case DoubtType.AHEAD_OF_CLOCK:
+            return t(
+                "A bulletin is dated {until}, ahead of our clock. "
+                "What it raises counts now; what it lifts waits.",
+                until=until,
+            )
+        case DoubtType.INFORMATION_MISSED:
+            return t("Bulletins are missing before {until}, so the gauges may be out of date.", until=until)
+
+
+def _warning_missed(doubt: Doubt, t: Language) -> str:
+    since, until = t.clock(doubt.since), t.clock(doubt.until)
+    if doubt.until is None:
+        words = t("A warning bulletin is missing, and we hold no levels.")
+    elif doubt.since is None:
+        words = t("A warning bulletin is missing: the levels before {until} are in doubt.", until=until)
+    else:
+        words = t(
+            "A warning bulletin is missing: the levels from {since} to {until} are in doubt.",
+            since=since,
+            until=until,
+        )
+    if not doubt.zones:
+        return words
+    top = max((zone.level for zone in doubt.zones), key=lambda level: level.rank)
+    zones = t.join([t.zone(zone.code) for zone in doubt.zones if zone.level is top], 2)
+    level = t.term("level within a sentence", top)
+    return t("{caution} In that time {zones} went to {level}.", caution=words, zones=zones, level=level)
+
+
+def gap_notice(gap: Gap, t: Language) -> tuple[str, str]:
+    """A label and its text, at the bulletin that ends a gap."""
+    since = t.clock(gap.since)
+    if not gap.is_of_warnings:
+        label = t("Missing no. {numbers}", numbers=t.runs(gap.numbers))
+        return label, t("gauges may have changed at any time after {since}", since=since) if gap.since else ""
+    may = gap.evidence is Evidence.RACE
+    label = t("A warning bulletin may be missing") if may else t("A warning bulletin is missing")
+    return label, t("levels after {since} are in doubt", since=since) if gap.since else t(
+        "earlier levels are in doubt"
+    )
+
+
+def missing_numbers(gaps: Sequence[Gap], t: Language) -> list[str]:
+    """Notes for a bulletin's heading. They are no line of their own, since a feed often lacks some."""
+    return [t("no. {numbers} missing", numbers=t.runs(gap.numbers)) for gap in gaps if not gap.is_of_warnings]

@@ -1,13 +1,18 @@
 """A single change in words: whose it is, what changed, and the value before and after."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from tracker.domain.changes import CHANGE_TYPES, FirstWave, Gauge
 from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station
+from tracker.domain.gaps import Gap, closed_by
 from tracker.domain.history import HistoryEntry
-from tracker.domain.values import Arrival, Height, Level, Phase, Potential
+from tracker.domain.values import Arrival, Height, Level, Missing, Phase, Potential
 from tracker.wording.catalogue import Phrase
+from tracker.wording.comment_glosses import Rank
+from tracker.wording.flags import IMPORTANT
+from tracker.wording.jma_words import what_is_said
 from tracker.wording.language import Language
 
 LABELS = {
@@ -30,6 +35,7 @@ LABELS = {
     "station_height_changed": Phrase("change", "Height"),
     "station_height_retimed": Phrase("change", "Time of height"),
     "station_went_missing": Phrase("change", "欠測 gauge failed"),
+    "station_missing_changed": Phrase("change", "What is 欠測"),
     "station_recovered": Phrase("change", "Gauge recovered"),
     "station_started_rising": Phrase("change", "上昇中 still rising"),
     "station_stopped_rising": Phrase("change", "No longer 上昇中"),
@@ -62,23 +68,102 @@ class Worded(NamedTuple):
         return f"{self.before} → {self.after}" if self.before else self.after
 
 
-def word_change(change: HistoryEntry, t: Language) -> Worded:
+def word_change(change: HistoryEntry, t: Language, gaps: Sequence[Gap] = ()) -> Worded:
+    """`gaps` tell what level a zone went through unseen."""
     before, after = _value(change.before, t), _value(change.after, t)
-    if CHANGE_TYPES[change.type].field in _FLAGS:
-        before, after = "", flagged_height(change.height, change.type == "station_went_missing", t)
+    if change.type == "station_missing_changed":
+        after = t("{what} ({height})", what=after, height=flagged_height(change, t))
+    elif CHANGE_TYPES[change.type].field in _FLAGS:
+        before, after = "", flagged_height(change, t)
     elif change.type == "station_height_changed" and change.observed_at:
         after = t("{height} ({time})", height=after, time=t.clock(change.observed_at))
     elif change.type == "bulletins_retracted":
-        before, after = "", t.plural("{count} bulletin(s)", "{count} bulletin(s)", len(change.after))
-    return Worded(_subject(change, t), t.say(LABELS[change.type]), before, after)
+        before, after = "", t.plural("{count} bulletin", "{count} bulletins", len(change.after))
+    elif change.type == "comment_changed":
+        before, after = "", _comment(change.before, change.after, t)
+    elif change.type == "tides_changed":
+        before, after = "", t.plural("{count} row", "{count} rows", len(change.after or change.before))
+    elif change.type == "zone_level_changed":
+        after = _level(change, gaps, t)
+    elif change.type == "phase_changed":
+        before, after = _phases(change, t)
+    return Worded(_subject(change, t), label_of(change, t), "" if before == after else before, after)
 
 
-def flagged_height(height: Height | None, missing: bool, t: Language) -> str:
-    if height is None:
-        return t("no height")
-    if missing and height.metres:
-        return t("last {height}", height=t.height(height))
-    return t.height(height)
+def label_of(change: HistoryEntry, t: Language) -> str:
+    if change.type == "station_went_missing" and change.missing is Missing.FIRST_WAVE:
+        return t("欠測 first wave only")
+    return t.say(LABELS[change.type])
+
+
+def flagged_height(change: HistoryEntry, t: Language) -> str:
+    return (
+        _last_good(change.height, t)
+        if change.missing in (Missing.HEIGHT, Missing.BOTH)
+        else _live(change.height, t)
+    )
+
+
+def _last_good(height: Height | None, t: Language) -> str:
+    return t("last {height}", height=t.height(height)) if height and height.metres else _live(height, t)
+
+
+def _live(height: Height | None, t: Language) -> str:
+    return t.height(height) if height else t("no height")
+
+
+def _level(change: HistoryEntry, gaps: Sequence[Gap], t: Language) -> str:
+    after = t.term("level", change.after)
+    move = next((m for gap in closed_by(change.bulletin, gaps) if (m := gap.move_of(change.zone))), None)
+    if not (move or change.missed_since):
+        return after
+    unseen = move.level if move else change.after
+    if change.missed_since:
+        words = t(
+            "{level} at some time after {since}",
+            level=t.term("level", unseen),
+            since=t.clock(change.missed_since),
+        )
+    else:
+        words = t("{level} at some earlier time", level=t.term("level", unseen))
+    return words if unseen is change.after else f"{words} → {after}"
+
+
+def _phases(change: HistoryEntry, t: Language) -> tuple[str, str]:
+    """Before its first tsunami bulletin we do not know that an event had no warning."""
+    before = "-" if change.before is Phase.NO_WARNING else t.term("phase", change.before)
+    was_in_force = change.before is Phase.IN_FORCE or change.missed_since
+    if change.after is Phase.LIFTED and not was_in_force:
+        return before, t("Nothing in force")
+    after = t.term("phase", change.after)
+    if change.missed_since:
+        after = t("{level} at some time after {since}", level=after, since=t.clock(change.missed_since))
+    return before, after
+
+
+def _comment(before: Comment | None, after: Comment | None, t: Language) -> str:
+    """What is new in it, in short."""
+    held = what_is_said("", before)
+    new = [said for said in what_is_said("", after) if said not in held]
+    words = [said.gloss(t) for said in new if said.code or said.rank is not Rank.ASIDE]
+    return t.sentences(words) if words else t("nothing new")
+
+
+def estimate(value: Estimate, t: Language) -> str:
+    facts = [t.height(value.height)]
+    if value.height_at:
+        facts = [t("{height} ({time})", height=facts[0], time=t.clock(value.height_at))]
+    if value.important:
+        facts.append(t.say(IMPORTANT.short))
+    if value.arrival or value.arrival_until:
+        facts.append(t("arrival {arrival}", arrival=estimated_arrival(value, t)))
+    return t.join(facts)
+
+
+def estimated_arrival(value: Estimate, t: Language) -> str:
+    if value.arrival_until:
+        return t("{since} - {until}", since=t.arrival(value.arrival), until=t.clock(value.arrival_until))
+    return t.arrival(value.arrival)
 
 
 def _subject(change: HistoryEntry, t: Language) -> str:
@@ -103,22 +188,22 @@ def _value(value: Any, t: Language) -> str:
             return t.height(value)
         case Arrival():
             return t.arrival(value)
-        case FirstWave(direction, time):
-            return t.first_wave(direction, time)
+        case Missing():
+            return t.term("missing", value)
+        case FirstWave(direction, time, height):
+            return t.first_wave(direction, time, height)
         case Earthquake():
-            return t.earthquake(value)
-        case Station() if value.missing:
-            return t("欠測 {height}", height=flagged_height(value.height, True, t))
-        case Estimate() | Station():
+            return t.earthquake_in_full(value)
+        case Station() if value.height_missing:
+            return t("欠測 {height}", height=_last_good(value.height, t))
+        case Station():
             return t.height(value.height)
+        case Estimate():
+            return estimate(value, t)
         case Point():
             return point_height(value, t) + (f" {t.clock(value.arrival_time)}" if value.arrival_time else "")
-        case Comment():
-            return " ".join(value.codes) or t("free text")
         case Gauge():
             return value.sensor or t.zone(value.zone)
-        case tuple():
-            return t.plural("{count} rows", "{count} rows", len(value))
     return str(value or "-")
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby
 
-from tracker.domain.bulletin import Action, Bulletin, Kind
+from tracker.domain.bulletin import Action, Bulletin, Kind, is_only_a_forecast
 from tracker.domain.entities import Earthquake
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Direction, Height
@@ -14,6 +15,14 @@ from tracker.wording.terms import HEIGHTS, MONTHS, TERMS
 
 
 class Language(Translator):
+    # The day that the heading gives. A time on any other day is written with its own.
+    _day: int | None = None
+
+    def on(self, heading: datetime) -> "Language":
+        under = Language(self.code)
+        under._day = heading.astimezone(JST).toordinal()
+        return under
+
     @property
     def tag(self) -> str:
         """As HTML writes it: pt-BR for gettext's pt_BR."""
@@ -43,13 +52,25 @@ class Language(Translator):
             return "-"
         if arrival.state is ArrivalState.EXPECTED:
             return self.clock(arrival.time)
-        return self.term("arrival", arrival.state)
+        state = self.term("arrival", arrival.state)
+        return (
+            self("{arrival} ({time})", arrival=state, time=self.clock(arrival.time))
+            if arrival.time
+            else state
+        )
 
-    def first_wave(self, direction: Direction | None, time: datetime | None) -> str:
+    def first_wave(
+        self, direction: Direction | None, time: datetime | None, height: Height | None = None
+    ) -> str:
         clock, way = self.clock(time), self.term("direction", direction)
+        words = clock if time else way
         if time and direction:
-            return self.in_context("first wave", "{time} {direction}", time=clock, direction=way)
-        return clock if time else way
+            words = self.in_context("first wave", "{time} {direction}", time=clock, direction=way)
+        return (
+            self.in_context("first wave", "{wave} {height}", wave=words, height=self.height(height))
+            if height
+            else words
+        )
 
     def zone(self, code: str | None, name: str | None = None) -> str:
         known = ZONES.get(code or "")
@@ -80,8 +101,11 @@ class Language(Translator):
             japanese=title_ja or title,
         )
 
+    def kind(self, kind: Kind, *, forecast_only: bool) -> str:
+        return self("Tsunami forecast") if forecast_only else self.term("kind", kind)
+
     def bulletin(self, bulletin: Bulletin) -> str:
-        words = self.term("kind", bulletin.kind)
+        words = self.kind(bulletin.kind, forecast_only=is_only_a_forecast(bulletin))
         if bulletin.serial and bulletin.kind is not Kind.EARTHQUAKE:
             words = self("{kind} no. {serial}", kind=words, serial=bulletin.serial)
         if (advice := bulletin.advice) and advice.parts > 1:
@@ -96,16 +120,28 @@ class Language(Translator):
     def earthquake_facts(self, quake: Earthquake) -> tuple[str | None, ...]:
         position = depth = time = None
         if quake.latitude is not None and quake.longitude is not None:
-            position = self._position(quake.latitude, quake.longitude)
+            position = self.position(quake.latitude, quake.longitude)
         if quake.depth_km:
             depth = self("{depth:g} km deep", depth=quake.depth_km)
         elif quake.depth_km is not None:
             depth = self("very shallow")
         if quake.origin_time:
             time = self.in_context("earthquake", "at {time}", time=self.clock(quake.origin_time))
-        return quake.name, self.magnitude(quake), position, depth, time
+        if quake.detected_at:
+            detected = self("detected at {time}", time=self.clock(quake.detected_at))
+            time = self.join([time, detected]) if time else detected
+        name = quake.name
+        if quake.detailed_name and quake.detailed_name != name:
+            name = self("{place} ({region})", place=quake.detailed_name, region=name or "-")
+        source = self("by {centre}", centre=quake.source) if quake.source else None
+        return name, self.magnitude(quake), position, depth, time, source
 
-    def _position(self, latitude: float, longitude: float) -> str:
+    def earthquake_in_full(self, quake: Earthquake) -> str:
+        scale = self("on the {scale} scale", scale=quake.magnitude_type) if quake.magnitude_type else None
+        datum = self("in the {datum} datum", datum=quake.datum.title()) if quake.datum else None
+        return self.join([fact for fact in (self.earthquake(quake), quake.bearing, scale, datum) if fact])
+
+    def position(self, latitude: float, longitude: float) -> str:
         north = self("{degrees:.1f}N", degrees=abs(latitude))
         south = self("{degrees:.1f}S", degrees=abs(latitude))
         east = self("{degrees:.1f}E", degrees=abs(longitude))
@@ -114,11 +150,19 @@ class Language(Translator):
 
     def magnitude(self, quake: Earthquake) -> str:
         if quake.magnitude is not None:
-            return self("M{magnitude:.1f}", magnitude=quake.magnitude)
+            words = self("M{magnitude:.1f}", magnitude=quake.magnitude)
+            is_usual = quake.magnitude_type in (None, "Mj", "M")
+            return (
+                words
+                if is_usual
+                else self("{magnitude} ({scale})", magnitude=words, scale=quake.magnitude_type)
+            )
         return self("over M8") if quake.over_m8 else self("magnitude unknown")
 
     def clock(self, moment: datetime | None) -> str:
-        return f"{moment.astimezone(JST):%H:%M}" if moment else "-"
+        if moment and moment.astimezone(JST).toordinal() == self._day:
+            return f"{moment.astimezone(JST):%H:%M}"
+        return self.day_and_clock(moment)
 
     def day_and_clock(self, moment: datetime | None) -> str:
         return f"{moment.astimezone(JST):%m-%d %H:%M}" if moment else "-"
@@ -151,3 +195,16 @@ class Language(Translator):
         if rest := len(items) - len(shown):
             return self.plural("{items} and {count} more", "{items} and {count} more", rest, items=words)
         return words
+
+    def runs(self, numbers: Sequence[int]) -> str:
+        """3 to 5, 8"""
+        runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+        return self.join(
+            [
+                self("{first} to {last}", first=run[0], last=run[-1]) if run[1:] else str(run[0])
+                for run in runs
+            ]
+        )
+
+    def sentences(self, glosses: Sequence[str]) -> str:
+        return self.in_context("between our short sentences", " ").join(glosses)

@@ -3,7 +3,7 @@
 A tone is how words are stressed: a level, `missing`, `rising`, `alert`, `title`, `plain` or `routine`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import Protocol, TypeVar
 
@@ -37,10 +37,12 @@ _CHANGE_TONES = {
     "station_went_missing": "missing",
     "station_started_rising": "rising",
     "offshore_warning_signalled": "alert",
+    "station_missing_changed": "missing",
+    "station_importance_changed": "alert",
+    "zone_importance_changed": "alert",
 }
 # They say nothing that the changes beside them do not.
-_ROUTINE = ("station_listed", "zone_importance_changed", "station_importance_changed")
-_MINOR = ("zone_listed", "station_height_retimed", "zone_expiry_changed")
+_ROUTINE = ("station_listed",)
 
 
 def stands(level: Level) -> bool:
@@ -52,18 +54,13 @@ def weight(level: Level) -> int:
     return _WEIGHTS[level]
 
 
-def by_severity(zones: Iterable[ZoneState], *, open_heights_first: bool = False) -> list[ZoneState]:
-    """The most severe first. With `open_heights_first`, "over 10 m" comes before "10 m"."""
-
-    def key(zone: ZoneState) -> tuple[int, int, float, bool, str]:
-        metres, is_open = size(zone.height)
-        return -zone.level.rank, -zone.peak_level.rank, -metres, open_heights_first and not is_open, zone.code
-
-    return sorted(zones, key=key)
+def by_severity(zones: Iterable[ZoneState]) -> list[ZoneState]:
+    by_code = sorted(zones, key=attrgetter("code"))
+    return sorted(by_code, key=lambda z: (z.level.rank, z.peak_level.rank, size(z.height)), reverse=True)
 
 
-def by_peak(zones: Iterable[Peaked], measure: Callable[[Level], int] = attrgetter("rank")) -> list[Peaked]:
-    return sorted(zones, key=lambda zone: (-measure(zone.peak_level), zone.code))
+def by_peak(zones: Iterable[Peaked]) -> list[Peaked]:
+    return sorted(zones, key=lambda zone: (-zone.peak_level.rank, zone.code))
 
 
 def is_notable_zone(zone: ZoneState) -> bool:
@@ -92,9 +89,9 @@ def main_list(state: EventState) -> str:
     return "points" if state.phase is Phase.GUIDANCE else "zones"
 
 
-def is_routine(change: HistoryEntry, *, brief: bool = False) -> bool:
-    """A `brief` account leaves out minor changes too."""
-    return change.type in _ROUTINE or (brief and change.type in _MINOR)
+def is_routine(change: HistoryEntry) -> bool:
+    """重要 is news when it comes, and not when it goes."""
+    return change.type in _ROUTINE or (change.type.endswith("_importance_changed") and not change.after)
 
 
 def change_tone(change: HistoryEntry) -> str:

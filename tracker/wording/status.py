@@ -1,5 +1,6 @@
 """How an event or the country stands, and how old that knowledge is."""
 
+from tracker.domain.doubts import DoubtType
 from tracker.domain.endings import has_expired
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, EventSummary
@@ -12,25 +13,62 @@ from tracker.wording.salience import stands
 _RECENT = 30 * DAY
 
 
-def headline(state: EventState | NationalState, t: Language) -> str:
-    if state.updated_at is None:
-        return t("Nothing known")
+def headline(state: EventSummary | NationalState, t: Language, *, has_stale: bool = False) -> str:
+    """`has_stale`: there are old levels too, which are shown apart."""
+    types = {doubt.type for doubt in state.doubts}
     if state.level.in_force:
-        return t("{level} in force", level=t.term("level", state.level))
-    if isinstance(state, EventState):
-        phase = t.term("phase", state.phase)
+        words = t("{level} in force", level=t.term("level", state.level))
+    elif unknown := _in_place_of_calm(state, t):
+        return unknown
+    elif isinstance(state, EventSummary):
+        words = _phase(state, t)
         if state.potential:
-            return t("{phase} ({potential})", phase=phase, potential=t.term("potential", state.potential))
-        return phase
-    if state.warning_not_seen:
+            words = t("{phase} ({potential})", phase=words, potential=t.term("potential", state.potential))
+    elif stands(state.level):
+        words = t.term("phase", Phase.FORECAST_ONLY)
+    elif has_stale:
+        words = t("Nothing current, but old levels were never lifted")
+    else:
+        words = t("Nothing in force in the bulletins held")
+    in_doubt = types & {DoubtType.WARNING_MISSED, DoubtType.SOURCE_SILENT, DoubtType.STALE}
+    return t("{state} (in doubt)", state=words) if in_doubt else words
+
+
+def _in_place_of_calm(state: EventSummary | NationalState, t: Language) -> str | None:
+    """With nothing in force, what we do not know is the news."""
+    types = {doubt.type for doubt in state.doubts}
+    if DoubtType.WARNINGS_REPORTED in types:
+        return t("JMA reports warnings")
+    if DoubtType.WARNING_NOT_SEEN in types:
         return t.term("phase", Phase.WARNING_NOT_SEEN)
-    if stands(state.level):
-        return t.term("phase", Phase.FORECAST_ONLY)
-    return t("Nothing in force in the bulletins held")
+    if DoubtType.WARNING_MISSED in types:
+        return t("Levels unknown")
+    if DoubtType.UNDER_INVESTIGATION in types:
+        return t("Under investigation")
+    return t("Nothing known") if state.updated_at is None else None
 
 
-def level_heading(level: Level, t: Language) -> str:
-    return t.term("level", level) if stands(level) else t("Nothing in force")
+def _phase(event: EventSummary, t: Language) -> str:
+    # Only what was in force can be lifted.
+    if event.phase is Phase.LIFTED and not event.was_in_force:
+        return t("Forecast ended")
+    return t.term("phase", event.phase)
+
+
+def level_heading(level: Level, peak: Level, t: Language) -> str:
+    words = t.term("level", level) if stands(level) else t("Nothing in force")
+    if peak is level:
+        return words
+    return t("{level} (peak: {peak})", level=words, peak=t.term("level within a sentence", peak))
+
+
+def stale_heading(event: EventSummary, t: Language) -> str:
+    assert event.updated_at is not None
+    return t(
+        "Stale: event {event}, last heard of on {date}, was never ended",
+        event=event.event,
+        date=t.date(event.updated_at),
+    )
 
 
 def mode_mark(mode: Mode, t: Language) -> str:
@@ -42,7 +80,8 @@ def event_status(event: EventSummary, t: Language) -> tuple[str, str]:
     """The words and their tone: the level while one is in force, and else the phase."""
     if event.level.in_force:
         return t.term("level", event.level), event.level
-    return t.term("phase", event.phase), ""
+    unknown = _in_place_of_calm(event, t)
+    return (unknown, "alert") if unknown else (_phase(event, t), "")
 
 
 def event_notes(event: EventSummary, t: Language) -> list[str]:
@@ -50,6 +89,7 @@ def event_notes(event: EventSummary, t: Language) -> list[str]:
         t.term("mode", event.mode),
         t("stale") if event.stale else "",
         t("inferred") if event.levels_inferred else "",
+        t("dated ahead") if any(doubt.type is DoubtType.AHEAD_OF_CLOCK for doubt in event.doubts) else "",
     )
     return [note for note in notes if note]
 
@@ -68,6 +108,9 @@ def as_of(state: EventState | NationalState, t: Language) -> str:
     if state.updated_at is None:
         return t("As of {time}", time=now)
     age = state.as_of - state.updated_at
+    if state.updated_at > state.as_of:
+        ahead = t.duration(-age.total_seconds())
+        return t("As of {time}; newest bulletin dated {ahead} ahead.", time=now, ahead=ahead)
     sent = t.day_and_clock(state.updated_at) if age < _RECENT else t.date(state.updated_at)
     return t(
         "As of {time}; newest bulletin {sent}, {age} old.",
@@ -80,7 +123,7 @@ def as_of(state: EventState | NationalState, t: Language) -> str:
 def newest_bulletin(nation: NationalState, t: Language) -> str:
     if nation.updated_at is None:
         return t("No bulletin of an actual event is held.")
-    age = t.duration((nation.as_of - nation.updated_at).total_seconds())
+    age = t.duration(max((nation.as_of - nation.updated_at).total_seconds(), 0))
     return t("The newest bulletin is {age} old ({sent}).", age=age, sent=t.moment(nation.updated_at))
 
 

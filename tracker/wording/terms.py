@@ -54,6 +54,11 @@ TERMS: dict[str, dict[str, Phrase | None]] = {
         "fall": Phrase("direction", "fall"),
         "unclear": Phrase("direction", "unclear"),
     },
+    "missing": {
+        "first_wave": Phrase("missing", "first wave"),
+        "height": Phrase("missing", "height"),
+        "both": Phrase("missing", "first wave and height"),
+    },
     "potential": {
         "ocean_wide": Phrase("potential", "destructive ocean-wide tsunami possible"),
         "regional": Phrase("potential", "destructive regional tsunami possible"),

@@ -6,7 +6,7 @@ from lxml.etree import _Element as Element
 
 from tracker.domain.entities import Earthquake
 from tracker.formats.jma_xml import vocabulary as words
-from tracker.formats.jma_xml.elements import Reader, name_of, number, text_of, word_of
+from tracker.formats.jma_xml.elements import Reader, full_width, name_of, number, text_of, word_of
 
 _EARTHQUAKE = frozenset({"OriginTime", "ArrivalTime", "Hypocenter", "Magnitude"})
 _HYPOCENTRE = frozenset({"Area", "Source"})
@@ -26,11 +26,14 @@ def read_earthquake(read: Reader, element: Element, earthquake_id: str) -> Earth
     magnitude, over_m8 = _magnitude(read, parts.get("Magnitude"))
     source = text_of(hypocentre.get("Source"))
     datum = area["Coordinate"].get("datum", "").strip() if "Coordinate" in area else ""
+    scale = word_of(parts["Magnitude"].get("type", "")) if "Magnitude" in parts else ""
     if datum and datum not in words.DATUMS:
         read.note("Coordinate/@datum", datum)
+    origin_time = read.time("OriginTime", text_of(parts.get("OriginTime")))
+    detected_at = read.time("ArrivalTime", text_of(parts.get("ArrivalTime")))
     return Earthquake(
         id=earthquake_id,
-        origin_time=read.time("OriginTime", text_of(parts.get("OriginTime"))),
+        origin_time=origin_time,
         name=name_of(text_of(area.get("Name"))) or None,
         latitude=latitude,
         longitude=longitude,
@@ -39,6 +42,10 @@ def read_earthquake(read: Reader, element: Element, earthquake_id: str) -> Earth
         over_m8=over_m8,
         source=read.word("Source", source, words.SOURCES) or word_of(source) or None,
         datum=words.DATUMS.get(datum, datum) or None,
+        detailed_name=text_of(area.get("DetailedName")) or None,
+        bearing=full_width(word_of(text_of(area.get("NameFromMark")))) or None,
+        magnitude_type=scale or None,
+        detected_at=detected_at if detected_at != origin_time else None,
     )
 
 

@@ -82,6 +82,9 @@ def read_telegram(utf8: bytes) -> Bulletin:
         estimates=estimates,
         tides=tides,
         comment=_comment(read, body, kind, product),
+        reported_at=read.time("ReportDateTime", text_of(head.get("ReportDateTime"))),
+        target_at=read.time("TargetDateTime", text_of(head.get("TargetDateTime"))),
+        target_is_rough="TargetDTDubious" in head,
         unknowns=tuple(read.unknowns),
     )
 

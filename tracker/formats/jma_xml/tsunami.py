@@ -203,6 +203,9 @@ def _observation(read: Reader, element: Element, zone_name: str | None, offshore
         missing=first.missing or maximum.missing,
         rising=maximum.rising,
         important=maximum.important,
+        first_wave_missing=first.missing,
+        height_missing=maximum.missing,
+        first_wave_height=first.height,
     )
     return Observation(station, zone_name, first.height, first.mark, maximum.mark)
 

@@ -6,7 +6,7 @@ const TICK_MINUTES = [5, 10, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080];
 // stops at the edge: it would squeeze everything else into a corner.
 function timeAxis(left, right, top, bottom, last) {
   const { frames } = view.content;
-  const start = frames[0].at;
+  const start = Math.min(frames[0].at, ...view.content.gaps.map(({ since }) => since ?? Infinity));
   const end = last + Math.max((last - start) * 0.15, 600);
   const scale = (right - left) / (end - start);
   const x = (seconds) => left + (Math.min(seconds, end) - start) * scale;
@@ -20,6 +20,10 @@ function timeAxis(left, right, top, bottom, last) {
   }
   return {
     ticks,
+    hatch: (over) => view.content.gaps.filter((gap) => gap.over === over).map(({ since, until, about }) => {
+      const [from, to] = [x(since ?? start), x(until ?? end)];
+      return svg("rect", { class: "gap", x: from, width: Math.max(to - from, 2), y: top, height: bottom - top }, svg("title", {}, phrase(about)));
+    }),
     spans: frames.filter((each) => each.at < end).map((each, index) => [each, x(each.at), x(frames[index + 1]?.at ?? end)]),
     cursor: svg("line", { class: "cursor", x1: x(frame().at), x2: x(frame().at), y1: top - 3, y2: bottom }),
   };
@@ -61,7 +65,10 @@ function drawLevels() {
       }),
     ];
   };
-  section.append(svg("svg", { class: "chart", width, height: height + 18 }, axis.ticks, zones.map(lane), axis.cursor));
+  section.append(svg("svg", { class: "chart", width, height: height + 18 }, axis.ticks, zones.map(lane), axis.hatch("levels"), axis.cursor));
+  if (axis.hatch("levels").length) {
+    section.append(html("p", { class: "muted" }, t("Hatched: a warning bulletin is missing, so the levels are in doubt.")));
+  }
 }
 
 function stationPlot({ code, zone }, width) {
@@ -90,6 +97,7 @@ function stationPlot({ code, zone }, width) {
       svg("text", { class: "note", x: from + 2, y: bottom - 4 }, inContext("flag", "欠測")),
     ]),
     svg("path", { class: "expected", d: stairs(expected) }),
+    axis.hatch("gauges"),
     svg("path", { class: "observed", d: stairs(observed) }),
     observed.filter(([metres]) => metres !== null).map(([metres, from]) => svg("circle", { class: "reading", cx: from, cy: y(metres), r: 2.5 })),
     axis.spans.filter(([each]) => hasFlag(reading(each), "rising")).map(([each, from]) =>

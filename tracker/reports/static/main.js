@@ -17,7 +17,7 @@ function draw() {
   if (view.content) {
     drawHeading();
     drawPlayer();
-    for (const part of [drawStatus, drawLegend, drawMap, drawChanges, drawDetail, drawZones, drawStations, drawLevels, drawFindings]) part();
+    for (const part of [drawStatus, drawLegend, drawMap, drawLevels, ...PANELS]) part();
   }
   if (!DATA.event) drawLive();
 }
@@ -67,7 +67,7 @@ function togglePlay() {
 }
 
 function choose(code) {
-  const event = frame().zones.find((zone) => zone.code === code)?.leadsTo;
+  const event = zonesOnMap().find((zone) => zone.code === code)?.leadsTo;
   if (event) location.hash = event;
   view.zone = code;
   draw();

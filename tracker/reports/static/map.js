@@ -35,23 +35,29 @@ function projection(width, height) {
   ];
 }
 
+// A stale level is drawn only where there is no current one.
+function zonesOnMap() {
+  const { zones, stale = [] } = frame();
+  return [...zones, ...stale].filter((zone, index, all) => all.findIndex(({ code }) => code === zone.code) === index);
+}
+
 function drawMap() {
   const map = byId("map");
   const { width, height } = map.getBoundingClientRect();
   const project = projection(width, height);
   const path = (lines) => lines.map((line) => "M" + line.map((p) => project(p).map((n) => n.toFixed(1))).join("L")).join("");
   const { guidance, drill } = view.content;
-  const zones = frame().zones.filter((zone) => zone.code in DATA.geography.zones);
+  const zones = zonesOnMap().filter((zone) => zone.code in DATA.geography.zones);
   const listed = new Set(zones.map((zone) => zone.code));
   const unlisted = Object.keys(guidance ? {} : DATA.geography.zones).filter((code) => !listed.has(code));
   const thin = width < 560 ? 0.65 : 1;
-  const coast = ({ code, level, name }) => {
+  const coast = ({ code, level, name, stale }) => {
     const d = path(DATA.geography.zones[code]);
     const [stroke, chosen] = [WIDTHS[level] * thin, code === view.zone];
     return svg("g", { "data-zone": code, "data-level": level },
       (chosen || DATA.levels[level].stands) &&
         svg("path", { d, class: `casing ${chosen ? "chosen" : ""}`, "stroke-width": stroke + (chosen ? 5 : 2) }),
-      svg("path", { d, class: `coast ${level}`, "stroke-width": stroke }),
+      svg("path", { d, class: `coast ${level} ${stale === undefined ? "" : "stale"}`, "stroke-width": stroke }),
       name !== undefined &&
         svg("path", { d, class: "target", onclick: () => choose(code) },
           svg("title", {}, zoneAtLevel(name, level))));
@@ -65,7 +71,7 @@ function drawMap() {
   const marks = zones.flatMap((zone) => zone.flags.map(([tone]) => place(anchor(zone), MARKS[tone](), tone, zone.code, true)));
   const labels = [
     quakes.map((quake) => place(quake.xy, phrase(quake.size), "none")),
-    zones.filter((zone) => DATA.levels[zone.level].inForce || zone.code === view.zone)
+    zones.filter((zone) => !("stale" in zone) && (DATA.levels[zone.level].inForce || zone.code === view.zone))
       .sort((a, b) => (b.code === view.zone) - (a.code === view.zone))
       .slice(0, Math.round((width * height) / 24000))
       .map((zone) => place(anchor(zone), `${phrase(zone.name)} · ${levelName(zone.level)}`, zone.level, zone.code)),

@@ -28,9 +28,9 @@ const heading = (words, aside) => html("h2", {}, words, aside && html("span", { 
 const flags = (row) => row.flags.map(([tone, words]) => chip(tone, phrase(words)));
 
 function drawStatus() {
-  const { level, headline, when, cautions } = frame();
+  const { level, inDoubt, headline, when, cautions } = frame();
   put(byId("status"),
-    html("div", { class: level }, html("span", {}, phrase(headline)), html("span", {}, phrase(when))),
+    html("div", { class: inDoubt ? "alert" : level }, html("span", {}, phrase(headline)), html("span", {}, phrase(when))),
     cautions.map((each) => html("p", { class: "alert" }, phrase(each))));
 }
 
@@ -53,28 +53,60 @@ function drawZones() {
     const headings = [t("Point"), t("Coast"), t("Height"), inContext("forecast point", "Arrival")];
     return put(byId("zones"), heading(t("Forecast points"), "JST"), table(headings, rows));
   }
+  put(byId("zones"), zones.length && [heading(t("Zones"), t("choose one for its history")), zoneTable("zones", zones)]);
+}
+
+function zoneTable(name, zones) {
+  const aside = (words) => html("div", { class: "muted" }, words);
   const rows = zones.map((zone) => [
-    [html("button", { class: "link", onclick: () => choose(zone.code) }, phrase(zone.name)), " ", flags(zone)],
-    chip(zone.level, levelName(zone.level)),
+    [html("button", { class: "link", onclick: () => choose(zone.code) }, phrase(zone.name)), " ", flags(zone),
+      "stale" in zone && aside(`${zone.leadsTo} · ${phrase(zone.stale)}`)],
+    [chip(zone.level, levelName(zone.level)), zone.peak && aside(peakOf(zone))],
     phrase(zone.height),
     phrase(zone.arrival),
   ]);
-  const headings = [t("Zone"), t("Level"), inContext("expected", "Height"), t("Arrival")];
-  put(byId("zones"), rows.length && [
-    heading(t("Zones"), t("choose one for its history")),
-    foldedTable("zones", headings, rows),
-  ]);
+  return foldedTable(name, [t("Zone"), t("Level"), inContext("expected", "Height"), t("Arrival")], rows);
+}
+
+function peakOf(zone) {
+  const level = levelName(zone.peak);
+  return t("peak: {level}", { level });
+}
+
+function drawStale() {
+  const { stale = [] } = frame();
+  put(byId("stale"), stale.length && [heading(t("Old levels that were never lifted"), t("dashed on the map")), zoneTable("stale", stale)]);
+}
+
+function drawEstimates() {
+  const rows = frame().estimates.map((cells) => cells.map((each) => phrase(each)));
+  put(byId("estimates"), rows.length && [heading(t("Estimated from offshore")), foldedTable("estimates", null, rows)]);
+}
+
+// An order to evacuate stands above everything else. The rest of JMA's words come last.
+function drawStatements() {
+  const { statements } = frame();
+  const paragraphs = (said) => said.map((each) => html("p", {}, phrase(each)));
+  const orders = statements.filter((each) => each.orders.length);
+  put(byId("orders"), orders.map((each) => [heading(phrase(each.source)), paragraphs(each.orders)]));
+  const others = statements.filter((each) => each.notices.length || each.routine.length);
+  put(byId("statements"), others.map((each) => [
+    html("h3", {}, phrase(each.source)),
+    paragraphs(each.notices),
+    html("div", { class: "muted" }, paragraphs(each.routine)),
+  ]));
 }
 
 function drawStations() {
   const { stations, stationsNeverFolded, heightsMayBeHigher } = frame();
   const rows = stations.map((station) => [
     [phrase(station.name), station.offshore && html("span", { class: "muted" }, " ", t("offshore"))],
+    phrase(station.first),
     phrase(station.height),
     phrase(station.at),
     flags(station),
   ]);
-  const headings = [t("Station"), t("Highest"), t("At"), ""];
+  const headings = [t("Station"), t("First wave"), t("Highest"), t("At"), ""];
   put(byId("stations"), rows.length && [
     heading(t("Stations"), heightsMayBeHigher &&
       t("beside 欠測, the last good height")),
@@ -95,7 +127,7 @@ function drawDetail() {
   put(detail,
     html("h2", {}, phrase(zone.name), html("button", { class: "link", onclick: () => choose(null) }, t("Close"))),
     stations.size && html("p", { class: "muted" },
-      t("Solid: height as reported. Dashed: forecast. ▲ 上昇中. Grey: 欠測.")),
+      t("Solid: height as reported. Dashed: forecast. ▲ 上昇中. Grey: 欠測. Hatched: bulletins are missing.")),
     [...stations.values()].map((station) => [html("h3", {}, phrase(station.name)), stationPlot(station, width)]),
     html("h3", {}, t("History (JST)")),
     html("ul", {}, history));
@@ -117,3 +149,5 @@ function drawFindings() {
     heading(t("Audit")),
     findings.length ? html("ul", {}, findings.map(finding)) : html("p", { class: "muted" }, t("No findings.")));
 }
+
+const PANELS = [drawStatements, drawChanges, drawDetail, drawZones, drawStale, drawEstimates, drawStations, drawFindings];

@@ -1,28 +1,14 @@
 """What a follower remembers across restarts. These tables are not projections, and a rebuild leaves them."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import Any
 
-from attrs import frozen
 from sqlite_utils import Database
-
-from tracker.domain.plain import Plain
-from tracker.domain.times import iso
 
 _TABLES: dict[str, tuple[str, dict[str, type]]] = {
     "followed_feeds": ("url", {"url": str, "etag": str, "last_modified": str, "sha256": str}),
     "followed_files": ("url", {"url": str, "feed": str, "updated": str, "done": int}),
-    "followed_sources": ("source", {"source": str, "interval": float, "last_good_at": str, "problem": str}),
 }
-
-
-@frozen
-class SourceStatus(Plain):
-    source: str
-    interval: float
-    last_good_at: datetime | None
-    problem: str | None
 
 
 class FeedCheckpoints:
@@ -54,24 +40,3 @@ class FeedCheckpoints:
 
     def note_done(self, url: str) -> None:
         self._db.execute("UPDATE followed_files SET done = 1 WHERE url = ?", [url])
-
-    def note_status(self, status: SourceStatus) -> None:
-        values = (
-            status.source,
-            status.interval,
-            status.last_good_at and iso(status.last_good_at),
-            status.problem,
-        )
-        self._db.execute("REPLACE INTO followed_sources VALUES (?, ?, ?, ?)", values)
-
-
-def statuses(db: Database) -> list[SourceStatus]:
-    return [
-        SourceStatus(
-            row["source"],
-            row["interval"],
-            row["last_good_at"] and datetime.fromisoformat(row["last_good_at"]),
-            row["problem"],
-        )
-        for row in db.table("followed_sources").rows
-    ]

@@ -1,0 +1,88 @@
+"""Which of a zone's figures are not exact, and which way the truth lies."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import datetime
+
+from tracker.domain.entities import Station
+from tracker.domain.gaps import Evidence, Gap, Move
+from tracker.domain.values import Level, Qualifier
+
+AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
+_DURATIONS = "minutes_at_level"
+
+Bounds = Iterator[tuple[str, str]]
+
+
+def bound_of_duration(bounds: Mapping[str, str], level: Level) -> str | None:
+    """A level has a key of its own where the zone's levels are not all bounded alike."""
+    if any(figure.startswith(f"{_DURATIONS}.") for figure in bounds):
+        return bounds.get(f"{_DURATIONS}.{level}")
+    return bounds.get(_DURATIONS)
+
+
+def of_levels(
+    code: str, peak: Level, warned_at: datetime | None, lifted_at: datetime | None, gaps: Sequence[Gap]
+) -> Bounds:
+    for gap, move in _touching(code, gaps):
+        # A step down hides no peak. After a step up we cannot tell how high it went on the way.
+        if move is None or move.level.rank > move.held.rank:
+            yield "forecast_height", AT_LEAST
+            if peak is not Level.MAJOR_WARNING:
+                yield "peak_level", AT_LEAST
+        may_be_in_force = move is None or move.level.in_force
+        if may_be_in_force and warned_at and gap.shown_at <= warned_at:
+            yield from (("first_warned_at", AT_MOST), ("minutes_to_first_warning", AT_MOST))
+            yield "minutes_warning_to_first_wave", AT_LEAST
+        if move and lifted_at and gap.until:
+            if gap.until == lifted_at and not move.level.in_force:
+                yield "lifted_at", AT_MOST
+            elif gap.until > lifted_at and move.level.in_force:
+                yield "lifted_at", AT_LEAST  # it was in force again, unseen
+
+
+def of_durations(code: str, counted: Collection[Level], still_at: Level, gaps: Sequence[Gap]) -> Bounds:
+    found: dict[Level, set[str]] = defaultdict(set)
+    found[still_at].add(AT_LEAST)  # counted only as far as the last bulletin
+    for _, move in _touching(code, gaps):
+        if move:
+            found[move.held].add(AT_MOST)  # counted until the bulletin that showed the move
+        for level in _passed(move) if move else counted:
+            found[level].add(AT_LEAST)
+    by_level = {level: _together(found[level]) for level in counted if found[level]}
+    if by_level:
+        overall = _together(set(by_level.values()))
+        yield _DURATIONS, overall
+        if any(by_level.get(level) != overall for level in counted):
+            yield from ((f"{_DURATIONS}.{level}", bound) for level, bound in by_level.items())
+
+
+def of_waves(stations: Sequence[Station]) -> Bounds:
+    withheld = (Qualifier.OBSERVING, Qualifier.UNSTATED)
+    if any(s.height_missing or (s.height.qualifier in withheld if s.height else s.missing) for s in stations):
+        yield "highest_observed", AT_LEAST
+    if any(station.first_wave_missing for station in stations):
+        yield "first_wave_at", AT_MOST
+
+
+def unseen_levels(code: str, gaps: Sequence[Gap]) -> set[Level]:
+    """Those that bulletins which we lack had given."""
+    return {move.level for _, move in _touching(code, gaps) if move}
+
+
+def _touching(code: str, gaps: Sequence[Gap]) -> Iterator[tuple[Gap, Move | None]]:
+    """A gap that names the zones it moved leaves the others alone. One that names none touches them all."""
+    for gap in gaps:
+        move = gap.move_of(code)
+        if move or (gap.evidence is Evidence.NO_WARNING and not gap.moves):
+            yield gap, move
+
+
+def _passed(move: Move) -> list[Level]:
+    """The level that it reached, and those that it may have stopped at on the way."""
+    low, high = sorted((move.held.rank, move.level.rank))
+    return [level for level in Level if low <= level.rank <= high and level is not move.held]
+
+
+def _together(bounds: set[str]) -> str:
+    return next(iter(bounds)) if len(bounds) == 1 else UNCERTAIN

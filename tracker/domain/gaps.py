@@ -1,0 +1,75 @@
+"""A gap: bulletins that others show to be missing. One cause is one gap, however many zones show it."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum, auto
+
+from attrs import frozen
+
+from tracker.domain.bulletin import Kind
+from tracker.domain.doubts import Doubt, DoubtType, DoubtZone
+from tracker.domain.values import Level
+
+
+class Evidence(StrEnum):
+    LAST_LEVEL = auto()  # the bulletin says that a zone was at a level which we never saw
+    LEVELS = auto()  # information gives levels that no warning of ours did
+    RACE = auto()  # the same, but so soon after a warning that it may only be older than it
+    VANISHED = auto()  # nothing but that a zone in force is left out
+    NO_WARNING = auto()  # a tsunami bulletin with no warning before it
+    SERIAL = auto()
+    PARTS = auto()
+
+
+@frozen
+class Move:
+    """We held one level, and a bulletin that we lack had given another."""
+
+    code: str
+    held: Level
+    level: Level
+    # The zone is simply left out, so `level` is our reading.
+    vanished: bool = False
+
+
+@frozen
+class Gap:
+    key: str
+    type: DoubtType
+    evidence: Evidence
+    # The first to show it, its kind and its time. Missing numbers are of that kind.
+    bulletin: str
+    shown_by: Kind
+    shown_at: datetime
+    since: datetime | None
+    # When the state was known again, and by which bulletin. None while no bulletin has given levels.
+    until: datetime | None
+    closed_by: str | None
+    moves: tuple[Move, ...] = ()
+    # Whether, with those moves, any zone was in force.
+    in_force: bool = False
+    # The serial numbers or parts that are missing.
+    numbers: tuple[int, ...] = ()
+
+    @property
+    def is_of_warnings(self) -> bool:
+        return self.type is DoubtType.WARNING_MISSED
+
+    def bears_on(self, moment: datetime) -> bool:
+        """`projections.gaps` says the same in SQL."""
+        return (self.since is None or self.since <= moment) and (self.until is None or moment < self.until)
+
+    def move_of(self, code: str | None) -> Move | None:
+        return next((move for move in self.moves if move.code == code), None)
+
+    def doubt(self, event: str) -> Doubt:
+        zones = tuple(DoubtZone(move.code, move.level) for move in self.moves)
+        return Doubt(self.type, event, self.since, self.until, zones)
+
+
+def in_time_order(gaps: Iterable[Gap]) -> list[Gap]:
+    return sorted(gaps, key=lambda gap: (gap.shown_at, not gap.is_of_warnings, gap.key))
+
+
+def closed_by(bulletin: str | None, gaps: Iterable[Gap]) -> list[Gap]:
+    return in_time_order(gap for gap in gaps if bulletin and gap.closed_by == bulletin)

@@ -1,0 +1,145 @@
+"""The lines for what is measured: gauges, and the estimates from those offshore."""
+
+from collections.abc import Iterator
+
+from tracker.domain.entities import Zone
+from tracker.domain.history import HistoryEntry
+from tracker.domain.present import present
+from tracker.domain.values import Height, Missing, Qualifier, size
+from tracker.domain.worsening import is_above_forecast, is_taller
+from tracker.wording.change_phrases import flagged_height, label_of, word_change
+from tracker.wording.flags import IMPORTANT
+from tracker.wording.narration.account import Account, Line
+
+
+def flags(account: Account, most: int | None) -> Iterator[Line]:
+    t = account.t
+    if signalled := account.take("offshore_warning_signalled"):
+        yield Line("alert", account.label(signalled[0].type), t.join([t.station(c.name) for c in signalled]))
+    failed = account.take("station_went_missing", lambda change: change.missing is not Missing.FIRST_WAVE)
+    failed += account.take("station_missing_changed", lambda change: change.before is Missing.FIRST_WAVE)
+    back = account.take("station_recovered")
+    back += account.take("station_missing_changed", lambda change: change.after is Missing.FIRST_WAVE)
+    only_first = account.take("station_went_missing")
+    for tone, label, changes, limit in (
+        ("missing", account.label("station_went_missing"), failed, most),
+        ("rising", account.label("station_started_rising"), account.take("station_started_rising"), most),
+        ("plain", label_of(only_first[0], t) if only_first else "", only_first, most),
+        ("plain", account.label("station_recovered"), back, None),
+    ):
+        if changes:
+            tallest_first = sorted(changes, key=lambda change: size(change.height), reverse=True)
+            words = [
+                t("{station} ({height})", station=t.station(c.name), height=flagged_height(c, t))
+                for c in tallest_first
+            ]
+            yield Line(tone, label, t.join(words, limit))
+
+
+def above_the_forecast(account: Account) -> Iterator[Line]:
+    """Waves above their zone's forecast, and those that JMA marks 重要."""
+    t = account.t
+    important = {
+        c.station: c for c in account.take("station_importance_changed", lambda change: change.after)
+    }
+    above = account.take(
+        "station_height_changed", lambda c: is_above_forecast(c.after, _forecast(c, account))
+    )
+    words = []
+    for change in _tallest_first(above):
+        notes = [_expected(change, account)]
+        if important.pop(change.station, None):
+            notes.append(t.say(IMPORTANT.short))
+        words.append(t("{wave} ({notes})", wave=_height(change, account), notes=t.join(notes)))
+    if words:
+        yield Line("alert", t("Above the forecast"), t.join(words))
+    if important:
+        measured = _tallest_first(account.take("station_height_changed", lambda c: c.station in important))
+        others = important.keys() - {change.station for change in measured}
+        words = [_height(change, account) for change in measured]
+        words += [t.station(change.name) for change in important.values() if change.station in others]
+        yield Line("alert", account.label("station_importance_changed"), account.some(words, 4))
+
+
+def estimates(account: Account) -> Iterator[Line]:
+    t = account.t
+    changed = account.take("estimate_changed", lambda change: change.after and _is_news(change, account))
+    changed.sort(key=lambda change: size(change.after.height), reverse=True)
+    above, others = list[str](), list[str]()
+    for change in changed:
+        before, after = change.before and change.before.height, change.after.height
+        words = f"{t.zone(change.zone, change.name)} {_from_to(before, after, account)}"
+        is_above = is_above_forecast(after, _forecast(change, account))
+        notes = [_expected(change, account)] if is_above else []
+        if change.after.important:
+            notes.append(t.say(IMPORTANT.short))
+        (above if is_above else others).append(
+            t("{wave} ({notes})", wave=words, notes=t.join(notes)) if notes else words
+        )
+    if above:
+        yield Line("alert", t("Estimated above the forecast"), t.join(above))
+    if others:
+        yield Line("plain", account.label("estimate_changed"), account.some(others, 3), is_worse=True)
+
+
+def _is_news(change: HistoryEntry, account: Account) -> bool:
+    before, after = change.before, change.after
+    if before and (before.height, before.important) == (after.height, after.important):
+        return False
+    is_higher = before and before.height and before.height.metres and is_taller(before.height, after.height)
+    return bool(after.important or is_higher or is_above_forecast(after.height, _forecast(change, account)))
+
+
+def observations(account: Account) -> Iterator[Line]:
+    t = account.t
+    off_scale = account.take(
+        "station_height_changed", lambda c: c.after and c.after.qualifier is Qualifier.AT_LEAST
+    )
+    if off_scale:
+        yield Line("alert", t("Off scale"), _heights(off_scale, account))
+    # A first height that was told beside its flag is not told again.
+    flagged = {c.station for c in account.changes if c.height and c.type != "station_stopped_rising"}
+    seen = account.take(
+        "station_height_changed",
+        lambda c: c.after and (account.verbose or c.station not in flagged or (c.before and c.before.metres)),
+    )
+    if seen:
+        yield Line("plain", t("Observed"), _heights(seen, account))
+    measured = {change.station for change in account.all_of("station_height_changed")}
+    if first := account.take("station_first_wave_observed", lambda c: c.after and c.station not in measured):
+        words = (f"{t.station(c.name)} {word_change(c, t).after}" for c in first)
+        yield Line("plain", account.label(first[0].type), account.some(words, 3))
+
+
+def _forecast(change: HistoryEntry, account: Account) -> Zone | None:
+    """The highest since the wave, so that one which is reported after a step down is no surprise."""
+    wave_at = change.after.height_at if change.type == "estimate_changed" else change.observed_at
+    return present(account.occasion.after, min(wave_at or change.sent_at, change.sent_at)).zones.get(
+        change.zone or ""
+    )
+
+
+def _expected(change: HistoryEntry, account: Account) -> str:
+    zone = _forecast(change, account)
+    return account.t("forecast {height}", height=account.t.height(zone.height if zone else None))
+
+
+def _heights(changes: list[HistoryEntry], account: Account) -> str:
+    return account.some((_height(change, account) for change in _tallest_first(changes)), 3)
+
+
+def _height(change: HistoryEntry, account: Account) -> str:
+    return f"{account.t.station(change.name)} {_from_to(change.before, change.after, account)}"
+
+
+def _from_to(before: Height | None, after: Height | None, account: Account) -> str:
+    is_worth_saying = before and before != after and (before.metres is not None or size(before)[0] > 1)
+    return (
+        f"{account.t.height(before)} → {account.t.height(after)}"
+        if is_worth_saying
+        else account.t.height(after)
+    )
+
+
+def _tallest_first(changes: list[HistoryEntry]) -> list[HistoryEntry]:
+    return sorted(changes, key=lambda change: size(change.after), reverse=True)

@@ -1,0 +1,121 @@
+"""The lines for levels."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from tracker.domain.endings import is_all_clear, is_lifting
+from tracker.domain.history import HistoryEntry
+from tracker.domain.values import Level, Qualifier
+from tracker.domain.worsening import is_taller
+from tracker.wording.catalogue import Phrase
+from tracker.wording.flags import IMPORTANT
+from tracker.wording.narration.account import Account, Line, grouped
+
+UNREMARKABLE = (Qualifier.UNDER, Qualifier.UNSTATED)
+_LOWERED = {
+    Level.WARNING: Phrase("change", "Down to warning"),
+    Level.ADVISORY: Phrase("change", "Down to advisory"),
+    Level.UNKNOWN: Phrase("change", "Down to unknown level"),
+    Level.FORECAST: Phrase("change", "Down to forecast"),
+}
+
+
+class _Move(NamedTuple):
+    """Zones that move alike are told in one line."""
+
+    level: Level
+    raised: bool
+    # What it had just before, where that is worth saying: it got worse, or went through a level unseen.
+    was: Level | None
+    # Keeps the end of a warning apart from the end of a mere forecast.
+    is_lifting: bool
+    # A bulletin that we lack made this move, at some time after `since`.
+    made_unseen: bool
+    since: datetime | None
+
+    def severity(self) -> tuple[bool, int, bool, bool]:
+        return self.raised and self.level.in_force, self.level.rank, self.is_lifting, self.raised
+
+
+def moves(account: Account) -> tuple[list[Line], list[Line]]:
+    """The lines of what has come into force, and the others."""
+    groups = grouped(account.take("zone_level_changed"), lambda change: _move(change, account))
+    raised, others = list[Line](), list[Line]()
+    for move in sorted(groups, key=_Move.severity, reverse=True):
+        is_worse = move.raised and move.level.in_force and move.was is not None
+        line = Line(move.level, _label(move, account), _text(move, groups[move], account), is_worse)
+        (raised if move.raised and move.level.in_force else others).append(line)
+    return raised, others
+
+
+def _move(change: HistoryEntry, account: Account) -> _Move:
+    unseen = next((move for gap in account.occasion.gaps if (move := gap.move_of(change.zone))), None)
+    made_unseen = unseen is not None and unseen.level is change.after
+    went_through = unseen.level if unseen and not made_unseen else None
+    before = went_through or change.before
+    raised, retracted = change.after.rank > before.rank, bool(account.all_of("bulletins_retracted"))
+    return _Move(
+        level=change.after,
+        raised=raised,
+        was=before if went_through or (raised and before is not Level.NONE) else None,
+        is_lifting=change.after is Level.NONE and is_lifting(before, change.after, by_retraction=retracted),
+        made_unseen=made_unseen,
+        since=change.missed_since if made_unseen else None,
+    )
+
+
+def _label(move: _Move, account: Account) -> str:
+    t, retracted = account.t, bool(account.all_of("bulletins_retracted"))
+    if move.raised:
+        label = t.term("level", move.level)
+    elif move.level is not Level.NONE:
+        label = t.say(_LOWERED[move.level])
+    elif move.is_lifting:
+        label = t("Lifted")
+    else:
+        label = t("Withdrawn") if retracted else t("Forecast ended")
+    if move.since:
+        return t("{level} at some time after {since}", level=label, since=t.clock(move.since))
+    return t("{level} at some earlier time", level=label) if move.made_unseen else label
+
+
+def _text(move: _Move, changes: list[HistoryEntry], account: Account) -> str:
+    t, zones = account.t, {change.zone for change in changes}
+    notes = [t("was {level}", level=t.term("level within a sentence", move.was))] if move.was else []
+    notes += _shared_height(zones, account)
+    if move.raised and account.take_importance(zones):
+        notes.append(t.say(IMPORTANT.short))
+    names = account.zones(changes)
+    return t("{zones} ({notes})", zones=names, notes=t.join(notes)) if notes else names
+
+
+def _shared_height(zones: set[str | None], account: Account) -> list[str]:
+    """Where all have one new height, it goes on the level's line."""
+    t = account.t
+    own = [change for change in account.all_of("zone_height_changed") if change.zone in zones]
+    pairs = {(c.before if is_taller(c.before, c.after) else None, c.after) for c in own}
+    if len(own) < len(zones) or len(pairs) > 1:
+        return []
+    ((before, after),) = pairs
+    if after is None or after.qualifier in UNREMARKABLE:
+        return []
+    account.take("zone_height_changed", lambda change: change.zone in zones)
+    height = f"{t.height(before)} → {t.height(after)}" if before else t.height(after)
+    return [t("expected {height}", height=height)]
+
+
+def all_clear(account: Account) -> Iterator[Line]:
+    t, elsewhere = account.t, account.occasion.elsewhere
+    for change in account.take("phase_changed", lambda change: is_all_clear(change.before, change.after)):
+        if elsewhere:
+            others = [
+                t("{level} (event {event})", level=t.term("level", e.level), event=e.event) for e in elsewhere
+            ]
+            text = t("others still stand: {others}", others=account.some(others, 2))
+            yield Line("alert", t("This event alone is lifted (解除)"), text)
+        elif change.missed_since:
+            text = t("at some time after {since}", since=t.clock(change.missed_since))
+            yield Line("none", t("All warnings and advisories are lifted (解除)"), text)
+        else:
+            yield Line("none", t("All warnings and advisories are lifted (解除)"))
