@@ -12,5 +12,6 @@ def create(db: Database) -> None:
     TABLE.create(db)
 
 
-def bears_on(moment: str) -> str:
-    return f"coalesce(gaps.since <= {moment}, 1) AND coalesce({moment} < gaps.until, 1)"
+def bears_on(clock: str) -> str:
+    """A stored gap began by its event's newest bulletin, so only its end matters."""
+    return f"coalesce({clock} < gaps.until, 1)"

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import QUAKE, A, B, at, inform, levels, state_of, tracking, warn, zones
-from tracker.testing import Station, Zone, earthquake, information, warning
+from tracker.testing import Station, Zone, earthquake, information, retraction, warning
 
 DAY = 24 * 60
 
@@ -145,3 +145,20 @@ def test_the_audit_bounds_only_what_a_gap_touches_and_in_the_right_direction():
         "minutes_at_level.major_warning": "at_most",
         "minutes_at_level.warning": "at_least",
     }
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(20, []), (21, ["warning_missed"])])
+def test_a_retracted_level_is_a_previous_one_only_for_a_prompt_reissue(minutes, expected):
+    story = iwate(0, "warning", "none"), retraction(at(10), event_id=A), iwate(minutes, "advisory", "warning")
+    assert types(state_of(*story, minutes=15)) == expected
+
+
+def test_the_present_has_the_gaps_between_our_clock_and_the_newest_bulletin():
+    with tracking() as tracker:
+        tracker.ingest(iwate(500, "advisory", "none"), iwate(520, "none", "major_warning"), received_at=at(0))
+        assert types(tracker.state(known_at=at(1))) == ["warning_missed", "ahead_of_clock"]
+
+
+def test_the_country_is_in_doubt_for_a_day_where_only_information_ended_a_warning():
+    with tracking(warn(0, iwate="major_warning"), inform(60, iwate="none")) as tracker:
+        assert [types(tracker.state(at=at(m))) for m in (61, DAY + 61)] == [["levels_inferred"], []]

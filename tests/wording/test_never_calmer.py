@@ -9,8 +9,10 @@ import pytest
 from tests.formats.texts import advisory
 from tests.support import EVACUATE, JMA, QUAKE, A, B, at, inform, needs_jma, saying, warn, zones
 from tests.wording.told import saved, shown
+from tracker.api import Application
 from tracker.formats.jma_xml.vocabulary import COMMENT_CODES
-from tracker.testing import Station, Zone, earthquake, information, retraction, warning
+from tracker.queries.change_feed import ChangeFeed
+from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
 from tracker.wording.comment_glosses import GLOSSES
 from tracker.wording.jma_prose import sentences
 
@@ -34,6 +36,56 @@ def test_a_missed_step_down_is_in_every_view():
         assert "warning_missed" in shown(*view, *SOON, "--format", "csv")
     assert "warning_missed" in shown("state", A, *SOON, "--format", "csv", "--table", "doubts")
     assert "Major warning 5 h 0 min at most" in shown("audit", A)
+
+
+def test_the_lifting_of_a_warning_that_we_never_saw_is_told_with_its_peak():
+    story = saved(warning(at(60), [Zone("210", "none", last_level="warning")], event_id=A))
+    said = shown("replay", story)
+    assert "Lifted: Iwate (was warning) All warnings and advisories are lifted" in said
+    assert "Nothing in force (peak: warning): Iwate" in shown("state", A)
+
+
+def test_a_level_above_the_one_shown_is_a_rise_even_if_it_is_down_from_a_missed_peak():
+    later = warning(at(60), [Zone("210", "warning", last_level="major_warning")], event_id=A)
+    said = shown("replay", saved(warn(0, iwate="advisory"), later))
+    assert "!! Warning: Iwate (was advisory, by way of major warning)" in said
+
+
+def test_a_wave_on_a_coast_that_has_no_forecast_is_marked():
+    estimated = offshore(at(5), [Station("21090", "岩手釜石沖", 0.3)], [Estimate("250", 5)], event_id=A)
+    observed = inform(9, Station("22002", "鮎川", 4), iwate="advisory")
+    said = shown("replay", saved(warn(0, iwate="advisory"), estimated, observed))
+    assert "!! Estimated above the forecast: Fukushima 5 m (nothing forecast)" in said
+    assert "!! Above the forecast: 鮎川 4 m (nothing forecast)" in said
+
+
+def test_not_all_is_lifted_beside_an_event_whose_warning_we_lack():
+    unwarned = offshore(at(5), [Station("21090", "岩手釜石沖", 2)], event_id=B)
+    said = shown("replay", saved(warn(0, noto="advisory"), unwarned, warn(9, noto="none")))
+    assert f"others still stand: Warning not seen (event {B})" in said
+
+
+def test_an_order_to_evacuate_stays_while_its_lifting_waits_for_our_clock():
+    ordering = saying(warning(at(0), zones(iwate="major_warning"), event_id=A, comments=["0149"]), EVACUATE)
+    lifting = warning(at(540), zones(iwate="none"), event_id=A, comments=["0107"])
+    with Application("tsunami.db") as tracker:
+        tracker.ingest(ordering, received_at=at(0))
+        feed = ChangeFeed(tracker.store, at(1))
+        tracker.ingest(lifting, received_at=at(1))
+        (held_back,) = feed.updates(at(1))
+        (released,) = feed.due(at(540))
+    told = [
+        [c.after.codes for c in each.changes if c.type == "comment_changed"] for each in (held_back, released)
+    ]
+    assert told == [[], [("0107",)]]
+    said = shown("state", A, "-v", "--known-at", at(2).isoformat())
+    assert (EVACUATE in said, "No coast has" in said) == (True, False)
+
+
+def test_an_order_at_the_end_of_long_free_text_is_not_cut_off():
+    text = "".join(f"お知らせの{number}です。" for number in range(40)) + EVACUATE
+    story = saved(warning(at(0), zones(iwate="warning"), event_id=A, text=text))
+    assert f"!! JMA: {EVACUATE}" in shown("replay", story)
 
 
 def test_a_whole_sequence_shows_no_doubt():

@@ -31,7 +31,7 @@ NOT_SHOWN = {
     *("estimates.name", "tides.code", "tides.zone", "stations.missing"),
 }
 # Keys, and fields that are shown only while another has no value.
-SHOWN_OTHERWISE = {"headlines.kind", "comments.kind", "earthquakes.over_m8"}
+SHOWN_OTHERWISE = {"headlines.kind", "comments.kind", "earthquakes.over_m8", "zones.missed_peak_level"}
 FILLED = {
     "arrival": Arrival(ArrivalState.EXPECTED, at(0)),
     "first_wave": Direction.RISE,

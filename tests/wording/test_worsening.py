@@ -118,3 +118,12 @@ def test_a_time_that_has_merely_come_near_is_not_sooner():
         return marked_lines(due, near)
 
     assert (lines_at(49), lines_at(50)) == (["Sooner: Iwate 13:00 → imminent"], [])
+
+
+def test_a_coast_that_is_added_and_a_height_that_loses_its_bound_are_worse():
+    first = warning(at(0), [Zone("210", "major_warning", 5)], event_id=A)
+    then = [Zone("210", "major_warning", qualifier="huge"), Zone("220", "advisory")]
+    assert marked_lines(first, warning(at(5), then, event_id=A)) == [
+        "Advisory: Miyagi (was none)",
+        "Expected 5 m → 巨大 huge: Iwate",
+    ]

@@ -19,7 +19,7 @@ def zones(out: Terminal, shown: Sequence[ZoneState], gauges: Sequence[Station]) 
         (t("Level"), [(t.term("level", zone.level), zone.level) for zone in rows]),
         (
             t("Peak"),
-            [t.term("level", zone.peak_level) if zone.peak_level is not zone.level else "" for zone in rows],
+            [t.term("level", zone.known_peak) if zone.known_peak is not zone.level else "" for zone in rows],
         ),
         (t("Expected"), [expected_height(zone.height, zone.important, t) for zone in rows]),
         (t("Arrival"), [t.arrival(zone.arrival) for zone in rows]),

@@ -110,7 +110,7 @@ def _alike(zones: Iterable[ZoneState]) -> dict[tuple[Level, Level], list[ZoneSta
     """By level and peak, the most severe first."""
     groups = defaultdict(list)
     for zone in salience.by_severity(zones):
-        groups[zone.level, zone.peak_level].append(zone)
+        groups[zone.level, zone.known_peak].append(zone)
     return groups
 
 

@@ -55,9 +55,10 @@ class Gap:
     def is_of_warnings(self) -> bool:
         return self.type is DoubtType.WARNING_MISSED
 
-    def bears_on(self, moment: datetime) -> bool:
-        """`projections.gaps` says the same in SQL."""
-        return (self.since is None or self.since <= moment) and (self.until is None or moment < self.until)
+    def bears_on(self, clock: datetime, newest: datetime | None) -> bool:
+        """The present runs from our clock to the `newest` bulletin. `projections.gaps` repeats this."""
+        has_begun = self.since is None or self.since <= max(clock, newest or clock)
+        return has_begun and (self.until is None or clock < self.until)
 
     def move_of(self, code: str | None) -> Move | None:
         return next((move for move in self.moves if move.code == code), None)

@@ -24,7 +24,7 @@ from tracker.domain.gaps import Gap, closed_by, in_time_order
 from tracker.domain.hindsight import missed_since
 from tracker.domain.plain import Plain, added
 from tracker.domain.situation import Situation
-from tracker.domain.values import Height, Level, Missing, Mode
+from tracker.domain.values import Height, Level, Missing, Mode, Phase
 
 # The bulletin that last changed each row, by (part, subject).
 Authors = dict[tuple[str | None, str | None], str]
@@ -134,7 +134,10 @@ def gaps_of(history: Sequence[Step]) -> list[Gap]:
     return in_time_order(history[-1].after.situation.gaps.values()) if history else []
 
 
-def gives_all_clear(changes: Iterable[HistoryEntry]) -> bool:
+def gives_all_clear(changes: Iterable[HistoryEntry], closed: Iterable[Gap], phase: Phase) -> bool:
+    """Also if what was in force is known only from the gaps that the bulletin closes. `phase` is after it."""
+    if any(gap.in_force for gap in closed) and is_all_clear(Phase.IN_FORCE, phase):
+        return True
     return any(c.type == PhaseChanged.type and is_all_clear(c.before, c.after) for c in changes)
 
 

@@ -49,7 +49,7 @@ def national_state(
     word, last = heard.word_of_warnings, heard.tsunami_bulletin
     is_unexplained = word and not level.in_force and (last is None or word > last)
     doubts = [doubt for event in events for doubt in event.doubts if _is_national(doubt, event, moment)]
-    if is_unexplained and _is_recent(word, moment):
+    if is_unexplained and is_recent(word, moment):
         doubts += _word_of_warnings(events, word)
     by_code: dict[str, dict[str, ZoneState]] = defaultdict(dict)
     for event in active:
@@ -61,14 +61,14 @@ def national_state(
         updated_at=heard.any_bulletin,
         level=level,
         stale=any(event.stale for event in active),
-        levels_inferred=any(event.levels_inferred for event in active),
+        levels_inferred=any(doubt.type is DoubtType.LEVELS_INFERRED for doubt in doubts),
         warning_not_seen=any(doubt.type is DoubtType.WARNING_NOT_SEEN for doubt in doubts),
         zones=tuple(_over_events(by_code[code]) for code in sorted(by_code)),
         doubts=in_order([*doubts, *silences]),
     )
 
 
-def _is_recent(time: datetime | None, moment: datetime) -> bool:
+def is_recent(time: datetime | None, moment: datetime) -> bool:
     return time is not None and moment - time <= DAY
 
 
@@ -76,9 +76,9 @@ def _is_national(doubt: Doubt, event: EventState, moment: datetime) -> bool:
     """Whether an event's doubt is the country's too. One that nothing closes would be so for ever."""
     if doubt.type is DoubtType.WARNINGS_REPORTED:
         return False  # every aftershock has it, so it is told once
-    if doubt.type in (DoubtType.LEVELS_INFERRED, DoubtType.STALE):
-        return event.level is not Level.NONE
-    return doubt.until is not None or _is_recent(event.updated_at or doubt.since, moment)
+    if doubt.type in (DoubtType.LEVELS_INFERRED, DoubtType.STALE) and event.level is not Level.NONE:
+        return True
+    return doubt.until is not None or is_recent(event.updated_at or doubt.since, moment)
 
 
 def _word_of_warnings(events: Sequence[EventState], word: datetime | None) -> list[Doubt]:
@@ -90,9 +90,11 @@ def _word_of_warnings(events: Sequence[EventState], word: datetime | None) -> li
 
 def _over_events(by_event: dict[str, ZoneState]) -> NationalZone:
     zones = [by_event[event] for event in sorted(by_event)]
+    peak, known_peak = highest(z.peak_level for z in zones), highest(z.known_peak for z in zones)
     worst = attrs.evolve(
         max(zones, key=lambda zone: (zone.level.rank, size(zone.height))),
-        peak_level=highest(zone.peak_level for zone in zones),
+        peak_level=peak,
+        missed_peak_level=known_peak if known_peak is not peak else None,
         missing_stations=tuple(sorted({code for zone in zones for code in zone.missing_stations})),
         rising_stations=tuple(sorted({code for zone in zones for code in zone.rising_stations})),
         highest_observed=tallest(zone.highest_observed for zone in zones),

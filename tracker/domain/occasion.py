@@ -13,7 +13,7 @@ from tracker.domain.state import EventSummary
 
 @frozen
 class Occasion:
-    # None where the clock alone made the changes.
+    # None for an expiry.
     bulletin: Bulletin | None = None
     before: AggregateState = AggregateState()
     after: Situation = Situation()

@@ -5,12 +5,15 @@ zone has the highest level that it has at any time from our clock on. A warning 
 and a lifting does. The views `zones_now` and `events_now` say the same in SQL.
 """
 
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from attrs import evolve
 
+from tracker.domain.bulletin import Bulletin
 from tracker.domain.endings import has_expired
 from tracker.domain.entities import EarlierLevel
+from tracker.domain.event import AggregateState, knowing
 from tracker.domain.situation import Situation
 from tracker.domain.values import Phase
 
@@ -42,3 +45,17 @@ def present(situation: Situation, clock: datetime) -> Situation:
 def yet_to_end(situation: Situation, clock: datetime) -> list[EarlierLevel]:
     """The levels that a bulletin has ended, but with a date that our clock has not reached."""
     return [earlier for earlier in situation.earlier_levels.values() if not has_expired(earlier.until, clock)]
+
+
+def with_words_for_now(
+    situation: Situation, clock: datetime, bulletins: Callable[[], Iterable[Bulletin]]
+) -> Situation:
+    """While the highest level waits to be lowered, so does its order to evacuate.
+
+    The event's `bulletins` are asked for only then.
+    """
+    top = max(yet_to_end(situation, clock), key=lambda each: (each.level.rank, each.until), default=None)
+    if top is None or top.level.rank <= situation.level.rank:
+        return situation
+    then = knowing(AggregateState(), [each for each in bulletins() if each.sent_at < top.until]).situation
+    return evolve(situation, comments=then.comments, headlines=then.headlines)

@@ -36,6 +36,12 @@ class ZoneState(Plain):
     rising_stations: tuple[str, ...]
     highest_observed: Height | None
     bulletin: str | None
+    # A level above its peak that only a bulletin which we lack gave it.
+    missed_peak_level: Level | None = attrs.field(default=None, kw_only=True, metadata=ADDED)
+
+    @property
+    def known_peak(self) -> Level:
+        return self.missed_peak_level or self.peak_level
 
 
 @frozen
@@ -108,7 +114,7 @@ def summary_at(
     now = present(situation, clock)
     level = highest((level_at(level, situation.expires_at, clock), now.level))
     stale = is_stale(level, now.expires_at, updated_at, clock)
-    doubts = [gap.doubt(event) for gap in in_time_order(gaps) if gap.bears_on(clock)]
+    doubts = [gap.doubt(event) for gap in in_time_order(gaps) if gap.bears_on(clock, updated_at)]
     if now.phase is Phase.WARNING_NOT_SEEN:
         doubts.append(Doubt(DoubtType.WARNING_NOT_SEEN, event))
     if now.outlook:
@@ -148,7 +154,7 @@ def state_of(
     return EventState(
         **fields_of(summary),
         earthquakes=_by_key(situation.earthquakes),
-        zones=tuple(_zone_state(zone, stations, authors) for zone in _by_key(situation.zones)),
+        zones=tuple(_zone_state(zone, stations, situation, authors) for zone in _by_key(situation.zones)),
         stations=stations,
         estimates=_by_key(situation.estimates),
         tides=_by_key(situation.tides),
@@ -159,7 +165,10 @@ def state_of(
     )
 
 
-def _zone_state(zone: Zone, stations: tuple[StationState, ...], authors: Authors) -> ZoneState:
+def _zone_state(
+    zone: Zone, stations: tuple[StationState, ...], situation: Situation, authors: Authors
+) -> ZoneState:
+    missed = highest(move.level for gap in situation.gaps.values() if (move := gap.move_of(zone.code)))
     own = [station for station in stations if station.zone == zone.code]
     return ZoneState(
         code=zone.code,
@@ -174,6 +183,7 @@ def _zone_state(zone: Zone, stations: tuple[StationState, ...], authors: Authors
         rising_stations=tuple(station.code for station in own if station.rising),
         highest_observed=tallest(station.height for station in own),
         bulletin=authors.get(("zones", zone.code)),
+        missed_peak_level=missed if missed.rank > zone.peak_level.rank else None,
     )
 
 

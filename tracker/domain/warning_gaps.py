@@ -5,7 +5,7 @@ and information that gives other levels than the warning before it.
 """
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from attrs import evolve, field, frozen
 
@@ -16,6 +16,9 @@ from tracker.domain.gaps import Evidence, Gap, Move
 from tracker.domain.values import Level
 
 Levels = Mapping[str, Level]
+
+# A warning this soon after a retraction is its reissue, and may still name the retracted levels as previous.
+_REISSUE = timedelta(minutes=10)
 
 
 @frozen
@@ -144,7 +147,7 @@ def _unseen_before_a_warning(held: WarningGaps, turn: Turn) -> tuple[Move, ...]:
     # What JMA may count as the level before: with or without an expiry, and one joined event's or both.
     readings = [shown, levels(higher(forecast.zones for forecast in turn.before))]
     readings += [levels(forecast.zones) for forecast in own] or [{}]
-    if previous and not _was_overruled(held, previous):
+    if previous and not (_is_long_retracted(held, own, warning) or _was_overruled(held, previous)):
         readings.append(_given(previous))
     repeated = {}
     if previous and _repeats(warning, previous):
@@ -155,6 +158,13 @@ def _unseen_before_a_warning(held: WarningGaps, turn: Turn) -> tuple[Move, ...]:
         if zone.last_level and zone.last_level is not repeated.get(zone.code)
         if all(zone.last_level is not _level(reading, zone.code) for reading in readings)
     )
+
+
+def _is_long_retracted(held: WarningGaps, own: Sequence[Forecast], warning: Bulletin) -> bool:
+    if any(forecast.zones for forecast in own):
+        return False
+    times = [held.levels_given_at[id_] for id_ in scope(warning) if id_ in held.levels_given_at]
+    return bool(times) and warning.sent_at - max(times) > _REISSUE
 
 
 def _was_overruled(held: WarningGaps, warning: Bulletin) -> bool:

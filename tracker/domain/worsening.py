@@ -16,6 +16,8 @@ def is_taller(before: Height | None, after: Height | None) -> bool:
     """A first height is news, but not a rise. Nor is the number that 高い, or no word at all, stood for."""
     if before is None or after is None:
         return False
+    if after.qualifier is Qualifier.HUGE:  # it has no upper bound
+        return before.qualifier is not Qualifier.HUGE
     stood_for = {Qualifier.HIGH: _HIGH_METRES, Qualifier.UNSTATED: max(_UNSTATED_METRES.values())}
     if before.qualifier in stood_for and after.metres is not None:
         return after.metres > stood_for[before.qualifier]
@@ -53,3 +55,10 @@ def is_above_forecast(wave: Height | None, zone: Zone | None) -> bool:
     """Heights are rounded, so one equal to the bound is not above it."""
     bound = upper_bound(zone) if zone else None
     return bound is not None and size(wave)[0] > bound
+
+
+def is_unforeseen(wave: Height | None, zone: Zone | None) -> bool:
+    """Above the forecast; or, on a coast that has none, above what the least of forecasts allows."""
+    if zone and zone.level is Level.NONE:
+        return size(wave)[0] > _UNSTATED_METRES[Level.FORECAST]
+    return is_above_forecast(wave, zone)

@@ -14,7 +14,7 @@ from tracker.domain.event import AggregateState, Delivery, knowing
 from tracker.domain.gaps import closed_by
 from tracker.domain.history import HistoryEntry
 from tracker.domain.occasion import Occasion
-from tracker.domain.present import present, yet_to_end
+from tracker.domain.present import present, with_words_for_now, yet_to_end
 from tracker.domain.situation import Situation
 from tracker.domain.state import EventSummary
 from tracker.domain.times import iso
@@ -66,6 +66,10 @@ def log_position(store: Store) -> int:
         return reached.position if reached else 0
 
 
+def _present(state: AggregateState, now: datetime) -> Situation:
+    return present(with_words_for_now(state.situation, now, lambda: state.bulletins), now)
+
+
 class ChangeFeed:
     """One consumer's place in the log and in time. It begins at the log's end unless given a position.
 
@@ -107,7 +111,7 @@ class ChangeFeed:
         with self._store.reading() as db:
             if since := self._since:
                 for row in events.select(db, _HELD_BACK, {"since": iso(since)}):
-                    situation = Timeline(self._store, row, When(since)).situation
+                    situation = Timeline(self._store, row, When(since)).with_words_for_now()
                     self._shown.setdefault(row.stream, present(situation, since))
                 self._since = None
             released = [self._release(stream, now) for stream in list(self._shown)]
@@ -122,7 +126,7 @@ class ChangeFeed:
             shown = self._shown.pop(commit.stream, None)
             holding = bool(yet_to_end(after.situation, now))
             if shown or holding or yet_to_end(before.situation, now):
-                old, new = shown or present(before.situation, now), present(after.situation, now)
+                old, new = shown or _present(before, now), _present(after, now)
                 changes = history.as_between(old, new, changes)
                 if holding:
                     self._shown[commit.stream] = new
@@ -131,9 +135,10 @@ class ChangeFeed:
                 (own,) = history.steps([*earlier, bulletin], skip=len(earlier))
                 changes = list(own.changes)
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
-            occasion = Occasion(bulletin, before, after.situation, gaps, is_holding_back=holding)
+            spoken = with_words_for_now(after.situation, now, lambda: after.bulletins)
+            occasion = Occasion(bulletin, before, spoken, gaps, is_holding_back=holding)
         told = history.entries_of(record.event, bulletin, changes, gaps)
-        elsewhere = self._elsewhere(told, When.of(bulletin.sent_at), When(now))
+        elsewhere = self._elsewhere(record.event, told, occasion, When.of(bulletin.sent_at), When(now))
         return BulletinUpdate(
             position=commit.position,
             event=record.event,
@@ -165,19 +170,24 @@ class ChangeFeed:
         if row is None or not ended:
             return None
         timeline = Timeline(self._store, row, When(now))
-        self._shown[stream] = new = present(timeline.situation, now)
+        self._shown[stream] = new = present(timeline.with_words_for_now(), now)
         if not yet_to_end(new, now):
             del self._shown[stream]
-        cause = next((b for b in timeline.bulletins if b.sent_at >= max(ended)), timeline.bulletins[-1])
+        step = next((s for s in timeline.steps if s.bulletin.sent_at >= max(ended)), timeline.steps[-1])
+        cause = step.bulletin
         changes = history.as_between(shown, new, ())
         told = [history.entry(row.event, row.mode, cause.id, cause.sent_at, change) for change in changes]
-        occasion = Occasion(after=new, elsewhere=self._elsewhere(told, When(now)))
+        occasion = Occasion(cause, step.before, new)
+        occasion = evolve(occasion, elsewhere=self._elsewhere(row.event, told, occasion, When(now)))
         return ClockUpdate(max(ended), row.event, row.mode, tuple(told), occasion) if told else None
 
-    def _elsewhere(self, changes: Sequence[HistoryEntry], *moments: When) -> list[EventSummary]:
-        if not (self._for_people and history.gives_all_clear(changes)):
+    def _elsewhere(
+        self, event: str, changes: Sequence[HistoryEntry], occasion: Occasion, *moments: When
+    ) -> list[EventSummary]:
+        is_all_clear = history.gives_all_clear(changes, occasion.gaps, occasion.after.phase)
+        if not (self._for_people and occasion.bulletin and is_all_clear):
             return []
-        event, mode = changes[0].event, changes[0].mode
+        mode = occasion.bulletin.mode
         found = (other for when in moments for other in in_force_elsewhere(self._store, event, mode, when))
         return list({other.event: other for other in found}.values())
 

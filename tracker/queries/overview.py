@@ -9,10 +9,10 @@ from projections import bulletins, events, gaps
 from projections.expiry import has_expired
 from tracker.domain.doubts import Doubt, DoubtType, is_silent
 from tracker.domain.entities import Station
-from tracker.domain.national import LastHeard, NationalState, national_state
+from tracker.domain.national import LastHeard, NationalState, is_recent, national_state
 from tracker.domain.state import EventState, EventSummary
 from tracker.domain.times import DAY, iso
-from tracker.domain.values import Mode
+from tracker.domain.values import Mode, Phase
 from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
 from tracker.storage.store import Store
@@ -24,10 +24,12 @@ _SOME_COUNT = f"""(updated_at > :sent_by OR :known_at IS NOT NULL) AND (
 # Only a way of choosing rows: the stored state may matter here, or is not the one that was asked about.
 _MAY_MATTER = f"""{_DOMESTIC} AND (
     (level != 'none' AND NOT {has_expired("expires_at", ":clock")})
-    OR ((phase = 'warning_not_seen' OR outlook_type IS NOT NULL) AND updated_at >= :day_before)
+    OR ((phase = 'warning_not_seen' OR outlook_type IS NOT NULL OR levels_inferred)
+        AND updated_at >= :day_before)
     OR (updated_at > :clock AND updated_at <= :sent_by AND EXISTS (
         SELECT 1 FROM bulletins b WHERE b.event = events.event AND {bulletins.COUNTS}))
-    OR (updated_at > :clock AND event IN (SELECT event FROM gaps WHERE {gaps.bears_on(":clock")}))
+    OR (updated_at > :clock AND event IN (SELECT event FROM gaps WHERE {gaps.bears_on(":clock")}
+        AND coalesce(since <= :clock, 1)))
     OR ((phase != 'no_warning' OR updated_at >= :day_before) AND {_SOME_COUNT}))"""
 _LAST_HEARD = f"""
     SELECT max(sent_at), max(iif(kind != 'earthquake', sent_at, NULL)),
@@ -85,13 +87,17 @@ def national_view(store: Store, when: When) -> Nation:
 
 
 def in_force_elsewhere(store: Store, event: str, mode: Mode, when: When) -> list[EventSummary]:
-    """The other events of a mode that have something in force. While there is one, not all is lifted."""
-    where = f"""mode = :mode AND event != :event AND was_in_force
-        AND (phase = 'in_force' OR updated_at > :clock)
+    """The other events of a mode that have or may have something in force, so that not all is lifted."""
+    where = f"""mode = :mode AND event != :event
+        AND (phase IN ('in_force', 'warning_not_seen') OR (was_in_force AND updated_at > :clock))
         AND EXISTS (SELECT 1 FROM bulletins b WHERE b.event = events.event AND {bulletins.COUNTS})"""
     rows = events.select(store.db, where, {"mode": mode, "event": event, **when.parameters})
     summaries = (Timeline(store, row, when).summary() for row in rows)
-    return [summary for summary in summaries if summary.level.in_force]
+    return [summary for summary in summaries if summary.level.in_force or _lacks_its_warning(summary)]
+
+
+def _lacks_its_warning(event: EventSummary) -> bool:
+    return event.phase is Phase.WARNING_NOT_SEEN and is_recent(event.updated_at, event.as_of)
 
 
 def _parameters(when: When) -> dict[str, object]:

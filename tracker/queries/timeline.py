@@ -14,6 +14,7 @@ from tracker.domain import history
 from tracker.domain.gaps import Gap, in_time_order
 from tracker.domain.history import Authors, HistoryEntry, Step
 from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
+from tracker.domain.present import with_words_for_now
 from tracker.domain.situation import Situation
 from tracker.domain.state import EventState, EventSummary, state_of, summary_at
 from tracker.domain.times import iso
@@ -88,7 +89,10 @@ class Timeline:
 
     def state(self) -> EventState:
         authors = self._stored[1] if self.is_whole else history.authors(self.steps)
-        return state_of(self.summary(), self.situation, authors, self._related())
+        return state_of(self.summary(), self.with_words_for_now(), authors, self._related())
+
+    def with_words_for_now(self) -> Situation:
+        return with_words_for_now(self.situation, self.when.clock, lambda: (s.bulletin for s in self.steps))
 
     def state_after(self, count: int, moment: datetime) -> EventState:
         """The event after its first `count` bulletins. Its rows name no bulletin, and nothing is related."""

@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tracker.audit.event_audit import findings_of
-from tracker.domain.bulletin import Bulletin
+from tracker.domain.bulletin import Bulletin, Kind
 from tracker.domain.entities import Earthquake
 from tracker.domain.gaps import Gap, closed_by
-from tracker.domain.history import HistoryEntry, gives_all_clear
+from tracker.domain.history import HistoryEntry
 from tracker.domain.occasion import Occasion
 from tracker.domain.present import yet_to_end
 from tracker.domain.state import EventState, EventSummary
@@ -40,9 +40,9 @@ def event_content(store: Store, event: str) -> Json:
         history = timeline.history()
         received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
         elsewhere = {
-            change.bulletin: in_force_elsewhere(store, row.event, row.mode, When.of(change.sent_at))
-            for change in history
-            if gives_all_clear([change])
+            step.bulletin.id: in_force_elsewhere(store, row.event, row.mode, When.of(step.bulletin.sent_at))
+            for step in steps
+            if step.bulletin.kind is not Kind.EARTHQUAKE and not step.after.situation.level.in_force
         }
     moments = list(_moments(say, timeline, history, elsewhere))
     last = moments[-1]
@@ -80,7 +80,7 @@ def _moments(
     say: PhraseTable,
     timeline: Timeline,
     history: Sequence[HistoryEntry],
-    elsewhere: Mapping[str | None, Sequence[EventSummary]],
+    elsewhere: Mapping[str, Sequence[EventSummary]],
 ) -> Iterator[_Moment]:
     """One for each bulletin, and one for each expiry."""
     made = {bulletin: list(changes) for bulletin, changes in groupby(history, lambda change: change.bulletin)}

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import evolve
-
 from tracker.domain.entities import Earthquake, Point, Station
 from tracker.domain.gaps import Gap
 from tracker.domain.history import HistoryEntry
@@ -50,9 +48,8 @@ def event_frame(
     say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: Occasion
 ) -> Json:
     say = say.on(state.as_of)
-    # JMA's words have a panel of their own.
     lines = say.each(
-        lambda t: narrate(changes, evolve(occasion, bulletin=None), t, most_flagged=_MOST_FLAGGED_NAMED)
+        lambda t: narrate(changes, occasion, t, most_flagged=_MOST_FLAGGED_NAMED, jmas_words=False)
     )
     return {
         **_banner_and_zones(say, state, state.stations),
@@ -120,7 +117,7 @@ def _zone(say: PhraseTable, zone: ZoneState, stations: Sequence[Station]) -> Jso
         "code": zone.code,
         "name": say(Language.zone, zone.code, zone.name),
         "level": zone.level,
-        "peak": zone.peak_level if zone.peak_level is not zone.level else None,
+        "peak": zone.known_peak if zone.known_peak is not zone.level else None,
         "height": say.of(expected_height, zone.height, zone.important),
         "metres": zone.height and zone.height.metres,
         "arrival": say(Language.arrival, zone.arrival),

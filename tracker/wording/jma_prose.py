@@ -25,7 +25,7 @@ def as_prose(text: str) -> str:
 
 
 def orders_evacuation(text: str) -> bool:
-    return "避難" in text
+    return "避難して" in text
 
 
 def says_there_is_none(text: str) -> bool:

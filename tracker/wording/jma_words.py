@@ -72,15 +72,15 @@ def what_is_said(headline: str, comment: Comment | None) -> list[Said]:
     fixed = list(_fixed_comments(comment)) if comment else []
     in_a_comment = "".join(said.words for said in fixed)
     lead = [sentence for sentence in sentences(headline) if sentence not in in_a_comment]
-    # Before 2013 the order to evacuate had no code, and stood in the headline.
-    order = "".join(filter(orders_evacuation, lead))
+    # Before 2013 the order to evacuate had no code, and stood in the headline or the free text.
     news = "".join(filterfalse(orders_evacuation, lead))
     free_text, legend = split_off_legend(comment.free_text if comment else "")
+    order = "".join(filter(orders_evacuation, (*lead, *sentences(free_text))))
     everything = (
         Said(Rank.ORDER, order),
         Said(Rank.ASIDE if only_announces(news) else Rank.NOTICE, news),
         *fixed,
-        Said(Rank.NOTICE, free_text),
+        Said(Rank.NOTICE, "".join(filterfalse(orders_evacuation, sentences(free_text)))),
         Said(Rank.ASIDE, legend),
     )
     said = [each for each in everything if each.words or each.code]
@@ -111,10 +111,7 @@ def statements(state: EventState) -> list[Statement]:
     """Any order to evacuate first, then the newest."""
     comments = {comment.kind: comment for comment in state.comments}
     found = (_statement(headline, comments.get(headline.kind)) for headline in state.headlines)
-    # A lifting that waits for our clock must not be announced in JMA's words meanwhile.
-    standing = [
-        s for s in found if s.said and (s.sent_at <= state.as_of or _has_an_order(s) or s.kind != "warning")
-    ]
+    standing = [each for each in found if each.said]
     return sorted(standing, key=lambda each: (not _has_an_order(each), -each.sent_at.timestamp()))
 
 

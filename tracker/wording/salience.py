@@ -56,7 +56,7 @@ def weight(level: Level) -> int:
 
 def by_severity(zones: Iterable[ZoneState]) -> list[ZoneState]:
     by_code = sorted(zones, key=attrgetter("code"))
-    return sorted(by_code, key=lambda z: (z.level.rank, z.peak_level.rank, size(z.height)), reverse=True)
+    return sorted(by_code, key=lambda z: (z.level.rank, z.known_peak.rank, size(z.height)), reverse=True)
 
 
 def by_peak(zones: Iterable[Peaked]) -> list[Peaked]:
@@ -69,7 +69,7 @@ def is_notable_zone(zone: ZoneState) -> bool:
 
 def was_affected(zone: ZoneState) -> bool:
     """The coast that an event is about."""
-    return zone.peak_level.in_force or bool(zone.missing_stations)
+    return zone.known_peak.in_force or bool(zone.missing_stations)
 
 
 def is_flagged(station: Station) -> bool:

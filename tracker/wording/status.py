@@ -31,6 +31,8 @@ def headline(state: EventSummary | NationalState, t: Language, *, has_stale: boo
     else:
         words = t("Nothing in force in the bulletins held")
     in_doubt = types & {DoubtType.WARNING_MISSED, DoubtType.SOURCE_SILENT, DoubtType.STALE}
+    if not state.level.in_force:
+        in_doubt |= types & {DoubtType.LEVELS_INFERRED}
     return t("{state} (in doubt)", state=words) if in_doubt else words
 
 
@@ -123,7 +125,11 @@ def as_of(state: EventState | NationalState, t: Language) -> str:
 def newest_bulletin(nation: NationalState, t: Language) -> str:
     if nation.updated_at is None:
         return t("No bulletin of an actual event is held.")
-    age = t.duration(max((nation.as_of - nation.updated_at).total_seconds(), 0))
+    if nation.updated_at > nation.as_of:
+        return t(
+            "The newest bulletin is dated ahead of our clock ({sent}).", sent=t.moment(nation.updated_at)
+        )
+    age = t.duration((nation.as_of - nation.updated_at).total_seconds())
     return t("The newest bulletin is {age} old ({sent}).", age=age, sent=t.moment(nation.updated_at))
 
 

@@ -21,11 +21,12 @@ def narrate(
     *,
     verbose: bool = False,
     most_flagged: int | None = None,
+    jmas_words: bool = True,
 ) -> list[Line]:
     """Every station that is 欠測 or 上昇中 is named, unless `most_flagged` limits them."""
     account = Account(changes, occasion, t, verbose=verbose)
     raised, lowered = level_lines.moves(account)
-    orders, other_words = word_lines.what_is_new(account)
+    orders, other_words = word_lines.what_is_new(account) if jmas_words else ([], [])
     return [
         *notice_lines.endings_and_doubts(account),
         *raised,

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from tracker.domain.entities import Zone
 from tracker.domain.history import HistoryEntry
 from tracker.domain.present import present
-from tracker.domain.values import Height, Missing, Qualifier, size
-from tracker.domain.worsening import is_above_forecast, is_taller
+from tracker.domain.values import Height, Level, Missing, Phase, Qualifier, size
+from tracker.domain.worsening import is_taller, is_unforeseen
+from tracker.places.forecast_zones import ZONES
 from tracker.wording.change_phrases import flagged_height, label_of, word_change
 from tracker.wording.flags import IMPORTANT
 from tracker.wording.narration.account import Account, Line
@@ -42,9 +43,7 @@ def above_the_forecast(account: Account) -> Iterator[Line]:
     important = {
         c.station: c for c in account.take("station_importance_changed", lambda change: change.after)
     }
-    above = account.take(
-        "station_height_changed", lambda c: is_above_forecast(c.after, _forecast(c, account))
-    )
+    above = account.take("station_height_changed", lambda c: is_unforeseen(c.after, _forecast(c, account)))
     words = []
     for change in _tallest_first(above):
         notes = [_expected(change, account)]
@@ -68,8 +67,8 @@ def estimates(account: Account) -> Iterator[Line]:
     above, others = list[str](), list[str]()
     for change in changed:
         before, after = change.before and change.before.height, change.after.height
-        words = f"{t.zone(change.zone, change.name)} {_from_to(before, after, account)}"
-        is_above = is_above_forecast(after, _forecast(change, account))
+        words = f"{t.zone(change.subject, change.name)} {_from_to(before, after, account)}"
+        is_above = is_unforeseen(after, _forecast(change, account))
         notes = [_expected(change, account)] if is_above else []
         if change.after.important:
             notes.append(t.say(IMPORTANT.short))
@@ -87,7 +86,7 @@ def _is_news(change: HistoryEntry, account: Account) -> bool:
     if before and (before.height, before.important) == (after.height, after.important):
         return False
     is_higher = before and before.height and before.height.metres and is_taller(before.height, after.height)
-    return bool(after.important or is_higher or is_above_forecast(after.height, _forecast(change, account)))
+    return bool(after.important or is_higher or is_unforeseen(after.height, _forecast(change, account)))
 
 
 def observations(account: Account) -> Iterator[Line]:
@@ -113,14 +112,19 @@ def observations(account: Account) -> Iterator[Line]:
 
 def _forecast(change: HistoryEntry, account: Account) -> Zone | None:
     """The highest since the wave, so that one which is reported after a step down is no surprise."""
-    wave_at = change.after.height_at if change.type == "estimate_changed" else change.observed_at
-    return present(account.occasion.after, min(wave_at or change.sent_at, change.sent_at)).zones.get(
-        change.zone or ""
-    )
+    situation, is_estimate = account.occasion.after, change.type == "estimate_changed"
+    code = change.subject if is_estimate else change.zone
+    if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
+        return None
+    wave_at = change.after.height_at if is_estimate else change.observed_at
+    zones = present(situation, min(wave_at or change.sent_at, change.sent_at)).zones
+    return zones.get(code, Zone(code, code) if code in ZONES else None)
 
 
 def _expected(change: HistoryEntry, account: Account) -> str:
     zone = _forecast(change, account)
+    if zone and zone.level is Level.NONE:
+        return account.t("nothing forecast")
     return account.t("forecast {height}", height=account.t.height(zone.height if zone else None))
 
 

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from tracker.domain.endings import is_all_clear, is_lifting
-from tracker.domain.history import HistoryEntry
+from tracker.domain.changes import ZoneLevelChanged
+from tracker.domain.endings import is_lifting
+from tracker.domain.history import HistoryEntry, entry, gives_all_clear
 from tracker.domain.values import Level, Qualifier
 from tracker.domain.worsening import is_taller
 from tracker.wording.catalogue import Phrase
 from tracker.wording.flags import IMPORTANT
 from tracker.wording.narration.account import Account, Line, grouped
+from tracker.wording.status import event_status
 
 UNREMARKABLE = (Qualifier.UNDER, Qualifier.UNSTATED)
 _LOWERED = {
@@ -28,6 +30,7 @@ class _Move(NamedTuple):
     raised: bool
     # What it had just before, where that is worth saying: it got worse, or went through a level unseen.
     was: Level | None
+    missed_peak: Level | None
     # Keeps the end of a warning apart from the end of a mere forecast.
     is_lifting: bool
     # A bulletin that we lack made this move, at some time after `since`.
@@ -40,7 +43,9 @@ class _Move(NamedTuple):
 
 def moves(account: Account) -> tuple[list[Line], list[Line]]:
     """The lines of what has come into force, and the others."""
-    groups = grouped(account.take("zone_level_changed"), lambda change: _move(change, account))
+    groups = grouped(
+        [*account.take("zone_level_changed"), *_round_trips(account)], lambda change: _move(change, account)
+    )
     raised, others = list[Line](), list[Line]()
     for move in sorted(groups, key=_Move.severity, reverse=True):
         is_worse = move.raised and move.level.in_force and move.was is not None
@@ -49,16 +54,31 @@ def moves(account: Account) -> tuple[list[Line], list[Line]]:
     return raised, others
 
 
+def _round_trips(account: Account) -> Iterator[HistoryEntry]:
+    """Zones that a missed warning had moved, and that are back where we held them. History has no change."""
+    bulletin, after = account.occasion.bulletin, account.occasion.after
+    changed = account.new_values("zone_level_changed")
+    for move in (move for gap in account.occasion.gaps for move in gap.moves):
+        zone = after.zones.get(move.code)
+        if bulletin and zone and move.code not in changed and zone.level is not move.level:
+            change = ZoneLevelChanged(zone.level, zone.level, zone.code, zone.name, zone.code)
+            yield entry("", bulletin.mode, bulletin.id, bulletin.sent_at, change)
+
+
 def _move(change: HistoryEntry, account: Account) -> _Move:
     unseen = next((move for gap in account.occasion.gaps if (move := gap.move_of(change.zone))), None)
     made_unseen = unseen is not None and unseen.level is change.after
     went_through = unseen.level if unseen and not made_unseen else None
-    before = went_through or change.before
+    # Whoever was shown an advisory must hear of a warning as a rise, even if it is down from a missed peak.
+    is_past_a_peak = went_through and change.before.rank < change.after.rank < went_through.rank
+    before = went_through if went_through and not is_past_a_peak else change.before
     raised, retracted = change.after.rank > before.rank, bool(account.all_of("bulletins_retracted"))
+    is_widening = change.after.in_force and account.occasion.before.situation.was_in_force and not retracted
     return _Move(
         level=change.after,
         raised=raised,
-        was=before if went_through or (raised and before is not Level.NONE) else None,
+        was=before if went_through or (raised and (before is not Level.NONE or is_widening)) else None,
+        missed_peak=went_through if is_past_a_peak else None,
         is_lifting=change.after is Level.NONE and is_lifting(before, change.after, by_retraction=retracted),
         made_unseen=made_unseen,
         since=change.missed_since if made_unseen else None,
@@ -83,6 +103,8 @@ def _label(move: _Move, account: Account) -> str:
 def _text(move: _Move, changes: list[HistoryEntry], account: Account) -> str:
     t, zones = account.t, {change.zone for change in changes}
     notes = [t("was {level}", level=t.term("level within a sentence", move.was))] if move.was else []
+    if move.missed_peak:
+        notes.append(t("by way of {level}", level=t.term("level within a sentence", move.missed_peak)))
     notes += _shared_height(zones, account)
     if move.raised and account.take_importance(zones):
         notes.append(t.say(IMPORTANT.short))
@@ -106,16 +128,17 @@ def _shared_height(zones: set[str | None], account: Account) -> list[str]:
 
 
 def all_clear(account: Account) -> Iterator[Line]:
-    t, elsewhere = account.t, account.occasion.elsewhere
-    for change in account.take("phase_changed", lambda change: is_all_clear(change.before, change.after)):
-        if elsewhere:
-            others = [
-                t("{level} (event {event})", level=t.term("level", e.level), event=e.event) for e in elsewhere
-            ]
-            text = t("others still stand: {others}", others=account.some(others, 2))
-            yield Line("alert", t("This event alone is lifted (解除)"), text)
-        elif change.missed_since:
-            text = t("at some time after {since}", since=t.clock(change.missed_since))
-            yield Line("none", t("All warnings and advisories are lifted (解除)"), text)
-        else:
-            yield Line("none", t("All warnings and advisories are lifted (解除)"))
+    t, occasion = account.t, account.occasion
+    if not gives_all_clear(account.changes, occasion.gaps, occasion.after.phase):
+        return
+    since = next((change.missed_since for change in account.take("phase_changed")), None)
+    if occasion.elsewhere:
+        others = [
+            t("{level} (event {event})", level=event_status(e, t)[0], event=e.event)
+            for e in occasion.elsewhere
+        ]
+        text = t("others still stand: {others}", others=account.some(others, 2))
+        yield Line("alert", t("This event alone is lifted (解除)"), text)
+    else:
+        text = t("at some time after {since}", since=t.clock(since)) if since else ""
+        yield Line("none", t("All warnings and advisories are lifted (解除)"), text)

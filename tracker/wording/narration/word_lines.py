@@ -53,8 +53,7 @@ def _speaks_for_now(bulletin: Bulletin, account: Account) -> bool:
         return True
     kind = series(bulletin) + ("_retraction" if bulletin.action is Action.RETRACTED else "")
     standing = account.occasion.after.headlines.get(kind)
-    is_standing = standing is not None and standing.sent_at == bulletin.sent_at
-    return is_standing and not (account.occasion.is_holding_back and bulletin.kind is Kind.WARNING)
+    return standing is not None and standing.sent_at == bulletin.sent_at
 
 
 class _Heard:
@@ -80,8 +79,10 @@ class _Heard:
         heard = (
             self._standing if self._bulletin.kind is Kind.WARNING and said.rank <= Rank.NOTICE else self._ever
         )
-        is_headline = sentences(said.words)[0] in sentences(self._bulletin.headline) if said.words else False
-        new = [each for each in sentences(said.words) if _mark(each, is_headline=is_headline) not in heard]
+        headline = sentences(self._bulletin.headline)
+        new = [
+            each for each in sentences(said.words) if _mark(each, is_headline=each in headline) not in heard
+        ]
         return said._replace(words="".join(new)) if new else None
 
 
