@@ -9,7 +9,7 @@ from projections.schema import LAYOUT, TABLES
 _TABLE = "projection_position"
 # Format 1 has `position` for `reached`. A program of that format which is still running stumbles over
 # the name, and so neither answers from these tables nor writes to them.
-_COLUMNS = {"id": int, "log_id": str, "reached": int, "edition": int, "layout": str}
+_COLUMNS = {"id": int, "log_id": str, "reached": int, "edition": int, "layout": str, "last_entry": str}
 
 
 @frozen
@@ -19,6 +19,8 @@ class Checkpoint:
     edition: int
     layout: str
     has_every_table: bool
+    # A digest of a shared log's entry at `position`. It tells if the log has been restored from a backup.
+    last_entry: str
 
     def is_current(self, edition: int) -> bool:
         return (self.edition, self.layout) == (edition, LAYOUT)
@@ -41,10 +43,12 @@ def read(db: Database) -> Checkpoint | None:
             position=row["reached" if "reached" in row else "position"],
             edition=row.get("edition", 1),
             layout=row.get("layout", ""),
-            has_every_table=names.issuperset((*TABLES, *VIEWS)),
+            has_every_table=names.issuperset((*TABLES, *VIEWS)) and "last_entry" in row,
+            last_entry=row.get("last_entry", ""),
         )
     return None
 
 
-def write(db: Database, log_id: str, position: int, edition: int) -> None:
-    db.execute(f"REPLACE INTO {_TABLE} VALUES (1, ?, ?, ?, ?)", [log_id, position, edition, LAYOUT])
+def write(db: Database, log_id: str, position: int, edition: int, last_entry: str = "") -> None:
+    values = [log_id, position, edition, LAYOUT, last_entry]
+    db.execute(f"REPLACE INTO {_TABLE} VALUES (1, ?, ?, ?, ?, ?)", values)

@@ -1,8 +1,12 @@
+import tempfile
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.storage.postgres_server import Server  # noqa: E402
 from tests.support import SCENARIOS  # noqa: E402 - after the line above, which must come first
 from tracker import Tracker  # noqa: E402
 
@@ -23,3 +27,12 @@ def drills(tmp_path):
     with Tracker(tmp_path / "tsunami.db") as tracker:
         tracker.ingest(SCENARIOS)
     return tmp_path / "tsunami.db"
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(Path(folder))
+        server.start()
+        yield server
+        server.stop()

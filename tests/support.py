@@ -7,7 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -41,6 +41,28 @@ def zones(**levels):
 
 def warn(minutes, ids=A, *, seconds=0, expires=None, **levels):
     return warning(at(minutes, seconds), zones(**levels), event_id=ids, expires_at=expires and at(expires))
+
+
+def from_now(seconds=0):
+    """A time by the machine's clock, for what must be current."""
+    return datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=seconds)
+
+
+def drop(bulletin, folder="inbox"):
+    """Makes a file appear whole in a followed folder."""
+    Path(folder).mkdir(exist_ok=True)
+    name = f"{time.time_ns()}.xml"
+    Path(name).write_bytes(bulletin)
+    Path(name).rename(Path(folder, name))
+
+
+@contextmanager
+def running(*arguments, **options):
+    with start(*arguments, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def inform(minutes, *stations, ids=A, seconds=0, serial=None, **levels):

@@ -173,6 +173,15 @@ class Tracker:
         with self._timeline(event, When.of()) as timeline:
             return timeline.bulletins
 
+    def subscribe(self, name: str, *, wait: bool = True) -> Iterator[HistoryEntry]:
+        """Each change as it is recorded, at least once, from where the subscriber of this name left off.
+
+        A new name starts at the log's end. With `wait=False` it stops when there is nothing more.
+        """
+        from tracker.live.subscription import Subscription, changes_as_they_come
+
+        return changes_as_they_come(self._store, Subscription(self._store, f"subscribe {name}"), wait=wait)
+
     def show(self, bulletin: str) -> bytes:
         """A bulletin byte for byte as it was received, by its id or a unique prefix."""
         from tracker.services.export import original_bytes
@@ -200,10 +209,11 @@ class Tracker:
     def regenerate(self, path: str | os.PathLike[str], *, log: str | None = None) -> "IngestReport":
         """Read every bulletin's original bytes again into a new database. This one is left as it is."""
         from tracker.services.regenerate import regenerate
+        from tracker.services.whole_files import whole_file
 
         if Path(path).exists():
             raise StorageError(f"{path}: it exists already; give a new file")
-        with Tracker(path, log=log) as new:
+        with whole_file(Path(path)) as draft, Tracker(draft, log=log) as new:
             return regenerate(self._store, new._store)
 
     @contextmanager
@@ -218,6 +228,12 @@ class Application(Tracker):
     @property
     def store(self) -> Store:
         return self._store
+
+    def another(self) -> "Application":
+        """The same database on connections of its own, for a thread that must not wait for this one."""
+        other = Application(self._store.path, log=self._store.log_url, create=False)
+        other.store.warn = self._store.warn
+        return other
 
     def nation(self, *, at: datetime | None, known_at: datetime | None) -> overview.Nation:
         with self._store.reading():

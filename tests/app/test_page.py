@@ -13,6 +13,7 @@ from tests.support import (
     JMA,
     A,
     at,
+    from_now,
     inform,
     needs_jma,
     program,
@@ -236,6 +237,32 @@ def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, ser
     served.terminate()
     expect(page.locator("#trouble")).to_contain_text("Lost the server")
     assert all(url.startswith(served.url) for url in page.requested)
+
+
+def test_a_drill_appears_by_itself_and_an_actual_warning_interrupts_it(page, served, drills):
+    page.add_init_script("""
+        window.Notification = class { static permission = "granted"; static requestPermission() {}
+            constructor(title) { window.notified = title; } };
+        const start = OscillatorNode.prototype.start;
+        OscillatorNode.prototype.start = function (when) { window.sounded = true; start.call(this, when); };
+    """)
+    page.goto(served.url)
+    expect(page.locator("#status")).to_contain_text("Nothing known")
+    page.click("#sound")
+    with Tracker(drills) as other:
+        other.ingest(warning(from_now(-9), zones(noto="major_warning"), event_id=A, mode="drill"))
+        expect(page.locator("#drill")).to_contain_text("not a real tsunami")
+        assert page.evaluate("[window.notified, window.sounded]") == [None, None]
+        other.ingest(warning(from_now(-5), zones(iwate="warning"), event_id=A))
+    expect(page.locator("#drill")).to_be_hidden()
+    expect(page).to_have_title("Warning in force · tsunami-tracker")
+    assert (drawn(page), page.evaluate("[window.notified, window.sounded]")) == (
+        {"210": "warning"},
+        ["Warning in force", True],
+    )
+    page.locator("#drills a").click()
+    expect(page.locator("#drill")).to_be_visible()
+    expect(page.locator("#actual")).to_have_text("Actual, now: Warning in force")
 
 
 @needs_jma

@@ -1,6 +1,7 @@
 """A loopback server that stands in for JMA's."""
 
 import hashlib
+import os
 import threading
 from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -10,9 +11,11 @@ from urllib.parse import urljoin
 class FeedServer(ThreadingHTTPServer):
     """`pages` maps a path to bytes; `faults` to what happens on its next requests, one each."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}"
         self.feed = f"{self.url}/feed/eqvol.xml"
         self.pages, self.faults = {}, {}
         self.requests, self.not_modified = Counter(), Counter()
@@ -49,6 +52,9 @@ class _Handler(BaseHTTPRequestHandler):
             self._answer(*fault)
         elif body is None or isinstance(fault, int):
             self._answer(fault or 404, {})
+        elif fault == "corrupt":
+            self._answer(200, {"Content-Length": len(body)})
+            os.write(self.connection.fileno(), b"\x17\x03\x03\x00\x20" + bytes(32))
         elif fault == "trickle":
             self._answer(200, {"Content-Length": 10**6})
             while not server.closing.wait(0.05):

@@ -49,9 +49,11 @@ class Server:
 
     def start(self):
         self._run("pg_ctl", "start", "-w", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k ''")
+        self.is_running = True
 
     def stop(self):
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
+        self.is_running = False
 
     def url(self, database):
         return f"postgresql://tracker:{PASSWORD}@127.0.0.1:{self.port}/{database}"

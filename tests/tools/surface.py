@@ -18,6 +18,8 @@ from tracker.cli.group import cli
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.testing.bulletins import Header
 from tracker.web.server import application
+from tracker.web.stream import Broadcast
+from tracker.web.workers import Workers
 
 PINNED = Path(__file__).parents[1] / "fixtures/surface.json"
 INTERNAL_COLUMNS = (
@@ -76,7 +78,7 @@ def columns():
 
 def surface():
     with Application() as empty:
-        routes = [route.path for route in application(empty, "en", bool).routes]
+        routes = [route.path for route in application(empty, "en", Broadcast(empty), Workers(empty)).routes]
     return {
         **{
             module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}

@@ -7,11 +7,15 @@ from click.testing import CliRunner
 from tracker.cli.group import cli
 
 
-def shown(*arguments):
-    """A command's output as one line, so that a test does not depend on where lines break."""
+def output(*arguments):
     done = CliRunner().invoke(cli, list(map(str, arguments)), env={"COLUMNS": "110"}, catch_exceptions=False)
     assert done.exit_code == 0, done.output
-    return " ".join(done.stdout.split())
+    return done.stdout
+
+
+def shown(*arguments):
+    """As one line, so that a test does not depend on where lines break."""
+    return " ".join(output(*arguments).split())
 
 
 def saved(*bulletins):

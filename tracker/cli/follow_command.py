@@ -17,7 +17,7 @@ from tracker.cli.output import complain, printable
     "--interval",
     type=click.FloatRange(0.05, 3600),
     metavar="SECONDS",
-    help="Between passes; else 60 for a feed and 1 for a folder.",
+    help="Between passes; else 60 for a feed and 0.25 for a folder.",
 )
 @click.option(
     "--forget", is_flag=True, help="Only drop this source, so that its silence is no longer a doubt."
@@ -29,8 +29,9 @@ def follow(
 ) -> None:
     """Record from JMA's feed, another Atom feed or a folder.
 
-    It prints each change as it happens, and runs until Ctrl-C or SIGTERM.
+    It prints each change as it happens, and those since it last ran. It runs until Ctrl-C or SIGTERM.
     """
+    from tracker.cli.state_tables import show_what_stands
     from tracker.cli.update_printer import UpdatePrinter
     from tracker.live.follower import Follower, source_for
     from tracker.live.follower import forget as forget_source
@@ -46,6 +47,9 @@ def follow(
         with settings.open(create=True) as app, closing(open_source(app.store)) as live_source:
             printer = UpdatePrinter(settings, verbose=verbose, name_events=True)
             follower = Follower(app.store, live_source, printer.tell, complain)
+            follower.catch_up()
+            if settings.format == "table":
+                show_what_stands(printer.out, app, with_stale=not once)
             if not once:
                 follower.run()
             elif not follower.one_pass():

@@ -2,7 +2,14 @@
 
 import click
 
-from tracker.cli import follow_command, page_commands, query_commands, replay_commands, upkeep_commands
+from tracker.cli import (
+    follow_command,
+    page_commands,
+    query_commands,
+    replay_commands,
+    upkeep_commands,
+    watch_commands,
+)
 
 
 class _InOrder(click.Group):
@@ -17,6 +24,8 @@ class _InOrder(click.Group):
         replay_commands.scenarios,
         upkeep_commands.ingest,
         follow_command.follow,
+        watch_commands.watch,
+        watch_commands.alerts,
         query_commands.events,
         query_commands.state,
         query_commands.stations,

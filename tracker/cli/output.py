@@ -6,6 +6,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -26,7 +27,9 @@ def printable(text: str) -> str:
 
 def complain(words: str) -> None:
     words = _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", words)
-    print(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # a service must outlive its journal
+        sys.stderr.write(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}\n")
+        sys.stderr.flush()
 
 
 def print_json(value: Any, *, one_line: bool = False) -> None:

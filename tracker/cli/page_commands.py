@@ -1,12 +1,15 @@
 """The commands that make the page."""
 
+import signal
+import threading
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from tracker.cli.options import Common, common
-from tracker.cli.output import printable
-from tracker.domain.errors import TrackerError
+from tracker.cli.output import complain, printable
+from tracker.domain.errors import TrackerError, needs_extra
 
 
 @click.command()
@@ -24,12 +27,14 @@ def report(settings: Common, event: str, output: Path) -> None:
     """Write an event's map as one file that works offline."""
     from tracker.reports.event_content import event_content
     from tracker.reports.page import render
+    from tracker.services.whole_files import whole_file
 
     if output.exists() and settings.db.exists() and output.samefile(settings.db):
         raise click.UsageError("--output names the database.")
     with settings.open() as app:
         page = render(settings.t.code, event_content(app.store, event))
-    output.write_text(page, encoding="utf-8")
+    with whole_file(output) as draft:
+        draft.write_text(page, encoding="utf-8")
     click.echo(printable(settings.t("Wrote {file}", file=output)), err=True)
 
 
@@ -40,16 +45,34 @@ def report(settings: Common, event: str, output: Path) -> None:
 @click.option(
     "--host", default="127.0.0.1", show_default=True, help="The address to bind. There is no log-in."
 )
+@click.option("--follow", "source", metavar="jma|URL|FOLDER", help="Record from it too, as `follow` does.")
 @common()
-def serve(settings: Common, port: int, host: str) -> None:
+def serve(settings: Common, port: int, host: str, source: str | None) -> None:
     """Show the live page and a read-only HTTP API."""
+    from tracker.live.follower import Follower, source_for
+
     try:
-        from tracker.web.server import run
-    except ImportError:
-        raise TrackerError('serve needs the web extra; in a clone, run pip install ".[web]"') from None
+        from tracker.web.server import listen, run
+    except ImportError as error:
+        raise TrackerError(needs_extra("serve", "web", error)) from None
 
-    def announce(url: str) -> None:
-        click.echo(settings.t("Serving {url}", url=url), err=True)
+    open_source = source_for(source, None, patient=True) if source else None
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        listen(host, port) as listener,
+        settings.open(create=bool(source)) as app,
+    ):
+        follower = None
+        if open_source:
+            store = app.another().store
+            follower = Follower(store, open_source(store), None, complain)
 
-    with settings.open() as app:
-        run(app, host, port, settings.t.code, announce)
+        def ready() -> None:
+            name = f"[{host}]" if ":" in host else host
+            url = f"http://{name}:{listener.getsockname()[1]}/"
+            click.echo(settings.t("Serving {url}", url=url), err=True)
+            if follower:
+                threading.Thread(target=follower.run, daemon=True).start()
+
+        run(app, listener, settings.t.code, ready)

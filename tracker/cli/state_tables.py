@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from attrs import evolve
+
+from tracker.api import Application
 from tracker.cli import part_tables
 from tracker.cli.terminal import Terminal
 from tracker.domain.entities import Station
@@ -15,7 +18,7 @@ from tracker.wording.cautions import cautions, gauge_cautions
 from tracker.wording.comment_glosses import Rank
 from tracker.wording.flags import heights_may_be_higher
 from tracker.wording.jma_words import Statement, key_statements, statements
-from tracker.wording.status import as_of, coming_expiry, headline, level_heading, stale_heading
+from tracker.wording.status import as_of, coming_expiry, event_label, headline, level_heading, stale_heading
 
 
 def show_state(out: Terminal, state: EventState, *, detailed: bool, unlisted: str | None = None) -> None:
@@ -87,6 +90,19 @@ def show_nation(out: Terminal, nation: Nation, zone: str | None) -> None:
             out.say()
             out.say((stale_heading(state, t), "alert"), gutter="!! ")
             part_tables.zones(out, standing, state.stations)
+
+
+def show_what_stands(out: Terminal, app: Application, *, with_stale: bool) -> None:
+    """Nothing, where all is quiet."""
+    nation = app.nation(at=None, known_at=None)
+    nation = evolve(nation, silences=())  # the caller is about to end its own
+    current = nation.current()
+    if salience.stands(current.level) or current.doubts or (with_stale and nation.stale()):
+        out.say()
+        show_nation(out, nation, None)
+    for event in app.events():
+        if salience.is_running_drill(event):
+            out.say(event_label(event, out.t))
 
 
 def show_station_list(out: Terminal, state: EventState, chosen: Sequence[Station]) -> None:

@@ -27,3 +27,8 @@ class ScenarioError(TrackerError):
 
 class StorageError(TrackerError):
     """The database or the log cannot be used."""
+
+
+def needs_extra(what: str, extra: str, cause: ImportError) -> str:
+    """With the cause, since a package that is there but too old fails in the same way."""
+    return f'{what} needs the {extra} extra ({cause}); in a clone, run pip install -U ".[{extra}]"'

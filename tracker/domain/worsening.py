@@ -3,11 +3,17 @@
 from datetime import datetime, timedelta
 
 from tracker.domain.entities import Zone
-from tracker.domain.values import Arrival, ArrivalState, Height, Level, Qualifier, size
+from tracker.domain.present import present
+from tracker.domain.situation import Situation
+from tracker.domain.values import Arrival, ArrivalState, Height, Level, Phase, Qualifier, size
+from tracker.places.forecast_zones import ZONES
 
 # The most that a height without a number can mean.
 _HIGH_METRES = 3.0
 _UNSTATED_METRES = {Level.ADVISORY: 1.0, Level.FORECAST: 0.2}
+_METRES_ALLOWED = {**_UNSTATED_METRES, Level.NONE: 0.2, Level.WARNING: _HIGH_METRES}
+# The lowest class that 巨大 can turn into.
+_LEAST_HUGE_METRES = 5.0
 # JMA replaces a time with "imminent" once it is this near, so that is not a change of forecast.
 _IMMINENT = timedelta(minutes=10)
 
@@ -18,7 +24,11 @@ def is_taller(before: Height | None, after: Height | None) -> bool:
         return False
     if after.qualifier is Qualifier.HUGE:  # it has no upper bound
         return before.qualifier is not Qualifier.HUGE
-    stood_for = {Qualifier.HIGH: _HIGH_METRES, Qualifier.UNSTATED: max(_UNSTATED_METRES.values())}
+    stood_for = {
+        Qualifier.HUGE: _LEAST_HUGE_METRES,
+        Qualifier.HIGH: _HIGH_METRES,
+        Qualifier.UNSTATED: max(_UNSTATED_METRES.values()),
+    }
     if before.qualifier in stood_for and after.metres is not None:
         return after.metres > stood_for[before.qualifier]
     return size(after) > size(before)
@@ -57,8 +67,15 @@ def is_above_forecast(wave: Height | None, zone: Zone | None) -> bool:
     return bound is not None and size(wave)[0] > bound
 
 
+def forecast_for(situation: Situation, code: str | None, wave_at: datetime) -> Zone | None:
+    """The highest since the wave, so that one which is reported after a step down is no surprise."""
+    if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
+        return None
+    return present(situation, wave_at).zones.get(code, Zone(code, code) if code in ZONES else None)
+
+
 def is_unforeseen(wave: Height | None, zone: Zone | None) -> bool:
-    """Above the forecast; or, on a coast that has none, above what the least of forecasts allows."""
-    if zone and zone.level is Level.NONE:
-        return size(wave)[0] > _UNSTATED_METRES[Level.FORECAST]
+    """Above the forecast; or, where that gives no height, above what the zone's level allows."""
+    if zone and zone.height is None:
+        return zone.level in _METRES_ALLOWED and size(wave)[0] > _METRES_ALLOWED[zone.level]
     return is_above_forecast(wave, zone)

@@ -6,10 +6,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NoReturn
 
-from tracker.domain.errors import NotFoundError, StorageError
-from tracker.domain.history import HistoryEntry
+from attrs import evolve
+
+from tracker.domain.errors import NotFoundError, TrackerError
 from tracker.live.health import with_last_poll
-from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, ClockUpdate
+from tracker.live.stall_alarm import stall_alarm
+from tracker.live.subscription import POLL_SECONDS, Subscription
+from tracker.queries.change_feed import News
 from tracker.services.batch import Batch
 from tracker.services.ingest import record_batch
 from tracker.sources.files import readable_name
@@ -25,6 +28,8 @@ from tracker.wording.catalogue import ENGLISH
 from tracker.wording.language import Language
 
 _HEARTBEAT_SECONDS = 600
+_RETRY_SECONDS = 3
+_NOTE_SECONDS = 2
 
 
 def source_for(name: str, interval: float | None, *, patient: bool) -> Callable[[Store], LiveSource]:
@@ -33,7 +38,7 @@ def source_for(name: str, interval: float | None, *, patient: bool) -> Callable[
         return lambda store: Feed(url, _checkpoints(store), interval)
     if not Path(name).is_dir():
         raise NotFoundError(f"{name}: it is not `jma`, an http(s) URL or a folder")
-    return lambda store: Folder(Path(name), store.path, interval or 1.0, patient=patient)
+    return lambda store: Folder(Path(name), store.path, interval, patient=patient)
 
 
 def forget(store: Store, name: str) -> str:
@@ -58,15 +63,21 @@ def _feed_url(name: str) -> str | None:
 def _checkpoints(store: Store) -> FeedCheckpoints:
     with store.guard():
         store.require_writable()
-        return FeedCheckpoints(store.db)
+        return FeedCheckpoints(lambda: store.db)
+
+
+class _OutputError(Exception):
+    """What is told can no longer be written. That alone ends a follower."""
 
 
 class Follower:
+    """With no `tell` it only records."""
+
     def __init__(
         self,
         store: Store,
         source: LiveSource,
-        tell: Callable[[BulletinUpdate | ClockUpdate | HistoryEntry], None],
+        tell: Callable[[News], None] | None,
         warn: Callable[[str], None],
     ) -> None:
         self._store = store
@@ -74,63 +85,102 @@ class Follower:
         self._tell = tell
         self._warn = warn
         self._continuous = False
-        self._feed = ChangeFeed(store, datetime.now(UTC), for_people=True)
         with store.guard():
             store.require_writable()
             statuses = store.followers.statuses()
+            self._reader = store.log.reader
+        self._news = Subscription(store, f"follow {source.key}", for_people=True) if tell else None
         self._last_good = next((each.last_good_at for each in statuses if each.source == source.name), None)
         self._said_at: float | None = None
         self._problems: list[str] = []
+        self._has_failed = False
+        self._noted: tuple[SourceStatus | None, float] = None, 0
 
     def run(self) -> NoReturn:
         self._continuous = True
         while True:
             self.one_pass()
-            time.sleep(self._source.seconds_to_next_pass())
+            pause = self._source.seconds_to_next_pass()
+            until = time.monotonic() + (min(pause, _RETRY_SECONDS) if self._has_failed else pause)
+            # Expiries, and what other processes record, do not wait for the next poll.
+            while (left := until - time.monotonic()) > 0:
+                time.sleep(min(left, POLL_SECONDS))
+                if left > POLL_SECONDS and not self._has_failed and self._failure_of(self.catch_up):
+                    break
 
     def one_pass(self) -> bool:
         """Says whether all of it went well."""
-        try:
-            with self._store.guard():
-                result = self._source.one_pass(self._record)
-                self._tell_updates()
-                for due in self._feed.due(datetime.now(UTC)):
-                    self._tell(due)
-                if result.reached:
-                    self._last_good = datetime.now(UTC)
-                problem = next(iter(result.problems), None)
-                self._store.followers.note(
-                    SourceStatus(
-                        source=self._source.name,
-                        interval=self._source.interval,
-                        last_good_at=self._last_good,
-                        problem=problem,
-                        continuous=self._continuous,
-                    )
-                )
-        except StorageError as error:
-            # A server that restarts or a disk that fills may come back. Nothing was marked as done.
-            result = PollResult(False, [str(error)])
+        results: list[PollResult] = []
+        failure = self._failure_of(lambda: results.append(self._poll()))
+        self._has_failed = bool(failure)
+        result = PollResult(False, [failure]) if failure else results[0]
         self._report(result)
         return not result.problems
+
+    def catch_up(self) -> None:
+        """Tells from the log, so also what other processes have recorded."""
+        with self._store.reading():
+            # A log that has been replaced or restored gets a new reader.
+            if self._store.log.reader is not self._reader:
+                self._reader = self._store.log.reader
+                self._source.start_again()
+                self._warn("the database was replaced or restored; reading the source again")
+        if self._news and self._tell:
+            for news in self._news.news():
+                try:
+                    self._tell(news)
+                except OSError as error:
+                    raise _OutputError(error) from None
+
+    def _failure_of(self, work: Callable[[], object]) -> str | None:
+        """A server or a disk may come back, and nothing was marked as done. So a fault is only told."""
+        try:
+            with stall_alarm("the database or the source", self._warn):
+                work()
+        except _OutputError as error:
+            raise error.args[0] from None
+        except TrackerError as error:
+            return str(error)
+        except Exception as error:
+            return f"{type(error).__name__}: {error}"
+        return None
+
+    def _poll(self) -> PollResult:
+        with self._store.guard():
+            self.catch_up()
+            result = self._source.one_pass(self._record)
+            self.catch_up()
+            if result.reached and result.is_whole:
+                self._last_good = datetime.now(UTC)
+            status = SourceStatus(
+                source=self._source.name,
+                interval=self._source.interval,
+                last_good_at=self._last_good,
+                problem=next(iter(result.problems), None),
+                continuous=self._continuous,
+            )
+            self._note(status)
+        return result
+
+    def _note(self, status: SourceStatus) -> None:
+        """A folder is looked at many times a second, and must not write as often."""
+        noted, noted_at = self._noted
+        is_the_same = noted and evolve(noted, last_good_at=status.last_good_at) == status
+        if not is_the_same or time.monotonic() - noted_at > _NOTE_SECONDS:
+            self._store.followers.note(status)
+            self._noted = status, time.monotonic()
 
     def _record(self, found: Iterable[Found]) -> Sequence[Rejection]:
         with Batch() as batch:
             batch.take(found)
             # Told after each transaction, so that a long backlog is neither silent nor held in memory.
-            return record_batch(self._store, batch, None, lambda done, total: self._tell_updates()).rejected
-
-    def _tell_updates(self) -> None:
-        """From the log, so that what another follower of a shared log recorded first is told here too."""
-        while updates := self._feed.updates(datetime.now(UTC)):
-            for update in updates:
-                self._tell(update)
+            return record_batch(self._store, batch, None, lambda done, total: self.catch_up()).rejected
 
     def _report(self, result: PollResult) -> None:
         # In English, like the errors that these lines quote.
         t, now = Language(ENGLISH), datetime.now(UTC)
         due = self._said_at is None or time.monotonic() - self._said_at > _HEARTBEAT_SECONDS
-        # A folder is looked at every second, and must not say the same every second.
+        # A folder is looked at so often that it must not say the same each time.
         new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
         for problem in new:
             self._warn(problem if result.reached else with_last_poll(problem, self._last_good, now, t))

@@ -10,6 +10,7 @@ from projections.commits import Commit, by_bulletin
 from projections.expiry import has_expired
 from tracker.domain import history
 from tracker.domain.bulletin import send_order
+from tracker.domain.changes import ExpiryChanged
 from tracker.domain.event import AggregateState, Delivery, knowing
 from tracker.domain.gaps import closed_by
 from tracker.domain.history import HistoryEntry
@@ -47,6 +48,10 @@ class BulletinUpdate:
     joined: bool
     changes: tuple[HistoryEntry, ...]
     occasion: Occasion
+    # Expiries that passed untold before it came.
+    expired_before: tuple[HistoryEntry, ...] = ()
+    # Where a consumer that has been told this one stands.
+    last_position: int = 0
 
 
 @frozen
@@ -58,6 +63,13 @@ class ClockUpdate:
     mode: Mode
     changes: tuple[HistoryEntry, ...]
     occasion: Occasion
+
+
+News = BulletinUpdate | ClockUpdate | HistoryEntry
+
+
+def changes_of(news: News) -> Sequence[HistoryEntry]:
+    return [news] if isinstance(news, HistoryEntry) else news.changes
 
 
 def log_position(store: Store) -> int:
@@ -73,56 +85,83 @@ def _present(state: AggregateState, now: datetime) -> Situation:
 class ChangeFeed:
     """One consumer's place in the log and in time. It begins at the log's end unless given a position.
 
+    `since` is how far it has been told of the clock; else when the bulletin before its position came.
     `for_people` fills in each update's occasion, which means reading its event's earlier bulletins.
     """
 
     def __init__(
-        self, store: Store, now: datetime, position: int | None = None, *, for_people: bool = False
+        self,
+        store: Store,
+        now: datetime,
+        position: int | None = None,
+        *,
+        since: datetime | None = None,
+        for_people: bool = False,
     ) -> None:
         self._store = store
         self._for_people = for_people
         with store.reading():
             self.position = log_position(store) if position is None else position
-            # The consumer was last told of the clock no earlier than that.
-            self._since: datetime | None = min(
-                now, (position and store.log.reader.received_by(position)) or now
-            )
+            if position is not None and since is None:
+                since = store.log.reader.received_by(position)
+            self._began = min(now, since or now)
+            self._has_looked_back = False
+            self._new_expiries: set[tuple[datetime, str]] = set()
             self._told_expiries: set[tuple[str, str]] = set()
-            self._expiries(self._since or now)
+            self._expiries(self._began)
         self._states: dict[str, tuple[int, AggregateState]] = {}
         # By stream: the present as the consumer has it, while a step down is being held back.
         self._shown: dict[str, Situation] = {}
 
-    def updates(self, now: datetime) -> list[BulletinUpdate]:
+    def updates(self, now: datetime, until: int | None = None) -> list[BulletinUpdate]:
         """The bulletins that any process has recorded since. A long backlog comes a part at a time."""
         updates: list[BulletinUpdate] = []
         with self._store.reading():
-            reached = log_position(self._store)
+            reached = log_position(self._store) if until is None else until
             for commit in by_bulletin(self._store.log.reader.news(self.position, reached)):
                 if len(updates) == _MOST_AT_ONCE:
                     reached = commit.position - 1
                     break
                 updates.append(self._update(commit, now))
         self.position = reached
-        return updates
+        ends = [*(update.position - 1 for update in updates[1:]), reached]
+        return [evolve(update, last_position=end) for update, end in zip(updates, ends, strict=False)]
+
+    def with_earlier_expiries(self, updates: Sequence[BulletinUpdate], now: datetime) -> list[BulletinUpdate]:
+        """Puts each expiry before the first bulletin received after it, so that no position passes one."""
+        with self._store.reading() as db:
+            passed = sorted(db.execute(_EXPIRIES, {"until": iso(now)}))
+        placed, began = [], iso(self._began)
+        untold = [row for row in passed if row[0] > began and row[:2] not in self._told_expiries]
+        # An event's own bulletins come first: one of them may be what sets its expiry.
+        last_of = {update.event: update.position for update in updates}
+        for update in updates:
+            received = iso(update.delivery.received_at)
+            rows = [row for row in untold if row[0] <= received and last_of.get(row[2], 0) < update.position]
+            untold = [row for row in untold if row not in rows]
+            placed.append(evolve(update, expired_before=(*update.expired_before, *self._told(rows))))
+        return placed
 
     def due(self, now: datetime) -> list[ClockUpdate | HistoryEntry]:
         """What the clock alone has changed since: step downs that waited for it, and expiries."""
         with self._store.reading() as db:
-            if since := self._since:
+            if not self._has_looked_back:
+                since = self._began
                 for row in events.select(db, _HELD_BACK, {"since": iso(since)}):
                     situation = Timeline(self._store, row, When(since)).with_words_for_now()
                     self._shown.setdefault(row.stream, present(situation, since))
-                self._since = None
+                self._has_looked_back = True
             released = [self._release(stream, now) for stream in list(self._shown)]
             return [*filter(None, released), *self._expiries(now)]
 
     def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
         record, bulletin = commit.record, commit.record.delivery.bulletin
         changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, Occasion()
+        expired: list[HistoryEntry] = []
         is_plain = record.in_sequence and bulletin.sent_at <= now and commit.stream not in self._shown
         if self._for_people or not is_plain:
             before, after = self._around(commit)
+            expired = self._replaced_expiries(commit, before.situation, after.situation, now)
             shown = self._shown.pop(commit.stream, None)
             holding = bool(yet_to_end(after.situation, now))
             if shown or holding or yet_to_end(before.situation, now):
@@ -137,6 +176,11 @@ class ChangeFeed:
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
             spoken = with_words_for_now(after.situation, now, lambda: after.bulletins)
             occasion = Occasion(bulletin, before, spoken, gaps, is_holding_back=holding)
+        for change in commit.changes:
+            if isinstance(change, ExpiryChanged) and change.after:
+                # It is news even if it lies before the time that this consumer began at.
+                self._told_expiries.discard((iso(change.after), commit.stream))
+                self._new_expiries.add((change.after, commit.stream))
         told = history.entries_of(record.event, bulletin, changes, gaps)
         elsewhere = self._elsewhere(record.event, told, occasion, When.of(bulletin.sent_at), When(now))
         return BulletinUpdate(
@@ -147,7 +191,20 @@ class ChangeFeed:
             joined=bool(commit.absorbed),
             changes=tuple(told),
             occasion=evolve(occasion, elsewhere=elsewhere),
+            expired_before=tuple(expired),
         )
+
+    def _replaced_expiries(
+        self, commit: Commit, before: Situation, after: Situation, now: datetime
+    ) -> list[HistoryEntry]:
+        bulletin = commit.record.delivery.bulletin
+        return [
+            history.expiry_entry(commit.record.event, bulletin.mode, expiry)
+            for expiry in sorted(before.expiries - after.expiries)
+            if expiry <= min(now, bulletin.sent_at)
+            and (iso(expiry), commit.stream) not in self._told_expiries
+            if expiry > self._began or (expiry, commit.stream) in self._new_expiries
+        ]
 
     def _around(self, commit: Commit) -> tuple[AggregateState, AggregateState]:
         """An event's state before a commit and after it."""
@@ -194,9 +251,11 @@ class ChangeFeed:
     def _expiries(self, until: datetime) -> list[HistoryEntry]:
         """No bulletin announces them. Those that have passed and were not given before, earliest first."""
         passed = sorted(self._store.db.execute(_EXPIRIES, {"until": iso(until)}))
-        new = [row for row in passed if row[:2] not in self._told_expiries]
-        self._told_expiries.update(row[:2] for row in new)
+        return self._told([row for row in passed if row[:2] not in self._told_expiries])
+
+    def _told(self, rows: Sequence[tuple[str, str, str, str]]) -> list[HistoryEntry]:
+        self._told_expiries.update(row[:2] for row in rows)
         return [
             history.expiry_entry(event, Mode(mode), datetime.fromisoformat(time))
-            for time, _, event, mode in new
+            for time, _, event, mode in rows
         ]

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from projections import bulletins, events, gaps
 from projections.expiry import has_expired
-from tracker.domain.doubts import Doubt, DoubtType, is_silent
+from tracker.domain.doubts import Doubt, DoubtType
 from tracker.domain.entities import Station
 from tracker.domain.national import LastHeard, NationalState, is_recent, national_state
 from tracker.domain.state import EventState, EventSummary
@@ -109,5 +109,5 @@ def _silences(store: Store) -> list[Doubt]:
     return [
         Doubt(DoubtType.SOURCE_SILENT, None, since=status.last_good_at, source=status.source)
         for status in store.followers.statuses()
-        if status.continuous and is_silent(status.last_good_at, status.interval, now)
+        if status.is_silent(now)
     ]

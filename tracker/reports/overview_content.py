@@ -5,14 +5,16 @@ from datetime import UTC, datetime
 
 from tracker.domain.state import EventSummary
 from tracker.live.health import describe_source
-from tracker.queries import overview
+from tracker.queries import lookup, overview
 from tracker.queries.change_feed import log_position
+from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
 from tracker.reports.frame import Json, national_frame
 from tracker.reports.phrase_table import PhraseTable
 from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
 from tracker.wording.language import Language
+from tracker.wording.salience import is_running_drill, stands
 from tracker.wording.status import event_label, newest_bulletin
 
 _EVENTS_LISTED = 200
@@ -25,28 +27,50 @@ def overview_content(store: Store) -> Json:
         listed = overview.list_events(store, when, include_earthquakes=False, include_investigations=True)
         position, sources = log_position(store), store.followers.statuses()
     now, silent = datetime.now(UTC), {doubt.source for doubt in nation.silences}
+    current = nation.current()
     return {
         "position": position,
         "events": [
             {
                 "event": event.event,
                 "label": say.of(event_label, event),
-                # The clock alone can change an event, and the page must then ask for it again.
-                "version": [
-                    event.phase,
-                    event.level,
-                    [doubt.type for doubt in event.doubts],
-                    _steps_ahead(event),
-                ],
+                "version": _version(event),
             }
             for event in listed[::-1][:_EVENTS_LISTED]
         ],
         "nation": {**national_frame(say, nation), "heading": say(lambda t: t("Japan now"))},
+        # What the page must make known, whatever it is showing.
+        "alarm": {
+            "inForce": {zone.code: zone.level.rank for zone in current.zones if zone.level.in_force},
+            "events": sorted(
+                {event for zone in current.zones if zone.level.in_force for event in zone.events}
+            ),
+            "isQuiet": not (stands(current.level) or current.doubts),
+        },
+        "drills": [event.event for event in listed[::-1] if is_running_drill(event)],
         "age": say.of(newest_bulletin, nation.state()),
         "sources": say.of(_sources, sources, now),
         "troubles": [say.of(_trouble, source, now) for source in sources if source.source in silent],
         "phrases": say.to_list(),
     }
+
+
+def event_version(store: Store, event: str) -> str:
+    """It differs whenever the event's page does."""
+    when = When.of()
+    with store.reading() as db:
+        row = lookup.find_event(db, event, when.clock)
+        summary = Timeline(store, row, when).summary()
+        # Its all clear depends on what other events had in force.
+        (others,) = db.execute(
+            "SELECT total(bulletin_count) FROM events WHERE phase != 'no_warning'"
+        ).fetchone()
+        return repr([store.log.id, row.event, row.bulletin_count, others, _version(summary)])
+
+
+def _version(event: EventSummary) -> list[object]:
+    """The clock alone can change an event, and the page must then ask for it again."""
+    return [event.phase, event.level, [doubt.type for doubt in event.doubts], _steps_ahead(event)]
 
 
 def _steps_ahead(event: EventSummary) -> int | None:

@@ -14,7 +14,7 @@ from tracker.wording.catalogue import exported, language_codes
 from tracker.wording.language import Language
 from tracker.wording.salience import stands
 
-_SCRIPTS = ("dom.js", "words.js", "map.js", "panels.js", "charts.js", "live.js", "main.js")
+_SCRIPTS = ("dom.js", "words.js", "map.js", "panels.js", "charts.js", "live.js", "alarm.js", "main.js")
 
 
 def render(language: str, event: dict[str, Any] | None = None) -> str:

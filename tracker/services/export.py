@@ -10,6 +10,7 @@ from projections.bulletins import BulletinEntry
 from tracker.domain.errors import ScenarioError
 from tracker.domain.times import JST
 from tracker.domain.values import Mode
+from tracker.services.whole_files import whole_folder
 from tracker.sources.scenario import VERSION
 from tracker.sources.streams import MANIFEST
 from tracker.storage.originals import unpack
@@ -23,23 +24,27 @@ def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
 
 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
-    name, deliveries = event[0].event, []
     try:
-        if folder.exists() and any(folder.iterdir()):
+        if folder.exists() and any(not each.name.endswith(".part") for each in folder.iterdir()):
             raise ScenarioError(f"{folder}: it is not empty; give a new or empty folder")
-        folder.mkdir(parents=True, exist_ok=True)
-        for bulletin in event:
-            suffix = "xml" if bulletin.product.startswith("V") else "txt"
-            file = f"{bulletin.number:03}-{bulletin.product}.{suffix}"
-            (folder / file).write_bytes(original_bytes(store, bulletin))
-            deliveries.append({"file": file, "received_at": bulletin.received_at.astimezone(JST)})
-        label = "" if event[0].mode is Mode.ACTUAL else f" ({event[0].mode})"
-        about = {
-            "version": VERSION,
-            "title": f"Event {name}{label}",
-            "provenance": "Exported by tsunami-tracker: the bulletins byte for byte, as they were received.",
-        }
-        tables = [tomli_w.dumps(about), *(f"[[delivery]]\n{tomli_w.dumps(table)}" for table in deliveries)]
-        (folder / MANIFEST).write_text("\n".join(tables), encoding="utf-8")
+        with whole_folder(folder, MANIFEST) as draft:
+            _write(store, event, draft)
     except OSError as error:
         raise ScenarioError(f"{folder}: cannot write there ({error.strerror})") from None
+
+
+def _write(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
+    deliveries = []
+    for bulletin in event:
+        suffix = "xml" if bulletin.product.startswith("V") else "txt"
+        file = f"{bulletin.number:03}-{bulletin.product}.{suffix}"
+        (folder / file).write_bytes(original_bytes(store, bulletin))
+        deliveries.append({"file": file, "received_at": bulletin.received_at.astimezone(JST)})
+    label = "" if event[0].mode is Mode.ACTUAL else f" ({event[0].mode})"
+    about = {
+        "version": VERSION,
+        "title": f"Event {event[0].event}{label}",
+        "provenance": "Exported by tsunami-tracker: the bulletins byte for byte, as they were received.",
+    }
+    tables = [tomli_w.dumps(about), *(f"[[delivery]]\n{tomli_w.dumps(table)}" for table in deliveries)]
+    (folder / MANIFEST).write_text("\n".join(tables), encoding="utf-8")

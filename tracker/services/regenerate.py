@@ -4,13 +4,18 @@ from tracker.domain.errors import StorageError
 from tracker.services.batch import Batch
 from tracker.services.ingest import IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
+from tracker.storage import feed_positions, outbox
+from tracker.storage.database import copy_table
 from tracker.storage.originals import read_kept, unpack
 from tracker.storage.records import Receipt
 from tracker.storage.store import Store
 
 
 def regenerate(store: Store, into: Store) -> IngestReport:
-    """Read every original again into another store. Nothing else of the old log is relied on."""
+    """Read every original again into another store. Nothing else of the old log is relied on.
+
+    What consumers and people have been told goes along.
+    """
     with Batch() as batch:
         with store.guard():
             for stored in store.log.reader.stored(0, store.log.reader.head(), [Receipt.type]):
@@ -21,4 +26,8 @@ def regenerate(store: Store, into: Store) -> IngestReport:
                     )
                 except StorageError as error:
                     batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
-        return record_batch(into, batch, None, lambda done, total: None)
+        report = record_batch(into, batch, None, lambda done, total: None)
+    with store.guard(), into.guard():
+        for table in (feed_positions.TABLE, *outbox.TABLES):
+            copy_table(table, store.db, into.db)
+    return report

@@ -5,7 +5,7 @@ import sqlite3
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from attrs import frozen
@@ -17,6 +17,8 @@ from tracker.storage.editions import FORMAT_VERSION, check_format
 APPLICATION_ID = 0x54534E4D  # "TSNM"
 LOCK_TIMEOUT_SECONDS = 120
 
+Identity = tuple[int, int] | None
+
 
 @frozen
 class Opened:
@@ -26,6 +28,38 @@ class Opened:
     read_only: bool
     # Set where SQLite was told that the file cannot change, so that we must notice if it does.
     stamp: tuple[int, int, bool] | None = None
+    # Which files we have open, by their names: the database first, then SQLite's two beside it.
+    identities: tuple[tuple[Path, Identity], ...] = ()
+
+    def is_replaced(self) -> bool:
+        """Whether its name now leads to another file, or to none."""
+        return any(_identity(path) != ours for path, ours in self.identities[:1])
+
+    def abandon(self) -> None:
+        """SQLite would apply the old file's write-ahead log to the new one, and so ruin it."""
+        stale = [path for path, ours in self.identities[1:] if ours and _identity(path) == ours]
+        if stale:
+            self.empty_write_ahead_log()  # the old file may only have been moved
+        for path in stale:
+            with suppress(OSError):
+                path.unlink()
+
+    def empty_write_ahead_log(self) -> None:
+        """So that the file is whole by itself. It waits for nobody, and may therefore do nothing."""
+        with suppress(sqlite3.Error):
+            self.db.conn.execute("PRAGMA busy_timeout = 0")
+            try:
+                self.db.conn.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+            finally:
+                self.db.conn.execute(f"PRAGMA busy_timeout = {LOCK_TIMEOUT_SECONDS * 1000}")
+
+
+def _identity(path: Path) -> Identity:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 def stamp_of(path: Path) -> tuple[int, int, bool]:
@@ -71,7 +105,13 @@ def open_file(path: Path, *, create: bool) -> Opened:
     except BaseException:
         db.close()
         raise
-    return Opened(db, uri, read_only, stamp)
+    files = [Path(f"{path}{suffix}") for suffix in ("", "-wal", "-shm")]
+    return Opened(db, uri, read_only, stamp, tuple((file, _identity(file)) for file in files))
+
+
+def require_still_there(path: Path) -> None:
+    if not path.exists():
+        raise StorageError("it was deleted or moved while in use; put it back, or start again")
 
 
 def _claim(db: Database, *, may_write: bool) -> None:
@@ -87,6 +127,7 @@ def _claim(db: Database, *, may_write: bool) -> None:
         _use_write_ahead_log(db)
         # For the projections only. What a power cut takes from them is folded again from the log.
         db.execute("PRAGMA synchronous = NORMAL")
+        _pragma(db, "schema_version")  # the first read makes the write-ahead log
 
 
 def mark_format(db: Database) -> None:
@@ -103,6 +144,16 @@ def writing(db: Database) -> Iterator[None]:
     except BaseException:
         db.rollback()
         raise
+
+
+def copy_table(name: str, source: Database, target: Database) -> None:
+    """If the source has it."""
+    table = source.table(name)
+    if table.exists():
+        with writing(target):
+            target.conn.execute(table.schema)
+            insert = f"INSERT INTO {name} VALUES ({', '.join('?' for _ in table.columns)})"
+            target.conn.executemany(insert, source.execute(f"SELECT * FROM {name}"))
 
 
 def _is_blank(db: Database) -> bool:
@@ -139,6 +190,8 @@ def explain(error: BaseException) -> str:
         return "it is not a database, or its start is damaged; it was left untouched"
     if "malformed" in text:
         return f"it is damaged ({text}); restore it from a backup"
+    if "lock timeout" in text:
+        return "another writer holds it and does not finish; end that process or its session"
     if "locked" in text:
         return f"another process has held it for over {LOCK_TIMEOUT_SECONDS} seconds"
     if "no such column" in text or "no such table" in text or "no column named" in text:

@@ -10,7 +10,7 @@ FORMAT_VERSION = 2
 EDITIONS = (
     "release 9451e30",
     "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
-    "812d427cd720d261",  # gaps, headlines, and what 欠測 stands on are part of the state
+    "1a85060594384431",  # gaps, headlines, and what 欠測 stands on are part of the state
 )
 EDITION = len(EDITIONS)
 

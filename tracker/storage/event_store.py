@@ -39,6 +39,7 @@ class EventStore(Application[str]):
         "DEEPCOPY_FROM_AGGREGATE_CACHE": "n",  # our aggregates are immutable
     }
     read_only = False
+    is_shared = False
 
     def __init__(self, env: Mapping[str, str]) -> None:
         super().__init__(dict(env))
@@ -46,6 +47,7 @@ class EventStore(Application[str]):
         created = self._created()
         check_format(created.format_version)
         self.id = created.log_id
+        self._last_entry = 0, ""
 
     def record(self, deliveries: Sequence[Delivery]) -> Saved:
         """Record bulletins and their changes in one transaction. A duplicate adds nothing."""
@@ -75,6 +77,16 @@ class EventStore(Application[str]):
             if isinstance(cached, TsunamiEvent) and cached.version == version:
                 return cached.state.bulletins
         return self.reader.bulletins(stream, version)
+
+    def last_entry(self) -> tuple[int, str]:
+        """Its position and digest. If the log was restored since the last call, the caches are dropped."""
+        position, digest = seen = self._last_entry
+        if position and self.reader.digest(position) != digest:
+            self.reader, position = LogReader(self.recorder), 0
+            self._repository = self.construct_repository()
+        head = self.reader.head()
+        self._last_entry = seen if head == position else (head, self.reader.digest(head))
+        return self._last_entry
 
     def _commit(self, work: UnitOfWork) -> Saved:
         positions = self.append(work.entries)

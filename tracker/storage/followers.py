@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from attrs import frozen
 from sqlite_utils import Database
 
+from tracker.domain.doubts import is_silent
 from tracker.domain.times import iso
 from tracker.storage import database
 
@@ -25,6 +26,9 @@ class SourceStatus:
     problem: str | None
     # False if it was only ever read once, so that its silence means nothing.
     continuous: bool
+
+    def is_silent(self, now: datetime) -> bool:
+        return self.continuous and is_silent(self.last_good_at, self.interval, now)
 
 
 class Table(Protocol):

@@ -1,5 +1,6 @@
 """Reads the log back as domain events. The bulletins in them are read anew from their original bytes."""
 
+import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -55,6 +56,13 @@ class LogReader:
         while page := self._recorder.select_notifications(after + 1, size, until, topics):
             yield from page
             after = page[-1].id
+
+    def digest(self, position: int) -> str:
+        """Of the entry at a position; empty if there is none."""
+        for entry in self._recorder.select_notifications(position, 1, position):
+            address = f"{entry.originator_id} {entry.originator_version} "
+            return hashlib.sha256(address.encode() + entry.state).hexdigest()[:16]
+        return ""
 
     def stream(self, stream: str, last: int | None = None, *topics: str) -> Iterator[StreamEvent]:
         stored = self._recorder.select_events(stream, lte=last)
@@ -124,6 +132,15 @@ class LogReader:
             if isinstance(receipt := decode(stored).event, Receipt):
                 return receipt.delivery.received_at
         return None
+
+    def before_received(self, moment: datetime) -> int:
+        """The position before the first bulletin that was received since. It reads the whole log."""
+        head = self.head()
+        for stored in self.stored(0, head, [Receipt.type]):
+            receipt = decode(stored).event
+            if isinstance(receipt, Receipt) and receipt.delivery.received_at >= moment:
+                return stored.id - 1
+        return head
 
     def _bulletin(self, address: Address) -> Bulletin:
         return _delivery(self.receipt(address)).bulletin

@@ -15,6 +15,14 @@ from tracker.storage.event_store import EventStore
 from tracker.storage.followers import DEFINITION
 
 _CREATION_LOCK = 0x7473756E616D69  # "tsunami"
+# A network that drops everything in silence is then an error within some twenty seconds.
+_PATIENCE = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 3,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 20_000,
+}
 # Null if there is no such table.
 _MAY_WRITE = """SELECT has_table_privilege(log, 'INSERT') AND current_setting('transaction_read_only') = 'off'
     FROM to_regclass(%s) AS log WHERE log IS NOT NULL"""
@@ -25,6 +33,7 @@ logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 class _PostgresEventStore(EventStore):
     name = EventStore.name
+    is_shared = True
 
     def __init__(self, settings: dict[str, object], *, create_table: bool) -> None:
         self._settings = settings
@@ -32,13 +41,19 @@ class _PostgresEventStore(EventStore):
             ("POSTGRES_DBNAME", "POSTGRES_HOST", "POSTGRES_USER", "POSTGRES_PASSWORD"), "-"
         )
         pool = {"POSTGRES_POOL_SIZE": "1", "POSTGRES_MAX_OVERFLOW": "1", "POSTGRES_CONNECT_TIMEOUT": "2"}
-        super().__init__({**unused, **pool, "CREATE_TABLE": "y" if create_table else "n"})
+        # The library tries ten times, and would else wait for a stalled writer for ever.
+        super().__init__(
+            {**unused, **pool, "POSTGRES_LOCK_TIMEOUT": "1", "CREATE_TABLE": "y" if create_table else "n"}
+        )
 
     def construct_factory(self, env: Environment) -> InfrastructureFactory[PostgresTrackingRecorder]:  # type: ignore[override]
         factory = PostgresFactory(env)
         # The library takes five settings. The URL may hold more, such as sslmode, or leave some to libpq.
         pool = factory.datastore.pool
-        pool.kwargs = {"row_factory": psycopg.rows.dict_row, **self._settings}
+        # Prepared statements are off: after a lock timeout in a pipeline, psycopg counts on one that is gone.
+        pool.kwargs = {"row_factory": psycopg.rows.dict_row, "prepare_threshold": None, **self._settings}
+        # Its pauses between attempts would grow to minutes, and outlast the outage.
+        pool.reconnect_timeout = 1
         return factory
 
 
@@ -67,7 +82,7 @@ class FollowersTable:
 
 def postgres_log(url: str) -> EventStore:
     try:
-        settings: dict[str, object] = {"connect_timeout": 5, **conninfo_to_dict(url)}
+        settings: dict[str, object] = {**_PATIENCE, **conninfo_to_dict(url)}
     except psycopg.Error:
         # libpq's own message would quote the password.
         raise StorageError(
@@ -79,6 +94,7 @@ def postgres_log(url: str) -> EventStore:
         raise StorageError("the log's URL cannot be read; percent-encode any @, / or : in the password")
     try:
         with psycopg.connect(**settings, autocommit=True) as connection:  # type: ignore[arg-type]
+            connection.execute("SET lock_timeout = '15s'")
             # Machines that start together must not create the table together.
             connection.execute("SELECT pg_advisory_lock(%s)", [_CREATION_LOCK])
             found = connection.execute(_MAY_WRITE, [f"public.{EventStore.name}_events"]).fetchone()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from sqlite_utils import Database
 
 from projections import checkpoint
-from tracker.domain.errors import StorageError
+from tracker.domain.errors import StorageError, needs_extra
 from tracker.domain.event import BulletinRecorded, Delivery
 from tracker.storage import database
 from tracker.storage.editions import EDITION, OutdatedError
@@ -27,18 +27,22 @@ class Store:
             raise StorageError("the log's URL must begin with postgresql://")
         self._name = str(path or "the database in memory")
         self.path = path and path.resolve()
-        self._log_url = log_url
+        self.log_url = log_url
         self._log: EventStore | None = None
         self._lock = threading.RLock()
         self._guarded = False
+        self._is_lost = self._has_written = False
+        self.is_closed = False
         # Told how many bulletins have been read again, and of how many, while the tables are made anew.
         self.progress: Callable[[int, int], None] = lambda done, total: None
         self.warn: Callable[[str], None] = warnings.warn
-        with self.guard():
+        with self._naming_failures():
             self._open(create)
 
-    def _open(self, create: bool) -> None:
-        shared = self._log_url
+    def _open(self, create: bool, *, again: bool = False) -> None:
+        shared = self.log_url
+        if again and self.path and not shared:
+            database.require_still_there(self.path)
         # The log comes first, so that a wrong URL leaves no file behind.
         self._log = _open_postgres(shared) if shared else None
         with ExitStack() as on_failure:
@@ -70,28 +74,59 @@ class Store:
 
     @property
     def followers(self) -> Followers:
-        if self._log_url:
+        if self.log_url:
             from tracker.storage.postgres import FollowersTable
 
             return Followers(FollowersTable(self.log))
         return Followers(SqliteTable(self._file.db))
 
     def close(self) -> None:
+        self.is_closed = True
+        if not (self._is_lost or self._file.read_only):
+            with suppress(OSError):
+                if self._file.is_replaced():
+                    self._file.abandon()
+                elif self._has_written:
+                    self._file.empty_write_ahead_log()
+        self._release()
+
+    def _release(self) -> None:
         if self._log:
             self._log.close()
+            self._log = None
         self.db.close()
         self._file.db.close()
 
     @contextmanager
     def guard(self) -> Iterator[None]:
-        """One thread at a time, and every failure of storage as one line that names the database."""
+        """One thread at a time, on the file that has our name now."""
+        with self._naming_failures():
+            if self._is_lost or not (self.is_closed or self.db.conn.in_transaction):
+                self._follow_the_name()
+            yield
+
+    def _follow_the_name(self) -> None:
+        if not self._is_lost and self.path:
+            if self._file.is_replaced():
+                self._file.abandon()
+            elif not self._file.stamp or self._file.stamp == database.stamp_of(self.path):
+                return
+            self._is_lost = True
+            self._release()
+        if self._is_lost:
+            self._open(create=False, again=True)
+            self._is_lost = False
+
+    @contextmanager
+    def _naming_failures(self) -> Iterator[None]:
+        """Every failure of storage becomes one line that names the database."""
         with self._lock:
             outermost, self._guarded = not self._guarded, True
             try:
                 yield
             except Exception as error:
                 if outermost and _is_storage_failure(error):
-                    in_log = self._log_url and not isinstance(error, sqlite3.Error | StorageError | OSError)
+                    in_log = self.log_url and not isinstance(error, sqlite3.Error | StorageError | OSError)
                     name = "the PostgreSQL log" if in_log else self._name
                     cause = error if isinstance(error, StorageError) else database.explain(error)
                     raise StorageError(f"{name}: {cause}") from error
@@ -115,6 +150,7 @@ class Store:
         with self.guard():
             self.require_writable()
             self.catch_up()  # an old log is corrected, and a newer one refused, before anything is decided
+            self._has_written = True
             saved = self.log.record(deliveries)
             self._update(saved)
             return sum(isinstance(each.event, BulletinRecorded) for each in saved.events)
@@ -125,22 +161,26 @@ class Store:
             self._update(anew=True)
 
     def catch_up(self) -> None:
-        if self.path and self._file.stamp and self._file.stamp != database.stamp_of(self.path):
-            self.close()
-            self._open(create=False)
         reached = checkpoint.read(self.db)
         is_ours = reached and (not self._log or self._log.id == reached.log_id)
-        if reached and is_ours and reached.is_usable(EDITION) and reached.position == self._head():
+        if (
+            reached
+            and is_ours
+            and reached.is_usable(EDITION)
+            and (reached.position, reached.last_entry) == self._head()
+        ):
             return
         if self._file.read_only:
             self._work_on_a_copy()
         self._update()
 
-    def _head(self) -> int:
+    def _head(self) -> tuple[int, str]:
+        if self.log_url:
+            return self.log.last_entry()
         if self._log or not self._has_own_log:
-            return self.log.reader.head()
+            return self.log.reader.head(), ""
         head: int | None = self._file.db.execute("SELECT max(rowid) FROM stored_events").fetchone()[0]
-        return head or 0
+        return head or 0, ""
 
     def _work_on_a_copy(self) -> None:
         """What is stored cannot be brought up to date, and an old state must not pass for the present."""
@@ -153,7 +193,7 @@ class Store:
 
         while True:
             try:
-                return Update(self.db, self.log, self.progress).fold(saved, anew=anew)
+                return Update(self.db, self.log, self.progress, self.warn).fold(saved, anew=anew)
             except OutdatedError:
                 with suppress(OutdatedError):  # another process was at it too; it may have finished
                     return self._upgrade(in_place=anew)
@@ -170,7 +210,7 @@ class Store:
                 if in_place:
                     raise StorageError("its log is of an older edition, and this user may only read it")
                 self._work_on_a_copy()
-            Update(self.db, self.log, self.progress).install(fresh, position)
+            Update(self.db, self.log, self.progress, self.warn).install(fresh, position)
 
     def require_writable(self) -> None:
         with self.guard():
@@ -181,10 +221,8 @@ class Store:
 def _open_postgres(url: str) -> "EventStore":
     try:
         from tracker.storage.postgres import postgres_log
-    except ImportError:
-        raise StorageError(
-            '--log needs the postgres extra; in a clone, run pip install ".[postgres]"'
-        ) from None
+    except ImportError as error:
+        raise StorageError(needs_extra("--log", "postgres", error)) from None
     return postgres_log(url)
 
 

@@ -21,12 +21,16 @@ class Update:
     db: Database
     log: EventStore
     progress: Callable[[int, int], None]
+    warn: Callable[[str], None]
 
     @fewer_collections()
     def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
         """Fold in what is new. `saved` spares reading back what this process has just written."""
         with database.writing(self.db):
             reached = self._checkpoint()
+            if reached and self._is_restored(reached):
+                self.warn("the shared log was restored to an earlier state; the projections are made anew")
+                anew = True
             # Tables that are about to be made anew are still the only witness that the log was longer.
             if reached and not anew and reached.position > self.log.reader.head():
                 raise StorageError("the log ends before its projections do; run `verify`, then `rebuild`")
@@ -52,19 +56,26 @@ class Update:
             check_edition(reached.edition)
         return reached
 
+    def _is_restored(self, reached: Checkpoint) -> bool:
+        """It may have grown again since, so its length does not tell."""
+        if not self.log.is_shared:
+            return False
+        digest = self.log.reader.digest(reached.position)
+        return not digest or reached.last_entry not in ("", digest)
+
     def _create_tables(self) -> None:
         database.mark_format(self.db)
         projector.create_tables(self.db)
 
     def _fold_from(self, position: int, saved: Saved | None = None) -> None:
-        head = self.log.reader.head()
+        head, last_entry = self.log.last_entry() if self.log.is_shared else (self.log.reader.head(), "")
         events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
         if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
             events = saved.events
         elif position == 0:
             events = self._with_progress(events, head)
         projector.fold(self.db, events, self.log.bulletins)
-        checkpoint.write(self.db, self.log.id, head, EDITION)
+        checkpoint.write(self.db, self.log.id, head, EDITION, last_entry)
 
     def _with_progress(self, events: Iterable[PositionedEvent], head: int) -> Iterator[PositionedEvent]:
         done = total = 0

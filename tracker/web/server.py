@@ -1,12 +1,13 @@
 """Serves the live page and the read-only HTTP API."""
 
 import asyncio
-import json
 import re
 import socket
-from collections.abc import AsyncIterator, Callable
+import sys
+from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
+from functools import cache, partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -21,91 +22,119 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tracker.api import Application
 from tracker.domain.errors import NotFoundError, StorageError, TrackerError
-from tracker.domain.history import HistoryEntry
-from tracker.domain.plain import plain
 from tracker.domain.times import parse_time
-from tracker.queries.change_feed import ChangeFeed, ClockUpdate, log_position
-from tracker.reports.event_content import event_content
+from tracker.queries.lookup import find_zone
 from tracker.reports.overview_content import overview_content
 from tracker.reports.page import render
-from tracker.sources.live.http import is_loopback
+from tracker.sources.live.http_client import is_loopback
+from tracker.web.monitoring import METRICS_TYPE, Monitor
+from tracker.web.routes import QUESTIONS, Question, openapi
+from tracker.web.stream import Broadcast
+from tracker.web.workers import Workers, to_json
 
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
-_POLL_SECONDS = 0.25
-_POLLS_TO_KEEP_ALIVE = 60
-# A change's id in the stream is its bulletin's position in the log times this, plus its own number.
-_IDS_A_BULLETIN = 1_000_000
-# What the clock changes is numbered from here, after the position that the log had reached.
-_FIRST_OF_THE_CLOCK = _IDS_A_BULLETIN // 2
 
 
-def run(tracker: Application, host: str, port: int, language: str, announce: Callable[[str], None]) -> None:
+def listen(host: str, port: int) -> socket.socket:
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (")[0]
         raise TrackerError(f"cannot listen on {host} port {port}: {cause}") from None
-    address, port = listener.getsockname()[:2]
-    app = application(tracker, language, lambda: server.should_exit)
-    config = uvicorn.Config(
-        _guarded(app, is_loopback(address)),
-        log_level="error",
-        lifespan="off",
-        ws="none",
-        timeout_graceful_shutdown=3,
-    )
-    server = uvicorn.Server(config)
-    authority = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    announce(f"http://{authority}/")
-    with listener, suppress(KeyboardInterrupt):
-        server.run([listener])
+    # Connections inherit it. Without it an answer can wait 40 ms for the client's acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
-def application(tracker: Application, language: str, stopping: Callable[[], bool]) -> Starlette:
-    page, store = render(language), tracker.store
+def run(tracker: Application, listener: socket.socket, language: str, ready: Callable[[], None]) -> None:
+    broadcast, workers = Broadcast(tracker), Workers(tracker)
+    app = _guarded(application(tracker, language, broadcast, workers), is_loopback(listener.getsockname()[0]))
 
-    def api(path: str, answer: Callable[..., Any], *parameters: str) -> Route:
-        def endpoint(request: Request) -> Response:
-            if unknown := request.query_params.keys() - parameters:
-                raise HTTPException(
-                    400, f"no parameter {min(unknown)!r}; this takes {', '.join(parameters) or 'none'}"
-                )
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            broadcast.start(tracker.store.warn)
+            await super().startup(sockets)
+            ready()
+
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            broadcast.stop()
+            workers.stop()
+            await super().shutdown(sockets)
+
+    # A query gives the interpreter up at each call of SQLite, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
+    config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=3)
+    with suppress(KeyboardInterrupt):
+        Server(config).run([listener])
+
+
+def application(tracker: Application, language: str, broadcast: Broadcast, workers: Workers) -> Starlette:
+    page, monitor, description = render(language), Monitor(tracker, broadcast), cache(openapi)
+
+    def json_route(
+        path: str, answer: Callable[..., Awaitable[bytes]], parameters: Collection[str] = ()
+    ) -> Route:
+        async def endpoint(request: Request) -> Response:
+            _refuse_other_parameters(request, parameters)
             given = {name: _parameter(name, value) for name, value in request.query_params.items()}
-            return JSONResponse(plain(answer(**request.path_params, **given)), headers=_HEADERS)
+            return _json(await answer(**request.path_params, **given))
 
         return Route(path, endpoint)
 
-    def stream(request: Request) -> Response:
+    async def ask(question: Question, **arguments: Any) -> bytes:
+        # A question about the past reads the event's bulletins again.
+        if question.is_slow or arguments.keys() & {"at", "known_at"}:
+            return await workers.ask(question.method, **arguments)
+        return await _here(getattr(tracker, question.method), **arguments)
+
+    async def stream(request: Request) -> Response:
         last_id = request.headers.get("Last-Event-ID", "")
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
-        newest = (log_position(store) + 1) * _IDS_A_BULLETIN
-        after = min(int(last_id), newest) if last_id else newest
-        position, number = divmod(after, _IDS_A_BULLETIN)
-        # Within a bulletin, its changes are read again and those already sent are passed over.
-        resume_at = position if number >= _FIRST_OF_THE_CLOCK else max(position - 1, 0)
-        feed = ChangeFeed(store, datetime.now(UTC), resume_at if last_id else None)
-        changes = _changes(feed, after if last_id else 0, stopping)
-        return StreamingResponse(changes, media_type="text/event-stream", headers=_HEADERS)
+        zones = {find_zone(zone, ()) for zone in request.query_params.getlist("zone")}
+        messages = broadcast.messages(int(last_id) if last_id else None, zones)
+        # The last header keeps nginx from holding messages back.
+        headers = _HEADERS | {"X-Accel-Buffering": "no"}
+        return StreamingResponse(messages, media_type="text/event-stream", headers=headers)
 
-    when = ("at", "known_at", "zone")
+    # These two have other threads than the queries, which may all be waiting for the database.
+    async def health(request: Request) -> Response:
+        answer = await asyncio.to_thread(monitor.health)
+        return _json(to_json(answer), 200 if answer.ok else 503)
+
+    async def metrics(request: Request) -> Response:
+        return Response(await asyncio.to_thread(monitor.metrics), media_type=METRICS_TYPE, headers=_HEADERS)
+
     return Starlette(
         routes=[
             Route("/", lambda request: HTMLResponse(page, headers=_HEADERS)),
-            api("/api/state", tracker.state, *when),
-            api("/api/events", tracker.events, "all"),
-            api("/api/events/{event}", tracker.state, *when),
-            api("/api/events/{event}/history", tracker.history, *when, "station", "type"),
-            api("/api/events/{event}/audit", tracker.audit, "lang"),
+            *(json_route(each.path, partial(ask, each), each.parameters) for each in QUESTIONS),
             Route("/api/stream", stream),
+            Route("/api/health", health),
+            Route("/metrics", metrics),
+            Route("/openapi.json", lambda request: _json(to_json(description()))),
             # For the page alone, and free to change with it.
-            api("/page/overview", lambda: overview_content(store)),
-            api("/page/events/{event}", lambda event: event_content(store, event)),
+            json_route("/page/overview", partial(_here, partial(overview_content, tracker.store))),
+            json_route("/page/events/{event}", workers.page),
         ],
         exception_handlers=dict.fromkeys((HTTPException, TrackerError, Exception), _as_json),
     )
+
+
+async def _here(answer: Callable[..., object], **arguments: Any) -> bytes:
+    return await run_in_threadpool(lambda: to_json(answer(**arguments)))
+
+
+def _json(body: bytes, status: int = 200) -> Response:
+    return Response(body, status, _HEADERS, "application/json")
+
+
+def _refuse_other_parameters(request: Request, parameters: Collection[str]) -> None:
+    if unknown := request.query_params.keys() - parameters:
+        raise HTTPException(
+            400, f"no parameter {min(unknown)!r}; this takes {', '.join(parameters) or 'none'}"
+        )
 
 
 def _parameter(name: str, value: str) -> datetime | bool | str:
@@ -113,32 +142,6 @@ def _parameter(name: str, value: str) -> datetime | bool | str:
         # A query string reads the plus of an offset as a space.
         return parse_time(re.sub(r"(?<=:\d\d) (?=\d\d(:?\d\d)?$)", "+", value))
     return value not in ("0", "false") if name == "all" else value
-
-
-async def _changes(feed: ChangeFeed, last_id: int, stopping: Callable[[], bool]) -> AsyncIterator[str]:
-    idle = 0
-    yield "retry: 1000\n\n"
-    while not stopping():
-        try:
-            numbered = await run_in_threadpool(_next_changes, feed, last_id)
-        except StorageError:
-            return  # the client reconnects, and is then told why
-        for last_id, change in numbered:
-            yield f"id: {last_id}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
-        idle = 0 if numbered else idle + 1
-        if idle and idle % _POLLS_TO_KEEP_ALIVE == 0:
-            yield ": still here\n\n"
-        await asyncio.sleep(_POLL_SECONDS)
-
-
-def _next_changes(feed: ChangeFeed, last_id: int) -> list[tuple[int, HistoryEntry]]:
-    now = datetime.now(UTC)
-    if updates := feed.updates(now):
-        numbered = (each for u in updates for each in enumerate(u.changes, u.position * _IDS_A_BULLETIN + 1))
-        return [(change_id, change) for change_id, change in numbered if change_id > last_id]
-    changes = [c for due in feed.due(now) for c in (due.changes if isinstance(due, ClockUpdate) else [due])]
-    first_id = max(last_id + 1, feed.position * _IDS_A_BULLETIN + _FIRST_OF_THE_CLOCK)
-    return list(enumerate(changes, first_id))
 
 
 def _as_json(request: Request, error: Exception) -> Response:

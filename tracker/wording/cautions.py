@@ -16,7 +16,7 @@ from tracker.wording.language import Language
 def cautions(state: EventState | NationalState, t: Language) -> list[str]:
     said = []
     for doubt in _distinct(state.doubts):
-        words = _doubt(doubt, state, t)
+        words = _doubt(doubt, t)
         named = isinstance(state, NationalState) and doubt.event
         said.append(t("{caution} Event {event}.", caution=words, event=doubt.event) if named else words)
     if state.updated_at is None and not said:
@@ -29,10 +29,14 @@ def cautions(state: EventState | NationalState, t: Language) -> list[str]:
     return said
 
 
+def doubt_lines(doubts: Sequence[Doubt], t: Language) -> list[str]:
+    return [_doubt(doubt, t) for doubt in _distinct(doubts)]
+
+
 def gauge_cautions(state: EventState, t: Language) -> list[str]:
     """Those that bear on a list of stations."""
     types = (DoubtType.INFORMATION_MISSED, DoubtType.AHEAD_OF_CLOCK)
-    return [_doubt(doubt, state, t) for doubt in state.doubts if doubt.type in types]
+    return [_doubt(doubt, t) for doubt in state.doubts if doubt.type in types]
 
 
 def cautions_since(then: EventState, now: EventState, t: Language) -> list[str]:
@@ -40,9 +44,7 @@ def cautions_since(then: EventState, now: EventState, t: Language) -> list[str]:
     held = {doubt.type for doubt in then.doubts}
     new = [doubt for doubt in now.doubts if doubt.type not in held]
     return [
-        _doubt(doubt, now, t)
-        if now.as_of < then.as_of
-        else t("Since then. {caution}", caution=_doubt(doubt, now, t))
+        _doubt(doubt, t) if now.as_of < then.as_of else t("Since then. {caution}", caution=_doubt(doubt, t))
         for doubt in new
     ]
 
@@ -59,7 +61,7 @@ def _distinct(doubts: Sequence[Doubt]) -> list[Doubt]:
     return [doubt for doubt in doubts if not is_repeat(doubt)]
 
 
-def _doubt(doubt: Doubt, state: EventState | NationalState, t: Language) -> str:
+def _doubt(doubt: Doubt, t: Language) -> str:
     since, until = t.clock(doubt.since), t.clock(doubt.until)
     match doubt.type:
         case DoubtType.WARNING_MISSED:

@@ -9,8 +9,8 @@ from typing import Protocol, TypeVar
 
 from tracker.domain.entities import Station
 from tracker.domain.history import HistoryEntry
-from tracker.domain.state import EventState, StationState, ZoneState
-from tracker.domain.values import Level, Phase, size
+from tracker.domain.state import EventState, EventSummary, StationState, ZoneState
+from tracker.domain.values import Level, Mode, Phase, size
 
 
 class _Peaked(Protocol):
@@ -70,6 +70,10 @@ def is_notable_zone(zone: ZoneState) -> bool:
 def was_affected(zone: ZoneState) -> bool:
     """The coast that an event is about."""
     return zone.known_peak.in_force or bool(zone.missing_stations)
+
+
+def is_running_drill(event: EventSummary) -> bool:
+    return event.mode is not Mode.ACTUAL and event.level.in_force and not event.stale
 
 
 def is_flagged(station: Station) -> bool:

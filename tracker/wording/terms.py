@@ -30,6 +30,11 @@ TERMS: dict[str, dict[str, Phrase | None]] = {
         "warning_not_seen": Phrase("phase", "Warning not seen"),
         "guidance": Phrase("phase", "Guidance"),
     },
+    "delivery": {
+        "waiting": Phrase("delivery", "waiting"),
+        "delivered": Phrase("delivery", "delivered"),
+        "failed": Phrase("delivery", "failed"),
+    },
     "mode": {"actual": None, "drill": Phrase("mode", "DRILL"), "test": Phrase("mode", "TEST")},
     "kind": {
         "warning": Phrase("kind", "Warning bulletin"),

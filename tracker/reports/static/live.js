@@ -1,6 +1,6 @@
 // The live page asks its server every second what has changed, and says so when it gets no answer.
 
-const live = { overview: null, lost: false, heardAt: null, loaded: null, problem: null };
+const live = { overview: null, lost: false, heardAt: null, loaded: null, problem: null, asking: false, again: false, loading: null };
 
 const wantedEvent = () => decodeURIComponent(location.hash.slice(1));
 
@@ -12,14 +12,21 @@ async function ask(path) {
 }
 
 async function poll() {
+  live.again = live.asking;
+  if (live.asking) return;
+  live.asking = true;
   try {
     live.overview = await ask("page/overview");
     Object.assign(live, { lost: false, heardAt: Date.now() / 1000 });
-    await load();
+    heedAlarms();
+    // Not awaited: a long event's page must not hold up the next warning.
+    load().catch((error) => (live.problem = error.status ? error.message : lostServer()));
   } catch (error) {
     live.lost = true;
   }
+  live.asking = false;
   drawLive();
+  if (live.again) poll();
 }
 
 async function load() {
@@ -27,14 +34,19 @@ async function load() {
   const name = wantedEvent();
   const listed = events.find(({ event }) => event === name);
   const version = JSON.stringify(name ? [name, position, listed?.version] : [nation, phrases[nation.when]]);
-  if (version === live.loaded) return;
+  if (version === live.loaded || (name && live.loading === name)) return;
   let content = { phrases, frames: [nation] };
-  live.problem = null;
   try {
-    if (name) content = await ask(`page/events/${encodeURIComponent(name)}`);
+    if (name) {
+      live.loading = name;
+      content = await ask(`page/events/${encodeURIComponent(name)}`);
+    }
+    live.problem = null;
   } catch (error) {
     if (error.status !== 404) throw error;
     live.problem = error.message;
+  } finally {
+    if (live.loading === name) live.loading = null;
   }
   if (name !== wantedEvent()) return;
   live.loaded = version;
@@ -54,6 +66,7 @@ function drawLive() {
   if (byId("trouble").textContent !== words) put(byId("trouble"), words);
   byId("trouble").hidden = !words;
   if (!overview) return;
+  drawAlarms();
   put(byId("subtitle"), [view.content?.event ?? phrase(overview.age, overview), phrase(overview.sources, overview)].join(" · "));
   const choices = [["", t("Japan now")], ...overview.events.map(({ event, label }) => [event, phrase(label, overview)])];
   const select = byId("events");
@@ -68,7 +81,8 @@ function drawLive() {
 
 function goLive() {
   const select = byId("events");
-  select.hidden = false;
+  select.hidden = byId("sound").hidden = false;
+  byId("sound").addEventListener("click", toggleAlarm);
   select.addEventListener("change", () => {
     location.hash = select.value;
     select.blur();

@@ -1,15 +1,21 @@
 """Reads an Atom feed for the telegrams that we track."""
 
+import html
+import re
 from contextlib import suppress
+from functools import reduce
 from urllib.parse import urljoin
 
 from lxml import etree
+from lxml.etree import _Element as Element
 
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import iso, parse_time
 from tracker.formats.reader import is_tracked_title
 
 _PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
+_XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
+_RELATIONS = "http://www.iana.org/assignments/relation/"
 
 
 def tracked_entries(data: bytes, base_url: str) -> list[tuple[str, str]]:
@@ -22,18 +28,44 @@ def tracked_entries(data: bytes, base_url: str) -> list[tuple[str, str]]:
         raise TrackerError("it is not an Atom feed")
     entries = []
     for entry in root.iterfind("{*}entry"):
-        if not is_tracked_title(entry.findtext("{*}title") or ""):
-            continue
-        links = (
-            link.get("href")
-            for link in entry.iterfind("{*}link")
-            if link.get("rel", "alternate") == "alternate"
-        )
-        link, updated = (next(links, None) or entry.findtext("{*}id") or "").strip(), ""
-        with suppress(TrackerError):
-            updated = iso(parse_time(entry.findtext("{*}updated") or ""))
-        with suppress(ValueError):  # a link that is no URL stays as it is, and is refused when it is tried
-            link = urljoin(base_url, link) if link else link
-        if link:
+        if is_tracked_title(_title(entry)) and (link := _link(entry, base_url)):
+            updated = ""
+            with suppress(TrackerError):
+                updated = iso(parse_time((entry.findtext("{*}updated") or "").strip()))
             entries.append((link, updated))
     return entries[::-1]
+
+
+def _title(entry: Element) -> str:
+    title = entry.find("{*}title")
+    if title is None:
+        return ""
+    text = str(title.xpath("string()"))
+    return (html.unescape(re.sub(r"<[^<>]*>", "", text)) if title.get("type") == "html" else text).strip()
+
+
+def _link(entry: Element, base_url: str) -> str:
+    """Of several, the one that says that it is XML, or else says nothing."""
+    links = [
+        (link, link.get("href", ""))
+        for relation in ("alternate", "enclosure")
+        for link in entry.iterfind("{*}link[@href]")
+        if link.get("rel", "alternate").removeprefix(_RELATIONS) == relation
+    ]
+    links += [(content, content.get("src", "")) for content in entry.iterfind("{*}content[@src]")]
+    element, url = min(
+        links,
+        key=lambda pair: _unlikeliness(pair[0].get("type")),
+        default=(entry, entry.findtext("{*}id") or ""),
+    )
+    url = url.strip()
+    bases = [each.get(_XML_BASE, "") for each in (element, *element.iterancestors())]
+    with suppress(ValueError):  # a link that is no URL stays as it is, and is refused when it is tried
+        return url and reduce(urljoin, [base_url, *reversed(bases), url])
+    return url
+
+
+def _unlikeliness(media_type: str | None) -> int:
+    if media_type is None:
+        return 1
+    return 0 if "xml" in media_type and "html" not in media_type else 2

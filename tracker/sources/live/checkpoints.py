@@ -1,6 +1,6 @@
 """What a follower remembers across restarts. These tables are not projections, and a rebuild leaves them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from sqlite_utils import Database
@@ -12,13 +12,26 @@ _TABLES: dict[str, tuple[str, dict[str, type]]] = {
 
 
 class FeedCheckpoints:
-    def __init__(self, db: Database) -> None:
-        self._db = db
-        db.execute("BEGIN IMMEDIATE")
-        for name, (key, columns) in _TABLES.items():
-            db.table(name).create(columns, pk=key, if_not_exists=True)
-        db.table("followed_files").create_index(["feed", "done"], if_not_exists=True)
-        db.commit()
+    def __init__(self, database: Callable[[], Database]) -> None:
+        """The database is asked for each time, because its file can be replaced."""
+        self._database = database
+        self._prepared: Database | None = None
+
+    @property
+    def _db(self) -> Database:
+        db = self._database()
+        if db is not self._prepared:
+            db.execute("BEGIN IMMEDIATE")
+            try:
+                for name, (key, columns) in _TABLES.items():
+                    db.table(name).create(columns, pk=key, if_not_exists=True)
+                db.table("followed_files").create_index(["feed", "done"], if_not_exists=True)
+                db.commit()
+            except BaseException:
+                db.rollback()
+                raise
+            self._prepared = db
+        return db
 
     def feed(self, url: str) -> dict[str, Any]:
         return next(self._db.query("SELECT * FROM followed_feeds WHERE url = ?", [url]), {})
@@ -40,3 +53,7 @@ class FeedCheckpoints:
 
     def note_done(self, url: str) -> None:
         self._db.execute("UPDATE followed_files SET done = 1 WHERE url = ?", [url])
+
+    def redo(self, feed: str, newest: int) -> None:
+        files = "SELECT url FROM followed_files WHERE feed = ? ORDER BY updated DESC LIMIT ?"
+        self._db.execute(f"UPDATE followed_files SET done = 0 WHERE url IN ({files})", [feed, newest])

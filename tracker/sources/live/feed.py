@@ -24,6 +24,10 @@ _OUTAGE_SECONDS = 9 * 60
 _LONG_FEED_PATIENCE_SECONDS = 2 * 3600
 _RETRY_SECONDS_A_PASS = 10
 _MAX_ATTEMPTS = 30
+_FILES_TO_REDO = 200
+# About an hour and a half. After that, later bulletins show the gap if there is one.
+_ATTEMPTS_IN_DOUBT = 10
+_OF_AN_EARTHQUAKE = "_VXSE"
 
 
 @define
@@ -36,9 +40,13 @@ class _BackOff:
         self.failures += 1
 
 
+def _pause(error: TrackerError) -> float:
+    return error.pause if isinstance(error, FetchError) else 0
+
+
 class Feed:
     def __init__(self, url: str, checkpoints: FeedCheckpoints, interval: float | None) -> None:
-        self.name = without_secrets(url)
+        self.name = self.key = without_secrets(url)
         self._url = url
         self._long_url = re.sub(r"/eqvol\.xml(?=\?|$)", "/eqvol_l.xml", url)
         self._checkpoints = checkpoints
@@ -50,6 +58,7 @@ class Feed:
         self._last_good: float | None = None
         self._backfill_since: float | None = None
         self._backfilled = False
+        self._long_feed_not_before = 0.0
 
     def one_pass(self, record: Record) -> PollResult:
         result = PollResult()
@@ -63,6 +72,8 @@ class Feed:
         self._feed, self._last_good = _BackOff(), time.time()
         self._backfill(result)
         self._download(record, result)
+        lacking = (url for url, tries in self._files.items() if tries.failures <= _ATTEMPTS_IN_DOUBT)
+        result.is_whole = all(_OF_AN_EARTHQUAKE in url for url in lacking)
         return result
 
     def seconds_to_next_pass(self) -> float:
@@ -72,6 +83,11 @@ class Feed:
         retries = [max(file.until - now, self._first_back_off()) for file in self._files.values()]
         return min([self.interval, *retries])
 
+    def start_again(self) -> None:
+        """The database is another, and may lack what was downloaded last."""
+        self._last_good = None
+        self._checkpoints.redo(self.name, _FILES_TO_REDO)
+
     def close(self) -> None:
         self._origin.close()
 
@@ -79,8 +95,7 @@ class Feed:
         return min(self.interval, _FIRST_BACK_OFF)
 
     def _back_off(self, error: TrackerError) -> None:
-        pause = error.pause if isinstance(error, FetchError) else 0
-        self._feed.fail(self._first_back_off(), _LONGEST_FEED_BACK_OFF, pause)
+        self._feed.fail(self._first_back_off(), _LONGEST_FEED_BACK_OFF, _pause(error))
 
     def _read_feed(self, url: str) -> bool:
         """Note its entries in the checkpoints, and say whether it has changed."""
@@ -106,12 +121,15 @@ class Feed:
         """The long feed is updated hourly, so it is read at once and again after its next update."""
         if self._backfill_since is None or self._long_url == self._url:
             return
+        if time.monotonic() < self._long_feed_not_before:
+            return
         try:
             changed = self._read_feed(self._long_url)
         except TrackerError as error:
             if isinstance(error, FetchError) and error.status == 404 and self._url != JMA_FEED:
                 self._backfill_since = None  # this server has no long feed
             else:
+                self._long_feed_not_before = time.monotonic() + _pause(error)
                 result.problems.append(f"the long feed of {self.name}: {error}")
             return
         if self._backfilled and (changed or time.time() - self._backfill_since > _LONG_FEED_PATIENCE_SECONDS):

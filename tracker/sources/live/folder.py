@@ -1,5 +1,6 @@
 """Follows a folder that bulletins are dropped into."""
 
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,19 +9,22 @@ from tracker.sources.found import Manifest, Rejection
 from tracker.sources.live.source import PollResult, Record
 
 _TEMPORARY_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".crdownload", ".download", "~")
+_USUAL_INTERVAL, _USUAL_PATIENCE = 0.25, 1.0
 
 
 class Folder:
     """`patient`: a damaged file may be half written, so it is reported only if it stays as it is."""
 
-    def __init__(self, path: Path, database: Path | None, interval: float, *, patient: bool) -> None:
-        self.name = readable_name(path)
-        self.interval = interval
+    def __init__(self, path: Path, database: Path | None, interval: float | None, *, patient: bool) -> None:
+        self.name, self.key = readable_name(path), readable_name(path.resolve())
+        self.interval = interval or _USUAL_INTERVAL
+        self._patience = 0 if interval else _USUAL_PATIENCE
         self._path = path
         self._database = database
         self._patient = patient
         self._read: dict[Path, tuple[int, int]] = {}
-        self._doubts: list[Rejection] = []
+        # Each with when it was found.
+        self._doubts: dict[Rejection, float] = {}
 
     def one_pass(self, record: Record) -> PollResult:
         if not self._path.is_dir():
@@ -41,13 +45,20 @@ class Folder:
         # A followed bulletin is received when it appears, whatever a scenario.toml beside it says.
         rejected = list(record(found for found in finds if not isinstance(found, Manifest)))
         unchanged = {readable_name(path) for path in present.keys() - changed}
-        settled = [doubt for doubt in self._doubts if not unchanged.isdisjoint(_containers(doubt.source))]
-        self._read, self._doubts = present, rejected if self._patient else []
+        now = time.monotonic()
+        held = {d: at for d, at in self._doubts.items() if not unchanged.isdisjoint(_containers(d.source))}
+        settled = [doubt for doubt, at in held.items() if now - at >= self._patience]
+        waiting = {doubt: at for doubt, at in held.items() if doubt not in settled}
+        self._read, self._doubts = present, waiting | dict.fromkeys(rejected if self._patient else (), now)
         problems = [*unlisted, *(settled if self._patient else rejected)]
         return PollResult(True, [f"{problem.source}: {problem.reason}" for problem in problems])
 
     def seconds_to_next_pass(self) -> float:
         return self.interval
+
+    def start_again(self) -> None:
+        """The database is another, and may lack what was read."""
+        self._read = {}
 
     def close(self) -> None:
         """There is nothing to release."""

@@ -1,15 +1,16 @@
 """Downloads from one origin, with a cap on each response's size and time."""
 
 import asyncio
-import ipaddress
 import re
 from collections.abc import Mapping
-from importlib.metadata import version
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 
 import httpx
 from attrs import frozen
 
 from tracker.domain.errors import TrackerError
+from tracker.sources.live.http_client import client_for
 
 MAX_RESPONSE_BYTES = 16 * 1024**2
 MAX_RESPONSE_SECONDS = 15.0
@@ -38,31 +39,23 @@ class Response:
 class Origin:
     def __init__(self, url: str) -> None:
         self._origin = origin_of(url)
-        feed = httpx.URL(url)
         # An event loop is what lets one deadline cover a whole exchange, however slowly it trickles.
         self._runner = asyncio.Runner()
-        self._client = httpx.AsyncClient(
-            headers={
-                "User-Agent": f"tsunami-tracker/{version('tsunami-tracker')}",
-                "Accept-Encoding": "gzip",
-            },
-            auth=(feed.username, feed.password) if feed.userinfo else None,
-            timeout=None,
-            trust_env=not is_loopback(self._origin[1]),  # a proxy cannot reach this machine's loopback
-        )
+        self._client = client_for(url)
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> Response:
         try:
             return self._runner.run(asyncio.wait_for(self._get(url, headers or {}), MAX_RESPONSE_SECONDS))
         except TimeoutError:
             raise FetchError(f"no whole answer within {MAX_RESPONSE_SECONDS:g} seconds") from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+        except FetchError:
+            raise
+        except Exception as error:  # httpx lets those of TLS, SOCKS and its event loop through as they are
             raise FetchError(str(error) or type(error).__name__) from None
 
     async def _get(self, url: str, headers: Mapping[str, str]) -> Response:
         for _ in range(_MAX_REDIRECTS + 1):
-            if origin_of(url) != self._origin:
-                raise FetchError(f"not followed: {url[:200]} is not on the feed's own origin", final=True)
+            url = self._allowed(url)
             async with self._client.stream("GET", url, headers=headers) as response:
                 if response.next_request:
                     url = str(response.next_request.url)
@@ -73,6 +66,15 @@ class Origin:
                 else:
                     return Response(without_secrets(url), await _body(response), response.headers)
         raise FetchError("too many redirects")
+
+    def _allowed(self, url: str) -> str:
+        """On the feed's own host it may go up from http to https, and is never let down."""
+        (scheme, host, port), (own_scheme, own_host, own_port) = origin_of(url), self._origin
+        if (scheme, host, port) == self._origin or (own_scheme, scheme, host) == ("http", "https", own_host):
+            return url
+        if (own_scheme, scheme, host) == ("https", "http", own_host):
+            return str(httpx.URL(url).copy_with(scheme="https", port=own_port))
+        raise FetchError(f"not followed: {url[:200]} is not on the feed's own origin", final=True)
 
     def close(self) -> None:
         self._runner.run(self._client.aclose())
@@ -91,9 +93,18 @@ async def _body(response: httpx.Response) -> bytes:
 
 
 def _refusal(response: httpx.Response) -> FetchError:
-    status, asked = response.status_code, response.headers.get("Retry-After", "")
-    pause = min(int(asked), _LONGEST_PAUSE) if re.fullmatch(r"[0-9]{1,9}", asked) else 0
-    return FetchError(f"HTTP {status}", status=status, pause=pause)
+    status, pause = response.status_code, _seconds(response.headers.get("Retry-After", ""))
+    return FetchError(f"HTTP {status}", status=status, pause=min(max(pause, 0), _LONGEST_PAUSE))
+
+
+def _seconds(retry_after: str) -> float:
+    if re.fullmatch(r"[0-9]{1,9}", retry_after):
+        return int(retry_after)
+    try:
+        moment = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 
 def origin_of(url: str) -> tuple[str, str, int | None]:
@@ -107,10 +118,3 @@ def origin_of(url: str) -> tuple[str, str, int | None]:
 def without_secrets(url: str) -> str:
     """A feed's URL as it may be stored and shown: relays put keys in the user part or the query."""
     return str(httpx.URL(url).copy_with(userinfo=b"", query=None))
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"

@@ -16,13 +16,18 @@ class PollResult:
     # Whether the source itself answered. Single files may have failed all the same.
     reached: bool = True
     problems: list[str] = Factory(list)
+    # False while it lists a tsunami bulletin that we cannot get. Such a poll is not a good one.
+    is_whole: bool = True
 
 
 class LiveSource(Protocol):
     name: str
+    # The same however the name was typed.
+    key: str
     # The usual seconds between passes.
     interval: float
 
     def one_pass(self, record: Record) -> PollResult: ...
     def seconds_to_next_pass(self) -> float: ...
+    def start_again(self) -> None: ...
     def close(self) -> None: ...

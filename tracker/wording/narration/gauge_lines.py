@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 from tracker.domain.entities import Zone
 from tracker.domain.history import HistoryEntry
-from tracker.domain.present import present
-from tracker.domain.values import Height, Level, Missing, Phase, Qualifier, size
-from tracker.domain.worsening import is_taller, is_unforeseen
-from tracker.places.forecast_zones import ZONES
+from tracker.domain.values import Height, Level, Missing, Qualifier, size
+from tracker.domain.worsening import forecast_for, is_taller, is_unforeseen
 from tracker.wording.change_phrases import flagged_height, label_of, word_change
 from tracker.wording.flags import IMPORTANT
 from tracker.wording.narration.account import Account, Line
@@ -111,21 +109,20 @@ def observations(account: Account) -> Iterator[Line]:
 
 
 def _forecast(change: HistoryEntry, account: Account) -> Zone | None:
-    """The highest since the wave, so that one which is reported after a step down is no surprise."""
-    situation, is_estimate = account.occasion.after, change.type == "estimate_changed"
-    code = change.subject if is_estimate else change.zone
-    if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
-        return None
-    wave_at = change.after.height_at if is_estimate else change.observed_at
-    zones = present(situation, min(wave_at or change.sent_at, change.sent_at)).zones
-    return zones.get(code, Zone(code, code) if code in ZONES else None)
+    code, wave_at = change.zone, change.observed_at
+    if change.type == "estimate_changed":
+        code, wave_at = change.subject, change.after.height_at
+    return forecast_for(account.occasion.after, code, min(wave_at or change.sent_at, change.sent_at))
 
 
 def _expected(change: HistoryEntry, account: Account) -> str:
     zone = _forecast(change, account)
-    if zone and zone.level is Level.NONE:
-        return account.t("nothing forecast")
-    return account.t("forecast {height}", height=account.t.height(zone.height if zone else None))
+    t = account.t
+    if zone is None or zone.level is Level.NONE:
+        return t("nothing forecast")
+    if size(zone.height)[0] <= 0:
+        return t.term("level within a sentence", zone.level)
+    return t("forecast {height}", height=t.height(zone.height))
 
 
 def _heights(changes: list[HistoryEntry], account: Account) -> str:

@@ -1,0 +1,58 @@
+"""One message to a person, as programs get it."""
+
+from datetime import datetime
+from enum import StrEnum, auto
+
+from attrs import frozen
+
+from tracker.domain.doubts import Doubt
+from tracker.domain.entities import Estimate
+from tracker.domain.plain import Plain
+from tracker.domain.state import StationState
+from tracker.domain.values import Arrival, Height, Level, Mode
+
+
+class AlertType(StrEnum):
+    """The most severe first."""
+
+    RAISED = auto()
+    WORSENED = auto()
+    GAUGE = auto()
+    DOUBT = auto()
+    LOWERED = auto()
+    ENDED = auto()
+    MISSED = auto()
+    TEST = auto()
+
+
+class Reason(StrEnum):
+    LIFTED = auto()
+    EXPIRED = auto()
+    RETRACTED = auto()
+
+
+@frozen
+class AlertZone(Plain):
+    code: str
+    name: str
+    before: Level
+    after: Level
+    height: Height | None
+    arrival: Arrival | None
+
+
+@frozen(kw_only=True)
+class Alert(Plain):
+    id: str
+    watch: str
+    type: AlertType
+    mode: Mode
+    at: datetime
+    events: tuple[str, ...] = ()
+    level: Level
+    reason: Reason | None = None
+    zones: tuple[AlertZone, ...] = ()
+    stations: tuple[StationState, ...] = ()
+    estimates: tuple[Estimate, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    text: str

@@ -1,0 +1,146 @@
+"""The present on a watched coast, read from the database."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
+from functools import cached_property
+
+from attrs import evolve, frozen
+
+from projections import events
+from projections.bulletins import BulletinEntry
+from tracker.domain.bulletin import Kind
+from tracker.domain.doubts import CLOCK_TOLERANCE, Doubt
+from tracker.domain.entities import Estimate
+from tracker.domain.state import EventState, StationState
+from tracker.domain.times import DAY, iso
+from tracker.domain.values import Height, Level, Mode
+from tracker.domain.worsening import forecast_for, is_unforeseen
+from tracker.queries.overview import national_view
+from tracker.queries.timeline import Timeline
+from tracker.queries.when import When
+from tracker.storage.store import Store
+
+_EVENTS = """mode = :mode AND format != 'nwpta' AND phase != 'no_warning'
+    AND (updated_at >= :since OR event IN (SELECT event FROM event_ids WHERE name IN ({names})))"""
+
+
+@frozen
+class Scope:
+    """No zones means all of them."""
+
+    zones: tuple[str, ...]
+    level: Level
+
+    def covers(self, code: str | None) -> bool:
+        return code is not None and (not self.zones or code in self.zones)
+
+    def counts(self, level: Level) -> bool:
+        return level is Level.UNKNOWN or level.rank >= self.level.rank
+
+
+@frozen
+class Rise:
+    """A bulletin brought a zone to a level that counts."""
+
+    code: str
+    level: Level
+
+
+@frozen
+class CoastEvent:
+    # Its zones, stations and estimates are the coast's. Offshore stations are no zone's, and stay.
+    state: EventState
+    # With those that it had before it was joined to another.
+    names: frozenset[str]
+    rises: Sequence[Rise]
+    above_forecast: Sequence[StationState | Estimate]
+    # Its last word is dated ahead, and levels reached us after it. So its step downs cannot be trusted.
+    is_misdated: bool
+
+
+@frozen
+class Coast:
+    mode: Mode
+    now: datetime
+    events: Sequence[CoastEvent]
+    # The country's. They are any coast's, since we cannot say which they concern.
+    doubts: Sequence[Doubt]
+
+    def named(self, name: str) -> CoastEvent | None:
+        return next((event for event in self.events if name in event.names), None)
+
+
+class _Fresh(Timeline):
+    """Without the bulletins that were over a day old when they were recorded: an archive alerts nobody."""
+
+    @cached_property
+    def bulletins(self) -> list[BulletinEntry]:
+        every = Timeline(self._store, self.row, self.when).bulletins
+        return [each for each in every if each.received_at - each.sent_at <= DAY]
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.bulletins) == self.row.bulletin_count
+
+
+def read_coast(
+    store: Store, scope: Scope, mode: Mode, now: datetime, since: datetime, told_of: Collection[str]
+) -> Coast:
+    """It has the events with a bulletin after `since`, and those that were `told_of`."""
+    when, names = When(now), {f"name{number}": name for number, name in enumerate(told_of)}
+    where = _EVENTS.format(names=", ".join(f":{each}" for each in names))
+    with store.reading() as db:
+        rows = events.select(db, where, {"mode": mode, "since": iso(since), **names})
+        timelines = [timeline for row in rows if (timeline := _Fresh(store, row, when)).bulletins]
+        found = [_coast_event(store, timeline, scope, since) for timeline in timelines]
+        doubts = national_view(store, when).current().doubts if mode is Mode.ACTUAL else ()
+    return Coast(mode, now, found, doubts)
+
+
+def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> CoastEvent:
+    whole = timeline.state()
+    state = evolve(
+        whole,
+        zones=tuple(zone for zone in whole.zones if scope.covers(zone.code)),
+        stations=tuple(each for each in whole.stations if each.offshore or scope.covers(each.zone)),
+        estimates=tuple(each for each in whole.estimates if scope.covers(each.code)),
+    )
+    names = store.db.execute("SELECT name FROM event_ids WHERE event = ?", [state.event])
+    return CoastEvent(
+        state=state,
+        names=frozenset({state.event, *(name for (name,) in names)}),
+        rises=list(_rises(store, timeline, scope, since)),
+        above_forecast=list(_above_forecast(timeline, state)),
+        is_misdated=_is_misdated(store, timeline.bulletins),
+    )
+
+
+def _rises(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> Iterator[Rise]:
+    counted = {bulletin.id for bulletin in timeline.bulletins}
+    sql = """SELECT bulletin, zone, before, after FROM changes
+        WHERE event = ? AND type = 'zone_level_changed' AND sent_at >= ?"""
+    for bulletin, code, before, after in store.db.execute(sql, [timeline.row.event, iso(since)]):
+        is_a_rise = Level(after).rank > Level(before).rank and scope.counts(Level(after))
+        if is_a_rise and bulletin in counted and scope.covers(code):
+            yield Rise(code, Level(after))
+
+
+def _above_forecast(timeline: Timeline, state: EventState) -> Iterator[StationState | Estimate]:
+    def is_above(code: str | None, height: Height | None, at: datetime | None) -> bool:
+        wave_at = min(at or state.as_of, state.updated_at or state.as_of)
+        return height is not None and is_unforeseen(height, forecast_for(timeline.situation, code, wave_at))
+
+    yield from (each for each in state.stations if is_above(each.zone, each.height, each.height_at))
+    yield from (each for each in state.estimates if is_above(each.code, each.height, each.height_at))
+
+
+def _is_misdated(store: Store, bulletins: Sequence[BulletinEntry]) -> bool:
+    giving_levels = [each for each in bulletins if each.kind in (Kind.WARNING, Kind.INFORMATION)]
+    if not giving_levels:
+        return False
+    *earlier, last = giving_levels
+    if last.sent_at - last.received_at <= CLOCK_TOLERANCE:
+        return False
+    sql = "SELECT id, received_at, received_microsecond FROM bulletins WHERE event = ?"
+    received = {id_: time for id_, *time in store.db.execute(sql, [last.event])}
+    return any(received[each.id] > received[last.id] for each in earlier)

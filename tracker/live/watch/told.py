@@ -1,0 +1,76 @@
+"""What a watch has told so far. It is stored as JSON, so a new field needs a default."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+import msgspec
+from attrs import evolve, field, frozen
+
+from tracker.domain.doubts import Doubt
+from tracker.domain.values import Arrival, Height, Level, Mode
+from tracker.live.watch.coast import Scope
+
+
+@frozen
+class Holding:
+    """What one event has for one zone."""
+
+    event: str
+    level: Level
+    height: Height | None = None
+    arrival: Arrival | None = None
+
+
+# By zone, the highest first.
+Holdings = Mapping[str, tuple[Holding, ...]]
+NOTHING = Holding("", Level.NONE)
+
+
+def top(holdings: Holdings, code: str) -> Holding:
+    return holdings[code][0] if code in holdings else NOTHING
+
+
+@frozen
+class Told:
+    """Of the events of one mode."""
+
+    # It has the levels below the watched one too.
+    holdings: dict[str, tuple[Holding, ...]] = field(factory=dict)
+    # When each of those events was last heard of.
+    updated_at: dict[str, datetime] = field(factory=dict)
+    # The zones that were raised and are not over yet. A step down is news only of those.
+    raised: frozenset[str] = frozenset()
+    awaits_an_end: bool = False
+    # The highest that each event has had in each zone. None until the coast has been looked at.
+    peaks: dict[str, dict[str, Level]] | None = None
+    # Events that went without an ending, and when each was last heard of. One may yet come.
+    lost: dict[str, datetime] = field(factory=dict)
+    waves: dict[str, Height] = field(factory=dict)
+    flags: frozenset[str] = frozenset()
+    doubts: dict[str, Doubt] = field(factory=dict)
+
+    def within(self, scope: Scope) -> "Told":
+        """For a watch that is given other zones or another level."""
+        raised = frozenset(filter(scope.covers, self.raised))
+        return evolve(
+            self,
+            holdings={code: held for code, held in self.holdings.items() if scope.covers(code)},
+            raised=raised,
+            awaits_an_end=bool(raised),
+            peaks=None,
+        )
+
+
+@frozen
+class Memory:
+    scope: Scope
+    # Rises that were sent before this are forgotten, and never looked at again.
+    since: datetime
+    told: dict[Mode, Told]
+
+    def to_json(self) -> str:
+        return msgspec.json.encode(self, order="deterministic").decode()
+
+    @classmethod
+    def from_json(cls, text: str) -> "Memory":
+        return msgspec.json.decode(text, type=cls)

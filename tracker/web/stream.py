@@ -1,0 +1,210 @@
+"""The server-sent events. One reader of the log serves every client."""
+
+import asyncio
+import json
+import threading
+import time
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from tracker.api import Application
+from tracker.domain.changes import ForecastExpired
+from tracker.domain.errors import StorageError
+from tracker.domain.history import HistoryEntry
+from tracker.domain.times import DAY
+from tracker.live.subscription import Subscription
+from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, News, changes_of, log_position
+
+_POLL_SECONDS = 0.05
+_KEEP_ALIVE_SECONDS = 15
+_STALLED_SECONDS = 5
+# A client that is this many bulletins behind is let go. It reconnects, and catches up from the log.
+_LONGEST_QUEUE = 2000
+# A change's id is its bulletin's position in the log times this, plus its own number.
+_IDS_A_BULLETIN = 1_000_000
+# What the clock changes is numbered from here, after the position that the log had reached.
+_FIRST_OF_THE_CLOCK = _IDS_A_BULLETIN // 2
+
+
+class _Message(NamedTuple):
+    id: int
+    zones: Collection[str | None]
+    data: bytes
+
+
+class _Batch(NamedTuple):
+    """The messages of one piece of news, encoded once for all clients."""
+
+    messages: Sequence[_Message]
+    whole: bytes
+
+    def for_client(self, zones: Collection[str], after: int = 0) -> bytes:
+        if not zones and not after:
+            return self.whole
+        wanted = (
+            m for m in self.messages if m.id > after and (not zones or any(z in m.zones for z in zones))
+        )
+        return b"".join(message.data for message in wanted)
+
+
+class _Encoder:
+    def __init__(self, tracker: Application, last_id: int) -> None:
+        self._tracker = tracker
+        self.last_id = last_id
+
+    def batch(self, news: News, position: int) -> _Batch:
+        """`position` is where the log stood before this news."""
+        if isinstance(news, BulletinUpdate):
+            first = news.position * _IDS_A_BULLETIN + 1
+        else:
+            is_same_position = self.last_id // _IDS_A_BULLETIN == position
+            first = max(self.last_id if is_same_position else 0, _id_at(position)) + 1
+        messages = [self._message(id_, change) for id_, change in enumerate(changes_of(news), first)]
+        self.last_id = messages[-1].id if messages else self.last_id
+        return _Batch(messages, b"".join(message.data for message in messages))
+
+    def _message(self, id_: int, change: HistoryEntry) -> _Message:
+        zones: Collection[str | None] = (change.zone,)
+        if change.type == ForecastExpired.type:
+            zones = {zone.code for zone in self._tracker.state(change.event).zones}
+        data = f"id: {id_}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
+        return _Message(id_, zones, data.encode())
+
+
+def _id_at(position: int) -> int:
+    return position * _IDS_A_BULLETIN + _FIRST_OF_THE_CLOCK
+
+
+class Broadcast:
+    def __init__(self, tracker: Application) -> None:
+        self._tracker = tracker
+        self._catching_up = asyncio.Semaphore(1)
+        self._queues: set[asyncio.Queue[_Batch | None]] = set()
+        # All up to here is in the queues. It and they belong to the event loop.
+        self._position = 0
+        self._heard_at = time.monotonic()
+        self._failure: str | None = None
+        self._is_stopped = False
+
+    @property
+    def clients(self) -> int:
+        return len(self._queues)
+
+    @property
+    def failure(self) -> str | None:
+        """Why the log cannot be read just now. Asking never waits for it."""
+        if self._failure is None and time.monotonic() - self._heard_at > _STALLED_SECONDS:
+            name = "the PostgreSQL log" if self._tracker.store.log_url else "the database"
+            return f"{name} has not answered for {time.monotonic() - self._heard_at:.0f} seconds"
+        return self._failure
+
+    def start(self, warn: Callable[[str], None]) -> None:
+        reader, self._for_catching_up = self._tracker.another(), self._tracker.another()
+        subscription = Subscription(reader.store, None)
+        self._position = subscription.reached.position
+        arguments = reader, subscription, asyncio.get_running_loop(), warn
+        threading.Thread(target=self._read, args=arguments, daemon=True).start()
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        for queue in self._queues:
+            queue.put_nowait(None)
+
+    def _read(
+        self,
+        reader: Application,
+        subscription: Subscription,
+        loop: asyncio.AbstractEventLoop,
+        warn: Callable[[str], None],
+    ) -> None:
+        encoder = _Encoder(reader, 0)
+
+        def publish(batch: _Batch | None, position: int) -> None:
+            self._heard_at = time.monotonic()
+            with suppress(RuntimeError):  # the server has stopped
+                loop.call_soon_threadsafe(self._publish, batch, position)
+
+        with reader:
+            while not self._is_stopped:
+                try:
+                    position = subscription.reached.position
+                    for news in subscription.news():
+                        batch = encoder.batch(news, position)
+                        position = news.last_position if isinstance(news, BulletinUpdate) else position
+                        publish(batch, position)
+                    publish(None, subscription.reached.position)
+                    self._failure = None
+                except Exception as error:  # whatever it is, the clients wait and lose nothing
+                    if str(error) != self._failure:
+                        warn(str(error))
+                    self._failure = str(error)
+                time.sleep(_POLL_SECONDS)
+
+    def _publish(self, batch: _Batch | None, position: int) -> None:
+        self._position = position
+        for queue in list(self._queues) if batch else ():
+            if queue.qsize() > _LONGEST_QUEUE:
+                self._queues.remove(queue)
+                queue.put_nowait(None)
+            else:
+                queue.put_nowait(batch)
+
+    async def messages(self, last_id: int | None, zones: Collection[str]) -> AsyncIterator[bytes]:
+        queue: asyncio.Queue[_Batch | None] = asyncio.Queue()
+        self._queues.add(queue)
+        position = self._position
+        try:
+            # With no space after the colon, for clients that take "id: " to be followed by a change.
+            yield f"retry: 1000\nid:{_id_at(position) if last_id is None else last_id}\n\n".encode()
+            if last_id is not None:
+                async for missed in self._missed(last_id, position, zones):
+                    yield missed
+            while not self._is_stopped:
+                try:
+                    async with asyncio.timeout(_KEEP_ALIVE_SECONDS):
+                        batch = await queue.get()
+                except TimeoutError:
+                    yield b": still here\n\n"
+                    continue
+                if batch is None:
+                    return
+                if data := batch.for_client(zones):
+                    yield data
+        except StorageError:
+            return  # the client reconnects with the id that it has
+        finally:
+            self._queues.discard(queue)
+
+    async def _missed(self, last_id: int, until: int, zones: Collection[str]) -> AsyncIterator[bytes]:
+        parts = self._read_missed(last_id, until, zones)
+        while True:
+            async with self._catching_up:
+                part = await asyncio.to_thread(next, parts, None)
+            if part is None:
+                return
+            if part:
+                yield part
+
+    def _read_missed(self, last_id: int, until: int, zones: Collection[str]) -> Iterator[bytes]:
+        position, number = divmod(last_id, _IDS_A_BULLETIN)
+        tracker, now = self._for_catching_up, datetime.now(UTC)
+        if position > log_position(tracker.store):  # the database has been restored since
+            with tracker.store.guard():
+                position, last_id = tracker.store.log.reader.before_received(now - DAY), 0
+        elif number < _FIRST_OF_THE_CLOCK:
+            position = max(position - 1, 0)  # its bulletin is read again, and what was sent is passed over
+        position = min(position, until)
+        feed, encoder = ChangeFeed(tracker.store, now, position), _Encoder(tracker, last_id)
+
+        def encoded(news: Iterable[News], position: int, after: int = 0) -> bytes:
+            return b"".join(encoder.batch(each, position).for_client(zones, after) for each in news)
+
+        while updates := feed.updates(now, until):
+            yield b"".join(
+                encoded(each.expired_before, each.position - 1, last_id)
+                + encoded([each], each.position, last_id)
+                for each in feed.with_earlier_expiries(updates, now)
+            )
+        yield encoded(feed.due(now), feed.position)
