@@ -1,0 +1,226 @@
+"""How alerts reach their destinations: real processes, and real servers on loopback."""
+
+import base64
+import email.policy
+import json
+import random
+import shlex
+import socket
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from aiosmtpd.controller import Controller
+from standardwebhooks import Webhook, WebhookVerificationError
+
+from tests.live.receiver import Receiver
+from tests.support import A, eventually, from_now, run, run_json, running, zones
+from tracker import Level, StorageError, Tracker
+from tracker.api import Application
+from tracker.live.watch import watcher
+from tracker.live.watch.coast import Scope
+from tracker.storage.outbox import Outcome
+from tracker.testing import Station, information, warning
+from tracker.wording.language import Language
+
+SECRET = "whsec_" + base64.b64encode(b"a secret of some length").decode()
+
+
+def record(seconds, level):
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warning(from_now(seconds - 600), zones(iwate=level), event_id=A))
+
+
+def stored_bytes():
+    return b"".join(path.read_bytes() for path in Path().glob("tsunami.db*"))
+
+
+def test_a_webhook_is_signed_and_its_token_is_never_shown_or_stored():
+    record(0, "warning")
+    with Receiver(500) as receiver:
+        env = {"TSUNAMI_TRACKER_WEBHOOK": receiver.url, "TSUNAMI_TRACKER_WEBHOOK_SECRET": SECRET}
+        runs = [run("watch", "home", "--once", env=env, status=status) for status in (1, 0, 0)]
+    first, second = receiver.requests
+    payload = Webhook(SECRET).verify(second.body, second.headers)
+    assert (payload["type"], payload["timestamp"]) == ("raised", payload["data"]["at"])
+    assert first.headers["webhook-id"] == second.headers["webhook-id"] == payload["data"]["id"]
+    with pytest.raises(WebhookVerificationError):
+        Webhook(SECRET).verify(second.body + b" ", second.headers)
+    assert [bool(done.stdout) for done in runs] == [True, False, False]
+    _, listed = run_json("alerts", "home")
+    assert (listed["status"], [each["result"] for each in listed["attempts"]]) == (
+        "delivered",
+        ["HTTP 500", "HTTP 200"],
+    )
+    said = [
+        *(done.stdout + done.stderr for done in runs),
+        run("alerts").stdout,
+        run("alerts", "--format", "csv").stdout,
+    ]
+    assert ("t0ken" in "".join(said), b"t0ken" in stored_bytes()) == (False, False)
+
+
+def test_three_refusals_fail_an_alert_and_the_next_goes_on_but_other_answers_never_do():
+    record(0, "advisory")
+    with Receiver(400, 429, 408, 302, 404, 410) as receiver:
+        for _ in range(5):
+            run("watch", "home", "--once", "--webhook", receiver.url, status=1)
+        record(99, "warning")
+        run("watch", "home", "--once", "--webhook", receiver.url, status=1)
+    assert ([a["level"] for a in receiver.alerts], {r.path for r in receiver.requests}) == (
+        ["warning"],
+        {"/hook/t0ken"},
+    )
+    assert [each["status"] for each in run_json("alerts") if "webhook" in each["destination"]] == [
+        "failed",
+        "delivered",
+    ]
+
+
+def test_each_destination_is_served_in_order_and_a_dead_one_holds_up_no_other():
+    record(0, "advisory")
+    with Receiver(*["hang"] * 9) as dead, Receiver(503, 503) as slow, Receiver() as well:
+        hooks = [word for each in (dead, slow, well) for word in ("--webhook", each.url)]
+        with running("watch", "home", *hooks):
+            eventually(lambda: well.alerts)
+            record(99, "warning")
+            eventually(lambda: len(well.alerts) == len(slow.alerts) == 2)
+    assert [alert["level"] for alert in slow.alerts] == ["advisory", "warning"]
+    assert (slow.alerts, dead.alerts) == (well.alerts, [])
+
+
+def test_killed_at_random_moments_it_loses_none_and_a_repeat_has_the_same_id():
+    chance, levels = random.Random(7), ["advisory", "warning", "major_warning", "warning", "advisory", "none"]
+    with Receiver(*(chance.choice([200, 500, "hang"]) for _ in range(10))) as receiver:
+        command = "watch", "home", "--webhook", receiver.url
+        for number, level in enumerate(levels):
+            record(number * 70, level)
+            with running(*command) as watching:
+                watching.stderr.readline()
+                time.sleep(chance.expovariate(15))
+            with running(*command) as watching:
+                eventually(lambda number=number: len(run_json("alerts")) == 2 * (number + 1))
+        receiver.statuses.clear()
+        run(*command, "--once")
+    once_each = {alert["id"]: alert for alert in receiver.alerts}
+    assert [alert["level"] for alert in once_each.values()] == levels
+    assert {request.body for request in receiver.requests} == {
+        r.body for r in receiver.requests if r.status == 200
+    }
+
+
+def test_a_test_reaches_mail_a_chat_and_a_command():
+    class Mailbox:
+        messages = []  # noqa: RUF012
+
+        async def handle_DATA(self, server, session, envelope):  # noqa: N802
+            self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    smtp = Controller(Mailbox(), "127.0.0.1", port, server_hostname="localhost")
+    smtp.start()
+    command = shlex.join([sys.executable, "-c", "open('got', 'wb').write(open(0, 'rb').read())"])
+    with Receiver() as chat:
+        mail = f"mailto://127.0.0.1:{port}?from=watch@example.com&to=duty@example.com"
+        targets = "--notify", mail, "--notify", f"json://{chat.address}/t0ken", "--run", command
+        done = run("watch", "home", "--test", "--lang", "ja", *targets)
+    smtp.stop()
+    (letter,), alert = Mailbox.messages, json.loads(Path("got").read_bytes())
+    assert (alert["type"], alert["text"]) == ("test", done.stdout.strip())
+    for words in (
+        letter["Subject"],
+        letter.get_body(("plain",)).get_content(),
+        json.loads(chat.requests[0].body)["message"],
+    ):
+        assert "試験" in words
+    assert b"t0ken" not in stored_bytes()
+
+
+def test_a_bulletins_text_is_no_markup_in_a_chat_and_a_chats_refusals_count():
+    gauge = Station("21001", "<!channel>@everyone[x](y)$(touch${IFS}hacked)", 9)
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(information(from_now(-5), zones(iwate="advisory"), [gauge], event_id=A))
+    with Receiver(403, 403, 403) as chat:
+        for _ in range(3):
+            run("watch", "home", "--once", "--notify", f"json://{chat.address}/", "--run", "cat", status=1)
+    sent = json.loads(chat.requests[0].body)["message"]
+    assert ("channel" in sent, set(sent) & set("<@["), Path("hacked").exists()) == (True, set(), False)
+    assert [each["status"] for each in run_json("alerts")] == ["delivered", "failed", "delivered"]
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [("--webhook", "ftp://t0ken"), ("--notify", "nosuch://t0ken"), ("--run", "nosuch t0ken")],
+)
+def test_a_wrong_destination_is_one_line_without_its_token(option, value):
+    complaint = run("watch", "home", "--test", option, value, status=1).stderr
+    assert (complaint.count("\n"), option in complaint, "t0ken" in complaint) == (1, True, False)
+
+
+def test_a_closed_terminal_ends_a_watch_only_if_it_is_the_only_destination():
+    record(0, "warning")
+    with running("watch", "alone") as watching:
+        watching.stdout.close()
+        assert watching.wait() == 141
+    assert "Tsunami warning" in run("watch", "alone", "--once").stdout
+    with Receiver() as receiver, running("watch", "home", "--webhook", receiver.url) as watching:
+        watching.stdout.close()
+        eventually(lambda: receiver.alerts)
+        record(99, "none")
+        assert eventually(lambda: receiver.alerts[1:])[0]["type"] == "ended"
+
+
+def test_an_older_copy_moved_under_a_running_watch_is_a_doubt():
+    Tracker("older.db").close()
+    record(0, "major_warning")
+    with running("watch", "home", "--format", "json") as watching:
+        assert json.loads(watching.stdout.readline())["type"] == "raised"
+        Path("older.db").replace("tsunami.db")
+        assert json.loads(watching.stdout.readline())["type"] == "doubt"
+        watching.terminate()
+        assert watching.wait() == 0
+
+
+def test_a_regenerated_database_keeps_what_was_told():
+    record(0, "warning")
+    run("watch", "home", "--once")
+    run("regenerate", "new.db")
+    Path("new.db").replace("tsunami.db")
+    assert run("watch", "home", "--once").stdout == ""
+    record(99, "none")
+    assert "Lifted" in run("watch", "home", "--once").stdout
+
+
+@pytest.mark.parametrize("fault", ["the log is away", "the file is deleted"])
+def test_a_watch_that_cannot_read_the_log_says_so_to_its_people(monkeypatch, fault):
+    def away(store):
+        raise StorageError("the PostgreSQL log: connection refused")
+
+    class Phone(list):
+        name = "phone"
+
+        def send(self, alert):
+            self.append(alert)
+            return Outcome("sent", is_delivered=True)
+
+    record(0, "warning")
+    with Application("tsunami.db") as app:
+        phone, scope = Phone(), Scope((), Level.ADVISORY)
+        watch = watcher.Watcher(
+            app.store, "home", scope, drills=False, destinations=[phone], t=Language("en"), warn=print
+        )
+        watch.once()
+        if fault == "the log is away":
+            monkeypatch.setattr(watcher, "log_position", away)
+        else:
+            Path("tsunami.db").unlink()
+        monkeypatch.setattr(watcher, "_now", lambda: from_now(31))
+        watch.run(lambda: len(phone) < 2)
+    assert [(alert["type"], alert["level"]) for alert in phone] == [
+        ("raised", "warning"),
+        ("doubt", "warning"),
+    ]
+    assert "nothing from the database" in phone[1]["text"]

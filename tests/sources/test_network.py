@@ -1,0 +1,105 @@
+"""Feeds as other servers write them, and networks as they are."""
+
+import ssl
+from email.utils import format_datetime
+
+import pytest
+import trustme
+
+from tests.sources.feed_server import FeedServer
+from tests.support import from_now, run, run_json, warn
+from tracker import TrackerError
+from tracker.api import Application
+from tracker.live.follower import Follower, source_for
+from tracker.sources.live import http_client
+from tracker.sources.live.atom import tracked_entries
+
+TITLE = "津波警報・注意報・予報a"
+PLAIN = f"<title>{TITLE}</title>"
+
+
+@pytest.fixture
+def secure(monkeypatch):
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    authority.cert_pem.write_to_path("authority.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
+    with FeedServer(context) as server:
+        yield server
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        f'<entry xml:base="../data/">{PLAIN}<link href="1"/></entry>',
+        f'<entry xml:base="/">{PLAIN}<link xml:base="data/" href="1"/></entry>',
+        f'<entry>{PLAIN}<link type="text/html" href="/x"/><link type="text/xml" href="/data/1"/></entry>',
+        f'<entry>{PLAIN}<link rel="self" href="/x"/><link rel="enclosure" href="/data/1"/></entry>',
+        f'<entry>{PLAIN}<link href="/data/1" '
+        'rel="http://www.iana.org/assignments/relation/alternate"/></entry>',
+        f'<entry><title type="xhtml"> <div xmlns="http://www.w3.org/1999/xhtml"><b>{TITLE}</b></div></title>'
+        '<link href="/data/1"/></entry>',
+        f'<entry><title type="html">&lt;b>{TITLE}&lt;/b></title><link href="/data/1"/></entry>',
+    ],
+)
+def test_atom_is_read_by_its_standard(entry):
+    feed = f'<feed xmlns="http://www.w3.org/2005/Atom">{entry}</feed>'.encode()
+    assert tracked_entries(feed, "http://127.0.0.1/feed/eqvol.xml") == [("http://127.0.0.1/data/1", "")]
+
+
+def test_an_http_link_or_redirect_on_the_feeds_host_is_fetched_over_https(secure):
+    downgraded = secure.url.replace("https", "http")
+    secure.publish({f"{downgraded}/one": b"", "2": b""})
+    secure.pages |= {"/one": warn(0, iwate="advisory"), "/two": warn(5, iwate="warning")}
+    secure.faults["/data/2"] = [(302, {"Location": f"{downgraded}/two"})]
+    assert len(run("follow", secure.feed, "--once") and run_json("bulletins")) == 2
+
+
+def test_an_http_feed_may_redirect_to_https(secure):
+    secure.publish({"1": warn(0, iwate="warning")})
+    with FeedServer() as plain:
+        plain.faults["/feed/eqvol.xml"] = [(301, {"Location": secure.feed})]
+        assert "Warning: Iwate" in run("follow", plain.feed, "--once").stdout
+
+
+def test_a_corrupt_tls_record_is_a_failed_poll(secure):
+    secure.publish({"1": warn(0, iwate="warning")})
+    secure.faults["/data/1"] = ["corrupt"]
+    assert "it will be tried again" in run("follow", secure.feed, "--once", status=1).stderr
+    assert "Warning: Iwate" in run("follow", secure.feed, "--once").stdout
+
+
+def test_retry_after_is_heeded_as_a_date_and_on_the_long_feed():
+    with FeedServer() as server, Application("tsunami.db") as app:
+        server.publish({})
+        later = {"Retry-After": format_datetime(from_now(900), usegmt=True)}
+        server.faults = {"/feed/eqvol_l.xml": [(429, later)]}
+        source = source_for(server.feed, 60, patient=True)(app.store)
+        follower = Follower(app.store, source, None, print)
+        assert [follower.one_pass(), follower.one_pass()] == [False, True]
+        assert server.requests["/feed/eqvol_l.xml"] == 1
+        server.faults = {"/feed/eqvol.xml": [(503, later)]}
+        assert not follower.one_pass()
+        assert 700 < source.seconds_to_next_pass() <= 900
+        source.close()
+
+
+@pytest.mark.parametrize(
+    ("variables", "complaint"),
+    [
+        ({"all_proxy": "socks5://127.0.0.1:9", "no_proxy": "fe80::/10"}, None),
+        ({"all_proxy": "gopher://user:t0ken@127.0.0.1:9"}, "is not an http, https or socks5 URL"),
+        ({"SSL_CERT_FILE": "absent.pem"}, "SSL_CERT_FILE absent.pem: cannot read"),
+    ],
+)
+def test_the_environment_gives_a_client_or_one_true_line(monkeypatch, variables, complaint):
+    """The client is only made. It connects to nothing."""
+    for name in "https_proxy", "HTTPS_PROXY":
+        monkeypatch.delenv(name, raising=False)
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    if complaint:
+        with pytest.raises(TrackerError, match=complaint):
+            http_client.client_for("https://feed.invalid/")
+    else:
+        assert list(http_client.client_for("https://feed.invalid/")._mounts)
