@@ -1,10 +1,10 @@
 """A loopback server that takes webhooks."""
 
 import json
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
+
+from tests.loopback import LoopbackServer, QuietHandler
 
 
 class Request(NamedTuple):
@@ -15,32 +15,22 @@ class Request(NamedTuple):
     at: float
 
 
-class Receiver(ThreadingHTTPServer):
+class Receiver(LoopbackServer):
     """`statuses` are the answers to its next requests, one each; then it is 200. "hang" never answers."""
 
     def __init__(self, *statuses):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.address = f"127.0.0.1:{self.server_port}"
+        super().__init__(_Handler)
         self.url = f"http://{self.address}/hook/t0ken"
-        self.statuses, self.requests, self.closing = list(statuses), [], threading.Event()
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+        self.statuses, self.requests = list(statuses), []
 
     @property
     def alerts(self):
         """Those that it took."""
         return [json.loads(request.body)["data"] for request in self.requests if request.status == 200]
 
-    def __exit__(self, *_):
-        self.closing.set()
-        self.shutdown()
-        self.server_close()
 
-    def handle_error(self, *_):
-        """Senders are killed on purpose."""
-
-
-class _Handler(BaseHTTPRequestHandler):
-    def do_POST(self):
+class _Handler(QuietHandler):
+    def do_POST(self):  # noqa: N802 - http.server chooses the name
         length = int(self.headers["Content-Length"])
         if len(body := self.rfile.read(length)) < length:
             return
@@ -53,6 +43,3 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_header("Location", "/elsewhere")
         self.send_header("Content-Length", "0")
         self.end_headers()
-
-    def log_message(self, *_):
-        pass

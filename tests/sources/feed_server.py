@@ -2,25 +2,21 @@
 
 import hashlib
 import os
-import threading
 from collections import Counter
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urljoin
 
+from tests.loopback import LoopbackServer, QuietHandler
 
-class FeedServer(ThreadingHTTPServer):
+
+class FeedServer(LoopbackServer):
     """`pages` maps a path to bytes; `faults` to what happens on its next requests, one each."""
 
     def __init__(self, tls=None):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        if tls:
-            self.socket = tls.wrap_socket(self.socket, server_side=True)
-        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}"
+        super().__init__(_Handler, tls)
+        self.url = f"http{'s' if tls else ''}://{self.address}"
         self.feed = f"{self.url}/feed/eqvol.xml"
         self.pages, self.faults = {}, {}
         self.requests, self.not_modified = Counter(), Counter()
-        self.closing = threading.Event()
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def publish(self, telegrams, feed="eqvol.xml", title="津波警報・注意報・予報a"):
         """Oldest first. A name may be a whole URL."""
@@ -33,17 +29,9 @@ class FeedServer(ThreadingHTTPServer):
         )
         self.pages[f"/feed/{feed}"] = f'<feed xmlns="http://www.w3.org/2005/Atom">{entries}</feed>'.encode()
 
-    def __exit__(self, *_):
-        self.closing.set()
-        self.shutdown()
-        self.server_close()
 
-    def handle_error(self, *_):
-        """A client that hangs up is what several tests are about."""
-
-
-class _Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
+class _Handler(QuietHandler):
+    def do_GET(self):  # noqa: N802 - http.server chooses the name
         server, body = self.server, self.server.pages.get(self.path)
         server.requests[self.path] += 1
         fault = (server.faults.get(self.path) or [None]).pop(0)
@@ -75,6 +63,3 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass

@@ -9,7 +9,7 @@ from tracker.cli.terminal import Cell, Terminal, stressed
 from tracker.domain.history import HistoryEntry
 from tracker.domain.occasion import Occasion
 from tracker.domain.values import Mode
-from tracker.queries.change_feed import BulletinUpdate, ClockUpdate
+from tracker.queries.change_feed import BulletinUpdate, ClockUpdate, News, changes_of
 from tracker.services.replay import Repeat
 from tracker.wording.cautions import missing_numbers
 from tracker.wording.delivery import delivery_notes, repeated
@@ -25,10 +25,8 @@ class UpdatePrinter:
         self._date = self._event = ""
         self.out = Terminal(settings.t)
 
-    def tell(self, happened: BulletinUpdate | ClockUpdate | Repeat | HistoryEntry) -> None:
-        changes: Sequence[HistoryEntry] = ()
-        if not isinstance(happened, Repeat):
-            changes = [happened] if isinstance(happened, HistoryEntry) else happened.changes
+    def tell(self, happened: News | Repeat) -> None:
+        changes = () if isinstance(happened, Repeat) else changes_of(happened)
         if self._csv:
             self._csv.write(changes)
         elif self._format == "json":

@@ -35,7 +35,7 @@ _NOTE_SECONDS = 2
 def source_for(name: str, interval: float | None, *, patient: bool) -> Callable[[Store], LiveSource]:
     """Checks the name at once, so that a mistake in it leaves no database behind."""
     if url := _feed_url(name):
-        return lambda store: Feed(url, _checkpoints(store), interval)
+        return lambda store: Feed(url, FeedCheckpoints(lambda: store.db), interval)
     if not Path(name).is_dir():
         raise NotFoundError(f"{name}: it is not `jma`, an http(s) URL or a folder")
     return lambda store: Folder(Path(name), store.path, interval, patient=patient)
@@ -58,12 +58,6 @@ def _feed_url(name: str) -> str | None:
     url = JMA_FEED if name == "jma" else name
     scheme, host, _ = origin_of(url)
     return url if scheme in ("http", "https") and host else None
-
-
-def _checkpoints(store: Store) -> FeedCheckpoints:
-    with store.guard():
-        store.require_writable()
-        return FeedCheckpoints(lambda: store.db)
 
 
 class _OutputError(Exception):

@@ -32,6 +32,8 @@ _EXPIRIES = f"""
     UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
     WHERE z.expires_at IS NOT NULL AND {has_expired("z.expires_at", ":until")}
 """
+# A row of that query.
+_Expiry = tuple[str, str, str, str]
 # A step down that was received before its own date, and whose date was then still to come.
 _HELD_BACK = """updated_at > :since AND event IN (
     SELECT event FROM earlier_levels JOIN bulletins USING (event)
@@ -78,8 +80,8 @@ def log_position(store: Store) -> int:
         return reached.position if reached else 0
 
 
-def _present(state: AggregateState, now: datetime) -> Situation:
-    return present(with_words_for_now(state.situation, now, lambda: state.bulletins), now)
+def _spoken(state: AggregateState, now: datetime) -> Situation:
+    return with_words_for_now(state.situation, now, lambda: state.bulletins)
 
 
 class ChangeFeed:
@@ -108,7 +110,7 @@ class ChangeFeed:
             self._has_looked_back = False
             self._new_expiries: set[tuple[datetime, str]] = set()
             self._told_expiries: set[tuple[str, str]] = set()
-            self._expiries(self._began)
+            self._told(self._untold(self._began))
         self._states: dict[str, tuple[int, AggregateState]] = {}
         # By stream: the present as the consumer has it, while a step down is being held back.
         self._shown: dict[str, Situation] = {}
@@ -129,10 +131,9 @@ class ChangeFeed:
 
     def with_earlier_expiries(self, updates: Sequence[BulletinUpdate], now: datetime) -> list[BulletinUpdate]:
         """Puts each expiry before the first bulletin received after it, so that no position passes one."""
-        with self._store.reading() as db:
-            passed = sorted(db.execute(_EXPIRIES, {"until": iso(now)}))
         placed, began = [], iso(self._began)
-        untold = [row for row in passed if row[0] > began and row[:2] not in self._told_expiries]
+        with self._store.reading():
+            untold = [row for row in self._untold(now) if row[0] > began]
         # An event's own bulletins come first: one of them may be what sets its expiry.
         last_of = {update.event: update.position for update in updates}
         for update in updates:
@@ -152,7 +153,7 @@ class ChangeFeed:
                     self._shown.setdefault(row.stream, present(situation, since))
                 self._has_looked_back = True
             released = [self._release(stream, now) for stream in list(self._shown)]
-            return [*filter(None, released), *self._expiries(now)]
+            return [*filter(None, released), *self._told(self._untold(now))]
 
     def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
         record, bulletin = commit.record, commit.record.delivery.bulletin
@@ -163,9 +164,10 @@ class ChangeFeed:
             before, after = self._around(commit)
             expired = self._replaced_expiries(commit, before.situation, after.situation, now)
             shown = self._shown.pop(commit.stream, None)
+            spoken = _spoken(after, now)
             holding = bool(yet_to_end(after.situation, now))
             if shown or holding or yet_to_end(before.situation, now):
-                old, new = shown or _present(before, now), _present(after, now)
+                old, new = shown or present(_spoken(before, now), now), present(spoken, now)
                 changes = history.as_between(old, new, changes)
                 if holding:
                     self._shown[commit.stream] = new
@@ -174,7 +176,6 @@ class ChangeFeed:
                 (own,) = history.steps([*earlier, bulletin], skip=len(earlier))
                 changes = list(own.changes)
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
-            spoken = with_words_for_now(after.situation, now, lambda: after.bulletins)
             occasion = Occasion(bulletin, before, spoken, gaps, is_holding_back=holding)
         for change in commit.changes:
             if isinstance(change, ExpiryChanged) and change.after:
@@ -248,12 +249,12 @@ class ChangeFeed:
         found = (other for when in moments for other in in_force_elsewhere(self._store, event, mode, when))
         return list({other.event: other for other in found}.values())
 
-    def _expiries(self, until: datetime) -> list[HistoryEntry]:
+    def _untold(self, until: datetime) -> list[_Expiry]:
         """No bulletin announces them. Those that have passed and were not given before, earliest first."""
         passed = sorted(self._store.db.execute(_EXPIRIES, {"until": iso(until)}))
-        return self._told([row for row in passed if row[:2] not in self._told_expiries])
+        return [row for row in passed if row[:2] not in self._told_expiries]
 
-    def _told(self, rows: Sequence[tuple[str, str, str, str]]) -> list[HistoryEntry]:
+    def _told(self, rows: Sequence[_Expiry]) -> list[HistoryEntry]:
         self._told_expiries.update(row[:2] for row in rows)
         return [
             history.expiry_entry(event, Mode(mode), datetime.fromisoformat(time))

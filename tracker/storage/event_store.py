@@ -80,6 +80,8 @@ class EventStore(Application[str]):
 
     def last_entry(self) -> tuple[int, str]:
         """Its position and digest. If the log was restored since the last call, the caches are dropped."""
+        if not self.is_shared:  # a file cannot be restored under us without being replaced
+            return self.reader.head(), ""
         position, digest = seen = self._last_entry
         if position and self.reader.digest(position) != digest:
             self.reader, position = LogReader(self.recorder), 0

@@ -39,9 +39,9 @@ class Store:
         with self._naming_failures():
             self._open(create)
 
-    def _open(self, create: bool, *, again: bool = False) -> None:
+    def _open(self, create: bool) -> None:
         shared = self.log_url
-        if again and self.path and not shared:
+        if self._is_lost and self.path and not shared:
             database.require_still_there(self.path)
         # The log comes first, so that a wrong URL leaves no file behind.
         self._log = _open_postgres(shared) if shared else None
@@ -114,7 +114,7 @@ class Store:
             self._is_lost = True
             self._release()
         if self._is_lost:
-            self._open(create=False, again=True)
+            self._open(create=False)
             self._is_lost = False
 
     @contextmanager
@@ -175,10 +175,8 @@ class Store:
         self._update()
 
     def _head(self) -> tuple[int, str]:
-        if self.log_url:
-            return self.log.last_entry()
         if self._log or not self._has_own_log:
-            return self.log.reader.head(), ""
+            return self.log.last_entry()
         head: int | None = self._file.db.execute("SELECT max(rowid) FROM stored_events").fetchone()[0]
         return head or 0, ""
 

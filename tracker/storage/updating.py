@@ -68,7 +68,7 @@ class Update:
         projector.create_tables(self.db)
 
     def _fold_from(self, position: int, saved: Saved | None = None) -> None:
-        head, last_entry = self.log.last_entry() if self.log.is_shared else (self.log.reader.head(), "")
+        head, last_entry = self.log.last_entry()
         events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
         if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
             events = saved.events

@@ -10,6 +10,7 @@ from tracker.domain.doubts import Doubt, DoubtType
 from tracker.domain.gaps import Evidence, Gap
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState
+from tracker.domain.values import highest
 from tracker.wording.language import Language
 
 
@@ -116,7 +117,7 @@ def _warning_missed(doubt: Doubt, t: Language) -> str:
         )
     if not doubt.zones:
         return words
-    top = max((zone.level for zone in doubt.zones), key=lambda level: level.rank)
+    top = highest(zone.level for zone in doubt.zones)
     zones = t.join([t.zone(zone.code) for zone in doubt.zones if zone.level is top], 2)
     level = t.term("level within a sentence", top)
     return t("{caution} In that time {zones} went to {level}.", caution=words, zones=zones, level=level)

@@ -193,7 +193,7 @@ def _lowered(news: Difference, t: Language) -> Iterator[str]:
 
 def _missed(news: Difference, t: Language) -> Iterator[str]:
     if news.missed:
-        peak = max((move.before.level for move in news.missed), key=lambda level: level.rank)
+        peak = highest(move.before.level for move in news.missed)
         label = t("Not told in time: {level} came and went", level=t.say(_LEVELS[peak]))
         yield _line(label, [move.code for move in news.missed if move.before.level is peak], [], t)
 
@@ -223,7 +223,7 @@ def _standing(news: Difference, t: Language) -> Iterator[str]:
 
 
 def _cautions(doubts: Sequence[Doubt], t: Language) -> list[str]:
-    said = []
+    said, rest = [], []
     for doubt in doubts:
         if doubt.type is DoubtType.STALE:
             words = t(
@@ -236,9 +236,6 @@ def _cautions(doubts: Sequence[Doubt], t: Language) -> list[str]:
             said.append(
                 t("A bulletin that seems misdated would end the tsunami warning. This is not an all clear.")
             )
-    rest = [
-        d
-        for d in doubts
-        if d.type is not DoubtType.STALE and not (d.type is DoubtType.AHEAD_OF_CLOCK and d.since)
-    ]
+        else:
+            rest.append(doubt)
     return [*said, *doubt_lines(rest, t)][:_MOST_DOUBTS]

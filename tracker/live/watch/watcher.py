@@ -123,9 +123,10 @@ class Watcher:
         memory, alerts = self._compare(
             read, is_blind=is_blind, is_taken=lambda id_: is_storable and self._outbox.has(id_)
         )
+        remembered = memory.to_json()
         try:
-            if memory.to_json() != stored or alerts:
-                self._outbox.add(list(map(_stored, alerts)), list(self._couriers), stored, memory.to_json())
+            if remembered != stored or alerts:
+                self._outbox.add(list(map(_stored, alerts)), list(self._couriers), stored, remembered)
             self._openings, unstored = self._outbox.openings, []
         except StorageError as error:
             # On a full disk, or with the file gone, a warning must go out all the same.
