@@ -145,6 +145,22 @@ def test_the_order_to_evacuate_is_told_once_first_and_in_full():
     assert f"JMA, 12:09 (Warning bulletin) !! Evacuate now. {EVACUATE}" in shown("state", A, *SOON)
 
 
+def test_each_levels_order_is_whole_even_where_it_repeats_anothers():
+    go = "ただちに高台へ避難してください。繰り返し襲ってきます。離れないでください。"
+    orders = f"＜大津波警報＞甚大な被害が発生します。{go}", f"＜津波警報＞被害が発生します。{go}"
+    built = warning(
+        at(0), zones(iwate="major_warning", noto="warning"), event_id=A, comments=["0121", "0122"]
+    )
+    said = "".join(shown("replay", saved(saying(built, "".join(orders))), "--lang", "ja").split())
+    assert [order in said for order in orders] == [True, True]
+
+
+def test_every_table_of_a_failed_gauge_says_that_the_wave_may_be_higher():
+    story = saved(inform(9, Station("21001", "宮古", qualifier="slight", missing=True), iwate="warning"))
+    for view in ("replay", story), ("state", A), ("stations", A):
+        assert "the wave may be higher" in shown(*view), view
+
+
 def test_a_reassuring_gloss_needs_jmas_words_to_agree():
     order = "津波警報が発表されている沿岸では、直ちに安全な場所へ避難してください。"
     story = saved(saying(warning(at(0), zones(iwate="warning"), event_id=A, comments=["0107"]), order))

@@ -8,7 +8,7 @@ from tracker.domain.state import ZoneState
 from tracker.domain.values import tallest
 from tracker.wording import salience
 from tracker.wording.change_phrases import estimated_arrival, point_height
-from tracker.wording.flags import expected_height, station_flags, zone_flags
+from tracker.wording.flags import expected_height, heights_may_be_higher, station_flags, zone_flags
 
 
 def zones(out: Terminal, shown: Sequence[ZoneState], gauges: Sequence[Station]) -> None:
@@ -51,6 +51,9 @@ def stations(out: Terminal, rows: Sequence[Station], *, detailed: bool) -> None:
         (t("Position"), [_position(out, station) for station in rows]),
         whole=(t("Code"), height, t("At")),
     )
+    if heights_may_be_higher(rows):
+        out.say()
+        out.say(t("欠測: the gauge has failed. Its height is the last good one; the wave may be higher."))
 
 
 def _status(out: Terminal, station: Station, *, detailed: bool) -> Cell:

@@ -16,7 +16,6 @@ from tracker.queries.overview import Nation
 from tracker.wording import salience
 from tracker.wording.cautions import cautions, gauge_cautions
 from tracker.wording.comment_glosses import Rank
-from tracker.wording.flags import heights_may_be_higher
 from tracker.wording.jma_words import Statement, key_statements, statements
 from tracker.wording.status import as_of, coming_expiry, event_label, headline, level_heading, stale_heading
 
@@ -117,9 +116,6 @@ def show_station_list(out: Terminal, state: EventState, chosen: Sequence[Station
     out.title(state.event, state.mode, counts)
     _cautions(out, gauge_cautions(state, t))
     part_tables.stations(out, chosen, detailed=False)
-    if heights_may_be_higher(chosen):
-        out.say()
-        out.say(t("欠測: the gauge has failed. Its height is the last good one; the wave may be higher."))
 
 
 def _alike(zones: Iterable[ZoneState]) -> dict[tuple[Level, Level], list[ZoneState]]:

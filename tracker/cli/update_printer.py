@@ -57,7 +57,7 @@ class UpdatePrinter:
         notes = delivery_notes(update.delivery, t, late=late, joined=update.joined)
         notes += missing_numbers(update.occasion.gaps, t)
         if not (lines or late):
-            notes.append(t("minor changes only") if update.changes else t("no change"))
+            notes.append(t("changes shown with --verbose") if update.changes else t("no change"))
         name = t.bulletin(bulletin)
         heading = t("{bulletin} ({notes})", bulletin=name, notes=t.join(notes)) if notes else name
         self._heading(moment, update.event, bulletin.mode, *stressed(heading, name, "title"))

@@ -31,7 +31,7 @@ GLOSSES = {
     ),
     "0105": Gloss(Rank.NOTICE, Phrase("comment", "The sea is still unsettled: take care fishing.")),
     "0107": Gloss(Rank.NOTICE, Phrase("comment", "No coast has a warning or an advisory now.")),
-    "0108": Gloss(Rank.ROUTINE, Phrase("comment", "Waves may top the forecast.")),  # before 2013
+    "0108": Gloss(Rank.ROUTINE, Phrase("comment", "Waves may be higher than expected.")),  # before 2013
     "0109": Gloss(Rank.ROUTINE, Phrase("comment", "High tide makes it worse: be on full alert.")),
     "0110": Gloss(Rank.ROUTINE, Phrase("comment", "High tide makes it worse: take care.")),
     "0111": Gloss(Rank.ROUTINE, Phrase("comment", "It may be higher than observed.")),
@@ -44,9 +44,9 @@ GLOSSES = {
     "0123": Gloss(
         Rank.ORDER, Phrase("comment", "Advisory: get out of the water, and keep off the shore."), 3
     ),
-    "0124": Gloss(Rank.ROUTINE, Phrase("comment", "A forecast means no damage.")),
-    "0131": Gloss(Rank.ROUTINE, Phrase("comment", "Stay away until it is lifted."), 4),
-    "0132": Gloss(Rank.ROUTINE, Phrase("comment", "Waves may top the forecast.")),
+    "0124": Gloss(Rank.ROUTINE, Phrase("comment", "No damage is expected on coasts listed as Forecast.")),
+    "0131": Gloss(Rank.ROUTINE, Phrase("comment", "Stay on safe ground until the warning is lifted."), 4),
+    "0132": Gloss(Rank.ROUTINE, Phrase("comment", "Waves may be higher than expected.")),
     "0141": Gloss(Rank.ORDER, Phrase("comment", "A tsunami like that of 2011 is coming.")),
     "0142": Gloss(
         Rank.NOTICE, Phrase("comment", "Raised to major warnings and warnings, after high waves offshore.")

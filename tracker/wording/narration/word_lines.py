@@ -1,6 +1,5 @@
 """The lines for what JMA says in words. Each thing is told when it first appears."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
 
@@ -25,9 +24,7 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     new = [said for said in map(_Heard(bulletin, account).less_the_old, _said_by(bulletin)) if said]
     by_rank = {rank: [said for said in new if _rank(said, account) is rank] for rank in Rank}
     label, notices, routine = t("JMA"), by_rank[Rank.NOTICE], by_rank[Rank.ROUTINE]
-    orders = [
-        Line("plain", label, said.in_full(t), is_worse=True) for said in _once_each(by_rank[Rank.ORDER])
-    ]
+    orders = [Line("plain", label, said.in_full(t), is_worse=True) for said in by_rank[Rank.ORDER]]
     others = []
     if notices:
         text = t.sentences([_in_brief(said, account) for said in notices])
@@ -37,14 +34,6 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     elif routine:
         others.append(Line("routine", t("JMA, in short"), t.sentences([said.gloss(t) for said in routine])))
     return orders, others
-
-
-def _once_each(orders: list[Said]) -> Iterator[Said]:
-    """The orders for a major warning and a warning share all but their first sentence."""
-    told: set[str] = set()
-    for said in orders:
-        yield said._replace(words="".join(each for each in sentences(said.words) if each not in told))
-        told.update(sentences(said.words))
 
 
 def _speaks_for_now(bulletin: Bulletin, account: Account) -> bool:
