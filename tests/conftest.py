@@ -1,4 +1,5 @@
 import tempfile
+import threading
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,17 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _no_thread_is_left_running():
+    """One that is would print into another test, minutes later."""
+    before = set(threading.enumerate())
+    yield
+    for thread in set(threading.enumerate()) - before:
+        if getattr(getattr(thread, "_target", None), "__module__", "").startswith("tracker."):
+            thread.join(30)
+            assert not thread.is_alive(), f"{thread.name} is still running"
 
 
 @pytest.fixture

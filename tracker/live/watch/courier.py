@@ -19,6 +19,7 @@ class Courier:
         self._warn = warn
         self._woken = threading.Event()
         self._unstored: deque[dict[str, object]] = deque()
+        self._is_stopped = False
         self.has_failed = False
 
     def wake(self, unstored: Iterable[dict[str, object]] = ()) -> None:
@@ -27,9 +28,14 @@ class Courier:
         self._woken.set()
 
     def run(self) -> None:
-        while True:
-            self._woken.clear()
+        while not self._is_stopped:
             self._woken.wait(self.deliver())
+            self._woken.clear()
+
+    def stop(self) -> None:
+        """What still waits is in the outbox, for the next run."""
+        self._is_stopped = True
+        self._woken.set()
 
     def deliver(self) -> float | None:
         """Sends until one does not get through. Gives the seconds to wait then; None if all are done."""

@@ -69,8 +69,19 @@ class Watcher:
         return self._deliver()
 
     def run(self, keep_going: Callable[[], bool]) -> None:
-        for courier in self._couriers.values():
-            threading.Thread(target=courier.run, daemon=True).start()
+        threads = [threading.Thread(target=courier.run, daemon=True) for courier in self._couriers.values()]
+        for thread in threads:
+            thread.start()
+        try:
+            self._keep_looking(keep_going)
+        finally:
+            for courier in self._couriers.values():
+                courier.stop()
+        # Not after Ctrl-C: a destination may be stuck.
+        for thread in threads:
+            thread.join()
+
+    def _keep_looking(self, keep_going: Callable[[], bool]) -> None:
         seen, looked_at, problem = -1, 0.0, None
         while keep_going():
             try:
