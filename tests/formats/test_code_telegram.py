@@ -87,3 +87,10 @@ def test_a_damaged_header_does_not_matter():
 def test_what_cannot_be_read_is_refused_by_name(data, cause):
     with pytest.raises(BulletinError, match=cause):
         parse(data)
+
+
+def test_telegrams_of_one_origin_time_are_one_event_however_far_apart():
+    quake = "0701111750 287 202 03 060 0385 01421 020 72"
+    lifting = code_telegram("T FN 210 60", sent="070114190000", quake=quake)
+    with tracking(lifting, code_telegram(quake=quake), code_telegram(status="01", quake=quake)) as tracker:
+        assert {e.event: e.phase for e in tracker.events()} == {NAME: "lifted", f"{NAME}-drill": "in_force"}

@@ -105,7 +105,7 @@ def test_ptwcs_bulletins_and_communications_tests_are_skipped(data):
     ("data", "cause"),
     [
         (advisory().partition(b" GUAM")[0], "cut short"),
-        (edited(b"13.4N", b"13.4?"), "row of the forecast table"),
+        (edited(b"13.4N", b"13.4X"), "row of the forecast table"),
         (edited(b"ORIGIN TIME:0858Z", b"ORIGIN TIME:2558Z"), "no origin time"),
         (edited(b"GUAM", b"GU\x1b[2JAM"), "garbled"),
     ],

@@ -135,7 +135,7 @@ def test_a_long_stream_is_split_across_its_chunks():
     [
         (b"", "empty"),
         (b'<?xml version="1.0"?><feed xmlns="http://www.w3.org/2005/Atom"/>', "Atom feed.*follow"),
-        (b"<!DOCTYPE html><html><body>" + XML, "HTML page; give the XML"),
+        (b"<!DOCTYPE html><html><body>Not found", "saved web page with none in it"),
         (b'{"_schema": {"type": "tsunami-information"}}', "JSON.*give the XML"),
         (b"%PDF-1.7", "PDF"),
         (b'<?xml version="1.0"?><svg/>', "XML document <svg>"),

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.formats.texts import code_telegram
-from tests.support import SCENARIOS, A, B, answers, at, inform, run, run_json, sql, warn
-from tests.tools.editions import copy_of_today, digest_of_the_rules
+from tests.formats.texts import advisory, code_telegram
+from tests.support import SCENARIOS, A, B, answers, at, inform, run, run_json, sql, tracking, warn
+from tests.tools.editions import copy_of_today, digest_of_the_rules, first_release
 from tracker import StorageError, Tracker
 from tracker.storage.editions import EDITIONS
 from tracker.testing import Station
@@ -145,3 +145,21 @@ def test_verify_fails_on_a_field_that_no_change_carries(tomorrow):
     tomorrow.run("ingest", "-", input=inform(5, Station("21001", "宮古", 1, height_at=at(4))), text=False)
     messages = [difference["message"] for difference in tomorrow.json("verify", status=1)["differences"]]
     assert "stations 21001 tilted: the log gives False, and the bulletins True" in messages
+
+
+def test_what_the_first_release_read_in_part_or_kept_apart_is_corrected(tmp_path):
+    quake = "0701111750 287 202 03 060 0385 01421 020 72"
+    files = {
+        "wrapped": advisory(rows=["GUAM OVER10M"]).replace(b" OVER10M", b"\nOVER10M"),
+        "warning": code_telegram(quake=quake),
+        "lifting": code_telegram("T FN 210 60", sent="070114190000", quake=quake),
+    }
+    for name, data in files.items():
+        Path(name).write_bytes(data)
+    release = first_release(tmp_path / "release")
+    release.run("ingest", *files)
+    assert len(release.json("events")) == 3
+    with Tracker("tsunami.db") as upgraded, tracking(*files.values()) as fresh:
+        assert answers(upgraded) == answers(fresh)
+        assert upgraded.state("nwpta").points[0].height.metres == 10
+        assert (len(upgraded.events()), upgraded.verify().ok) == (2, True)

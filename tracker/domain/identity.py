@@ -36,12 +36,17 @@ def index_keys(bulletin: Bulletin) -> list[str]:
     keys = list(bulletin.event_ids)
     if bulletin.format is Format.CODE:
         keys += _slots("code", bulletin.sent_at, DAY)
+        keys += [f"code#{iso(origin_time)}" for origin_time in _origin_times(bulletin)]
     if bulletin.advice:
         for quake in bulletin.earthquakes:
             keys += _slots("nwpta", quake.origin_time, SAME_ORIGIN_TIME) if quake.origin_time else []
         if bulletin.advice.parts > 1:
             keys.append(f"nwpta#{bulletin.serial}@{iso(bulletin.sent_at)}")
     return [f"{bulletin.mode}/{key}" for key in keys]
+
+
+def _origin_times(bulletin: Bulletin) -> set[datetime]:
+    return {quake.origin_time for quake in bulletin.earthquakes if quake.origin_time}
 
 
 def _slots(prefix: str, moment: datetime, width: timedelta) -> list[str]:
@@ -56,7 +61,7 @@ def same_event(one: Bulletin, other: Bulletin) -> bool:
     if not set(one.event_ids).isdisjoint(other.event_ids):
         return True
     if one.format is other.format is Format.CODE:
-        return abs(one.sent_at - other.sent_at) <= DAY
+        return abs(one.sent_at - other.sent_at) <= DAY or bool(_origin_times(one) & _origin_times(other))
     if not (one.advice and other.advice):
         return False
     if one.earthquakes and other.earthquakes:

@@ -16,6 +16,7 @@ from tracker.domain.errors import BulletinError, OtherProductError
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Height, Level, Mode
 from tracker.formats.categories import LEVELS
+from tracker.formats.damage import refuse_stray_marks, squeezed
 from tracker.formats.digest import bulletin_id
 from tracker.places.forecast_zones import ZONES, japanese_name
 
@@ -47,6 +48,17 @@ _RECORDS = {
     "AR": r"(\d{3})",
     "QF": r"R(\d{3}) (\S\S) (\S\S) (\S+) \S (\S+)",
 }
+# The same by the tokens' usual lengths, which tell where a line break has cut one in two.
+_WHOLE_RECORDS = {
+    "FN": r"(\d{3})(\d\d)",
+    "FR": r"(\d{3})(\d{4})(\d)",
+    "AR": r"(\d{3})",
+    "QF": r"(R\d{3})(\d\d)(\d\d)(\d{10}|/+)(\d)(\d\d[\dL]L|/+)",
+}
+_WHOLE_OPENING = (
+    r"(E0)(/*)(\d{10})(?:(\d{10})([\d/]{3})([\d/]{3})([\d/]{2})([\d/]{3})"
+    r"(0\d{3})(0\d{4})([\d/]{3})([\d/]{2})|/*)"
+)
 # The headline and wide regions say nothing that the zones do not. IN and OP are in every example.
 _UNREAD_GROUPS = ("HD", "HR", "HN", "IN", "OP")
 _MAX_CHARACTERS = 100_000
@@ -64,6 +76,7 @@ def read_code_telegram(text: str) -> Bulletin:
     code = " ".join(tokens[:end])
     if not (code.isascii() and code.isprintable()):
         raise BulletinError("garbled text in the code part")
+    refuse_stray_marks(code, "the code")
     sent_at = _time(sent)
     if sent_at is None:
         raise BulletinError(f"the time of sending is not a time: {sent!r}")
@@ -72,7 +85,7 @@ def read_code_telegram(text: str) -> Bulletin:
     unknowns = [Unknown(place, value) for place, value, known in expected if value not in known]
     mode, action = _STATUSES.get(status, _STATUSES["00"])
     opening, *groups = f" {' '.join(tokens[5:end])}".split(" T ")
-    issued_at, quake = _opening(opening.split(), unknowns)
+    issued_at, quake = _opening(_respaced(opening, _WHOLE_OPENING).split(), unknowns)
     event_id = f"code-{(issued_at or sent_at).astimezone(JST):%Y%m%d%H%M}"
     zones, coverage = _zones(groups, unknowns)
     # A regional centre speaks for its own coasts only, and one part of several for some coasts.
@@ -115,6 +128,15 @@ def _time(token: str) -> datetime | None:
         return None
 
 
+def _respaced(text: str, record: str) -> str:
+    """With the spaces where they belong, if without any it is a run of whole records."""
+    solid = squeezed(text)
+    records = list(re.finditer(record, solid))
+    if sum(len(found[0]) for found in records) != len(solid):
+        return text
+    return " ".join(token for found in records for token in found.groups() if token)
+
+
 def _unset(token: str) -> bool:
     return not token.strip("/")
 
@@ -154,9 +176,11 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
     names = set()
     for group in groups:
         name, _, body = group.partition(" ")
+        if len(name) != 2 and squeezed(group)[:2] in (*_RECORDS, *_UNREAD_GROUPS):
+            raise BulletinError(f"damaged: the name of a group is broken at {f'T {group}'[:20]!r}")
         names.add(name)
         if name in _RECORDS:
-            records[name] += _records(name, body, unknowns)
+            records[name] += _records(name, _respaced(body, _WHOLE_RECORDS[name]), unknowns)
         elif name not in _UNREAD_GROUPS:
             unknowns.append(Unknown("group", f"T {group}"[:100]))
 

@@ -62,6 +62,14 @@ def _decode_japanese(data: bytes) -> str:
     raise BulletinError(f"garbled text: {problem}")
 
 
+def decode_any(data: bytes) -> str:
+    """For a page, which may be in Japanese or not."""
+    try:
+        return _decode_japanese(data)
+    except BulletinError:
+        return decode_western(data)
+
+
 def decode_western(data: bytes) -> str:
     """For the text formats. What we read of them is ASCII, but for dashes and full-width spaces."""
     for codec in ("utf-8", "euc_jp", "cp932"):

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from tracker.formats.encoding import wide_codec
 
@@ -14,6 +15,7 @@ TOO_LARGE = (
 # A heading or a browser's line may stand above a bulletin. More than that is a document that quotes one.
 _MAX_PREAMBLE_LINES = 6
 _MAX_TRAILER_BYTES = 200
+_MAX_STRAY_ENDS = 100
 _SEARCHED_BYTES = 16 * 1024
 _CHUNK_BYTES = 256 * 1024
 
@@ -31,9 +33,21 @@ _XML_ROOT = re.compile(rb"Report(?:\s{0,99}>|\s{1,99}xmlns)")
 _XML_CLOSE = re.compile(rb"</(?:\w{1,30}:)?Body>\s{0,99}</(?:\w{1,30}:)?Report>")
 _WMO_HEADING = re.compile(rb"[\s\x01\d]{0,99}[A-Z]{4}\d\d [A-Z]{4} \d{6}")
 _TEXT_END = re.compile(rb"=[^\r\n=]{0,40}(?:[\r\n]|\Z)(?:\s*(?:\(ETX\)|ETX|\x03))?\s*")
+_NEXT_HEADING = re.compile(rb"(?m)^[ \x01]{0,9}[A-Z]{4}\d\d [A-Z]{4} \d{6}")
+# A `=` is sure to close an advisory after its last word, or with nothing but a time stamp before ETX.
+_LAST_WORD = re.compile(rb"RECEIVED\.\s*\Z")
+_SURE_END = re.compile(rb"=(?:[ \t]*\d[\d/:. -]{5,30}(?:JST|UTC|Z)?)?\s*(?:\(?ETX|\x03|NNNN)")
+_MORE_OF_AN_ADVISORY = re.compile(
+    rb"\A[0-9A-F]{2}\s|\A[0-9A-F]{2}\Z|=|\d[MNSEW]\b|--|\b(?!JST|UTC|ETX|ZCZC)[A-Z]{2}"
+)
 _SPACE = re.compile(rb"\s*")
 # What is left of another bulletin whose opening is damaged.
 _REMNANT = re.compile(rb"<|WEPA\d\d|TSUNAMI")
+_QUOTED_REMAINS = re.compile(
+    rb"""(?x) </(?:\w{1,30}:)?Body>\s{0,99}</(?:\w{1,30}:)?Report> | <(?:Head|Body)\ xmlns
+    | \d\.\d[NS]\ {1,9}\d{1,3}\.\d[EW]\ {1,9}\d{4}Z | OBSERVATION\ ARE\s{1,99}RECEIVED
+    | \sT\s{1,9}(?:FN|FR|QF)\s{1,9}R?\d{3}\s"""
+)
 
 
 def find_opening(data: bytes, start: int = 0) -> re.Match[bytes] | None:
@@ -56,11 +70,13 @@ def first_bulletin_end(data: bytes, start: int = 0) -> int:
             else None
         )
         return later.start() if later else len(data)
-    if opening.lastgroup == "xml":
-        end, closed = _xml_end(data, opening.start())
-    else:
-        end, closed = _text_end(data, opening.end())
+    end, closed = _end(data, opening)
     return len(data) if closed and _is_a_trailer(data, end) else end
+
+
+def _end(data: bytes, opening: re.Match[bytes]) -> tuple[int, bool]:
+    """Where it ends, and whether that is its proper end."""
+    return _xml_end(data, opening.start()) if opening.lastgroup == "xml" else _text_end(data, opening)
 
 
 def _is_a_trailer(data: bytes, start: int) -> bool:
@@ -95,11 +111,44 @@ def _xml_end(data: bytes, start: int) -> tuple[int, bool]:
     return limit, False
 
 
-def _text_end(data: bytes, start: int) -> tuple[int, bool]:
-    later = _OPENING.search(data, start, start + _CHUNK_BYTES)
+def _text_end(data: bytes, opening: re.Match[bytes]) -> tuple[int, bool]:
+    later = _OPENING.search(data, opening.end(), opening.end() + _CHUNK_BYTES)
     limit = later.start() if later else len(data)
-    closing = _TEXT_END.search(data, start, limit)
+    closing = _closing(data, opening, limit)
     return (closing.end(), True) if closing else (limit, False)
+
+
+def _closing(data: bytes, opening: re.Match[bytes], limit: int) -> re.Match[bytes] | None:
+    """The `=` that ends a text bulletin. Stopping at a stray one would leave its later rows unread."""
+    for mark in islice(_TEXT_END.finditer(data, opening.end(), limit), _MAX_STRAY_ENDS):
+        at = mark.start()
+        if opening.lastgroup == "code" or _LAST_WORD.search(data, max(at - 99, 0), at):
+            return mark
+        heading = _NEXT_HEADING.search(data, at, min(limit, at + _SEARCHED_BYTES))
+        rest = data[at + 1 : heading.start() if heading else min(limit, at + _SEARCHED_BYTES)]
+        if _SURE_END.match(data, at) or not _MORE_OF_AN_ADVISORY.search(rest):
+            return mark
+    return None
+
+
+def advisory_text(data: bytes, opening: re.Match[bytes]) -> bytes:
+    """From its first words to its closing `=`, or to the end if it has none."""
+    closing = _closing(data, opening, len(data))
+    return data[opening.start() : closing.start() + 1] if closing else data[opening.start() :].rstrip(b"=")
+
+
+def excerpts(document: bytes) -> tuple[list[bytes], bool]:
+    """The bulletins that a letter or a page quotes, and whether it has remains of one whose start is lost."""
+    found, has_remains, start = [], False, 0
+    while opening := _OPENING.search(document, start):
+        has_remains = has_remains or bool(_QUOTED_REMAINS.search(document, start, opening.start()))
+        start, _ = _end(document, opening)
+        found.append(document[opening.start() : start])
+    return found, has_remains or bool(_QUOTED_REMAINS.search(document, start))
+
+
+def has_an_opening(data: bytes) -> bool:
+    return bool(_OPENING.search(data))
 
 
 def _skip_space(data: bytes, start: int) -> int:

@@ -2,29 +2,39 @@
 
 import re
 
-from tracker.domain.bulletin import Bulletin
+from tracker.domain.bulletin import Bulletin, Kind
 from tracker.domain.errors import BulletinError, NotABulletinError, OtherProductError
 from tracker.domain.times import iso
 from tracker.formats.code_telegram import read_code_telegram
 from tracker.formats.encoding import as_utf8, ascii_compatible, decode_western
-from tracker.formats.framing import MAX_BULLETIN_BYTES, TOO_LARGE, find_opening, first_bulletin_end
+from tracker.formats.envelopes import Loss, contents, kind_of_envelope, without_quoted_printable
+from tracker.formats.framing import (
+    MAX_BULLETIN_BYTES,
+    TOO_LARGE,
+    advisory_text,
+    excerpts,
+    find_opening,
+    first_bulletin_end,
+)
 from tracker.formats.jma_xml.elements import word_of
 from tracker.formats.jma_xml.telegram import read_telegram
 from tracker.formats.jma_xml.vocabulary import PRODUCTS
-from tracker.formats.nwpta import read_advisory
+from tracker.formats.nwpta.advisory import read_advisory
 
 _XML_HEADER = re.compile(rb"(?s)<DateTime>([-:TZ\d]{20})</DateTime>.*?<EventID>(\d{1,64})")
+# Most telegrams begin so, and need no looking into.
+_AS_JMA_SENDS_IT = re.compile(rb"<\?xml version=[\"'][^>]{0,60}>\s{0,9}<Report xmlns=\"")
+_SEVERAL = "more follows the first bulletin; `ingest` takes several at once"
 _GIVE_XML = "give the XML telegram itself"
 _NEAR_MISSES = (
     (
         rb"<(\w+:)?feed[\s>]|<rss[\s>]",
         "an Atom feed, which only lists telegrams; give those, or use `follow`",
     ),
-    (rb"(?i)<!doctype\s+html|<html[\s>]", f"a saved HTML page; {_GIVE_XML} (save the link, not the page)"),
     (rb'\A\s*(\[\s*)?\{\s*"', f"JSON, perhaps a relay's conversion of a telegram; {_GIVE_XML}"),
     (rb"\A%PDF", f"a PDF document; {_GIVE_XML}"),
-    (rb"\A(BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!)", "an archive of another kind; give a .zip, .gz or .tar.gz"),
-    (rb"\A(\x1f\x8b|PK\x03\x04)", "an archive; give its path to `ingest`"),
+    (rb"\A(7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd)", "an archive of another kind; give a .zip, .gz, .bz2 or .xz"),
+    (rb"\A(\x1f\x8b|PK\x03\x04|BZh\d|\xfd7zXZ)", "an archive; give its path to `ingest`"),
 )
 # What gives away a bulletin whose opening is lost, and where to look for it.
 _REMAINS = (
@@ -41,9 +51,27 @@ def parse(data: bytes) -> Bulletin:
 
     Raises NotABulletinError if they are something else, and BulletinError if they are damaged.
     """
+    narrow, opening = _located(data)
+    body = narrow[opening.start() :]
+    if opening.lastgroup == "xml":
+        return read_telegram(as_utf8(body))
+    if opening.lastgroup == "code":
+        return read_code_telegram(decode_western(body))
+    return read_advisory(decode_western(advisory_text(narrow, opening)))
+
+
+def xml_of(data: bytes) -> bytes:
+    """The telegram itself in UTF-8, from bytes that `parse` reads as one."""
+    narrow, opening = _located(data)
+    return as_utf8(narrow[opening.start() :])
+
+
+def _located(data: bytes) -> tuple[bytes, re.Match[bytes]]:
     if len(data) > MAX_BULLETIN_BYTES:
         raise BulletinError(TOO_LARGE)
     narrow = ascii_compatible(data)
+    if not _AS_JMA_SENDS_IT.match(narrow):
+        narrow = without_quoted_printable(_only_enclosure(data) or narrow)
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
     if (opening is None or opening.lastgroup == "nwpta") and _is_communications_test(narrow):
@@ -53,18 +81,29 @@ def parse(data: bytes) -> Bulletin:
     if opening.lastgroup == "xml":
         _refuse_other_xml(narrow[opening.start() : opening.start() + 4096])
     if first_bulletin_end(narrow) < len(narrow):
-        raise BulletinError("more follows the first bulletin; `ingest` takes several at once")
-    body = narrow[opening.start() :]
-    if opening.lastgroup == "xml":
-        return read_telegram(as_utf8(body))
-    if opening.lastgroup == "code":
-        return read_code_telegram(decode_western(body))
-    return read_advisory(decode_western(body))
+        raise BulletinError(_SEVERAL)
+    return narrow, opening
 
 
-def is_tracked_title(title: str) -> bool:
-    """Whether an XML telegram with this Control/Title is one that we read."""
-    return word_of(title) in PRODUCTS
+def _only_enclosure(data: bytes) -> bytes | None:
+    if not (kind := kind_of_envelope(data)):
+        return None
+    found = []
+    for each in contents(data):
+        if isinstance(each, Loss):
+            raise BulletinError(each.reason)
+        found += excerpts(ascii_compatible(each.data))[0]
+    if not found:
+        raise NotABulletinError(f"not a bulletin but {kind} with none in it")
+    if found[1:]:
+        raise BulletinError(_SEVERAL)
+    return found[0]
+
+
+def kind_of_title(title: str) -> Kind | None:
+    """By an XML telegram's Control/Title. None if it is not one that we read."""
+    product = PRODUCTS.get(word_of(title))
+    return product[1] if product else None
 
 
 def sort_hint(data: bytes) -> tuple[str, str]:

@@ -5,7 +5,7 @@ import os
 import posixpath
 import tempfile
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -21,7 +21,8 @@ from tracker.domain.errors import (
 from tracker.domain.event import Delivery, Original
 from tracker.formats.reader import parse, sort_hint
 from tracker.sources.files import read_path
-from tracker.sources.found import Found, Manifest, RawBulletin, Rejection
+from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Spoiled
+from tracker.sources.relay_names import with_time_from_its_name
 from tracker.sources.scenario import Scenario, bundled_scenarios, read_scenario
 from tracker.sources.streams import MANIFEST, read_stream
 from tracker.storage.originals import pack
@@ -43,7 +44,7 @@ class SpooledBulletin(NamedTuple):
     source: str
     file: str
     expected: bool
-    # By its scenario, if it has one that says.
+    # By its scenario or its name, if either says.
     received_at: datetime | None
 
 
@@ -53,7 +54,8 @@ class Batch:
         self.spooled: list[SpooledBulletin] = []
         self.scenarios: dict[str, Scenario] = {}  # by folder
         self.rejected: list[Rejection] = []
-        self.skipped = 0
+        # How many of each kind of thing that is no bulletin of ours.
+        self.skipped = Counter[str]()
         self._spool = tempfile.SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115 - closed by __exit__
 
     def __enter__(self) -> Self:
@@ -64,7 +66,7 @@ class Batch:
 
     def gather(self, inputs: Iterable[Input], on_bulletin: Callable[[], None] = lambda: None) -> None:
         for given in inputs:
-            self.take(_find(given, self._database), on_bulletin)
+            self.take(map(with_time_from_its_name, _find(given, self._database)), on_bulletin)
 
     def take(self, finds: Iterable[Found], on_bulletin: Callable[[], None] = lambda: None) -> None:
         first, manifests = len(self.spooled), []
@@ -79,12 +81,20 @@ class Batch:
             elif isinstance(found, Rejection):
                 self.rejected.append(found)
                 files.add(found.source)
+            elif isinstance(found, Spoiled):
+                self.rejected.append(Rejection(found.source, found.reason))
+                files.add(found.source)
+                self.spooled[first:] = [
+                    each
+                    for each in self.spooled[first:]
+                    if not f"{each.file}/".startswith(f"{found.source}/")
+                ]
             else:
-                self.skipped += 1
+                self.skipped[found.what] += 1
         for manifest in manifests:
             self.spooled[first:] = self._delivered(self.spooled[first:], manifest, files)
 
-    def add(self, raw: RawBulletin, received_at: datetime | None = None) -> None:
+    def add(self, raw: RawBulletin) -> None:
         try:
             event_id, sent_at = sort_hint(raw.data)
         except BulletinError as error:
@@ -108,7 +118,7 @@ class Batch:
                 source=raw.source,
                 file=raw.file,
                 expected=raw.expected,
-                received_at=received_at,
+                received_at=raw.received_at,
             )
         )
 
@@ -125,7 +135,7 @@ class Batch:
 
     def _refuse(self, source: str, expected: bool, error: BulletinError) -> None:
         if isinstance(error, OtherProductError) or (isinstance(error, NotABulletinError) and not expected):
-            self.skipped += 1
+            self.skipped[str(error).removeprefix("not a bulletin but ")] += 1
         else:
             self.rejected.append(Rejection(source, str(error)))
 

@@ -1,5 +1,6 @@
 """Records a batch."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 
@@ -33,12 +34,13 @@ def ingest(
     inputs: Iterable[Input],
     received_at: datetime | None = None,
     progress: Progress | None = None,
-) -> IngestReport:
+) -> tuple[IngestReport, Counter[str]]:
+    """Also says what the skipped files were."""
     store.require_writable()
     tell = progress or (lambda done, total: None)
     with Batch(store.path) as batch:
         batch.gather(inputs, lambda: tell(len(batch.spooled), None))
-        return record_batch(store, batch, received_at, tell)
+        return record_batch(store, batch, received_at, tell), batch.skipped
 
 
 @fewer_collections()
@@ -49,7 +51,7 @@ def record_batch(store: Store, batch: Batch, received_at: datetime | None, tell:
         delivered += len(deliveries)
         tell(delivered, len(batch.spooled))
     rejected = sorted(set(batch.rejected), key=lambda rejection: rejection.source)
-    return IngestReport(recorded, delivered - recorded, batch.skipped, tuple(rejected))
+    return IngestReport(recorded, delivered - recorded, batch.skipped.total(), tuple(rejected))
 
 
 def _transactions(batch: Batch, received_at: datetime | None) -> Iterator[list[Delivery]]:

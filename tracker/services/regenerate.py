@@ -22,7 +22,7 @@ def regenerate(store: Store, into: Store) -> IngestReport:
                 try:
                     kept = read_kept(stored)
                     batch.add(
-                        RawBulletin(kept.source, kept.source, unpack(kept.original), True), kept.received_at
+                        RawBulletin(kept.source, kept.source, unpack(kept.original), True, kept.received_at)
                     )
                 except StorageError as error:
                     batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))

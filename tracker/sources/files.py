@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tracker.sources.found import Found, Rejection, Skipped
-from tracker.sources.streams import read_stream
+from tracker.sources.streams import NOT_A_FILE, read_stream
 
 MAX_FOLDER_DEPTH = 64
 
@@ -19,7 +19,7 @@ def read_path(path: Path, database: Path | None = None) -> Iterator[Found]:
             yield (
                 Rejection(readable_name(found), "it is the database")
                 if named
-                else Skipped(readable_name(found))
+                else Skipped(readable_name(found), "the database")
             )
         else:
             yield from read_file(found, named=named)
@@ -63,7 +63,7 @@ def list_files(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Re
             yield from list_files(folder / name, (*above, real))
         else:
             # A pipe would block, and a dead link has nothing.
-            yield folder / name if is_file else Skipped(readable_name(folder / name))
+            yield folder / name if is_file else Skipped(readable_name(folder / name), NOT_A_FILE)
 
 
 def readable_name(path: Path) -> str:

@@ -1,5 +1,7 @@
 """What a source gives."""
 
+from datetime import datetime
+
 from attrs import frozen
 
 from tracker.domain.plain import Plain
@@ -14,6 +16,8 @@ class RawBulletin:
     data: bytes
     # Named by the user, or found among bulletins in one file: if it is no bulletin, that is an error.
     expected: bool
+    # Where its file's name says when it was received.
+    received_at: datetime | None = None
 
 
 @frozen
@@ -33,6 +37,15 @@ class Manifest:
 @frozen
 class Skipped:
     source: str
+    what: str
 
 
-Found = RawBulletin | Rejection | Manifest | Skipped
+@frozen
+class Spoiled:
+    """An archive has failed its checksum, so what was found in it may be wrong."""
+
+    source: str
+    reason: str
+
+
+Found = RawBulletin | Rejection | Manifest | Skipped | Spoiled

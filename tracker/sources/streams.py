@@ -1,18 +1,19 @@
-"""Finds bulletins in a stream of bytes, looking into .gz, .zip and .tar without unpacking them to disk."""
+"""Finds bulletins in a stream of bytes, looking into archives, e-mails and pages. Nothing goes to disk."""
 
-import gzip
 import io
 import posixpath
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import IO, Any
+from contextlib import closing, suppress
+from itertools import count
+from typing import IO, Any, Self
 
 from tracker.domain.errors import BulletinError
+from tracker.formats.envelopes import Loss, contents, kind_of_envelope
 from tracker.formats.framing import MAX_BULLETIN_BYTES, split_bulletins
-from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Skipped
+from tracker.sources.compression import CorruptError, Unpacked, ZipMember, decompressor_for
+from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Skipped, Spoiled
 
 MANIFEST = "scenario.toml"
 MAX_NESTING = 4
@@ -24,12 +25,12 @@ MAX_RATIO = 200
 RATIO_ALLOWANCE_BYTES = 32 * 1024**2
 # A zip is read from its end, so one that comes through a pipe or another archive is held in memory.
 MAX_PIPED_ZIP_BYTES = 128 * 1024**2
+MAX_ENVELOPE_BYTES = 32 * 1024**2
+NOT_A_FILE = "a link, a pipe or a device"
 
 _SHORTEST_BULLETIN = 60
 _DAMAGED = (
     EOFError,
-    zlib.error,
-    gzip.BadGzipFile,
     zipfile.BadZipFile,
     tarfile.TarError,
     # What zipfile raises for a password, an unknown method or a broken directory.
@@ -69,19 +70,27 @@ class _Budget:
 class _Stream:
     """A stream whose first bytes can be looked at, and whose reads are counted."""
 
-    def __init__(self, raw: Any, count: Callable[[int], None] | None = None) -> None:
+    def __init__(self, raw: Any, counted: Callable[[int], None] | None = None) -> None:
         self.raw = raw
-        self._count = count
+        self._count = counted
         self._unread = b""
-        self.head = self._unread = self.read(512)
+        self.is_spoiled = False
+        self.head = self._unread = self.read(1024)
 
     def read(self, size: int) -> bytes:
         data, self._unread = self._unread[:size], self._unread[size:]
-        while len(data) < size and (more := self.raw.read(size - len(data))):
+        while len(data) < size and (more := self._more(size - len(data))):
             data += more
             if self._count:
                 self._count(len(more))
         return data
+
+    def _more(self, size: int) -> bytes:
+        try:
+            return bytes(self.raw.read(size) or b"")
+        except CorruptError:
+            self.is_spoiled = True
+            raise
 
 
 def read_stream(file: IO[bytes], name: str, *, named: bool) -> Iterator[Found]:
@@ -93,12 +102,14 @@ def read_stream(file: IO[bytes], name: str, *, named: bool) -> Iterator[Found]:
 
 
 def _read(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
-    if stream.head.startswith(b"\x1f\x8b"):
-        unpack = _read_gzip
+    if decompressor_for(stream.head):
+        unpack = _read_compressed
     elif stream.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         unpack = _read_zip
     elif stream.head[257:262] == b"ustar" and b"\0" in stream.head[:257]:
         unpack = _read_tar
+    elif kind_of_envelope(stream.head):
+        unpack = _read_envelope
     else:
         yield from _read_plain(stream, name, named)
         return
@@ -120,16 +131,77 @@ def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
         fragments += len(data) < _SHORTEST_BULLETIN
         if fragments > MAX_FRAGMENTS:
             raise _LimitError(f"it holds more than the limit of {MAX_FRAGMENTS} fragments of bulletins")
-        yield RawBulletin(name if number == 1 else f"{name}#{number}", name, data, named or number > 1)
+        yield RawBulletin(_numbered(name, number), name, data, named or number > 1)
 
 
-def _read_gzip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
-    with gzip.GzipFile(fileobj=stream, mode="rb") as unpacked:  # type: ignore[call-overload]
-        yield from _read(_Stream(unpacked, budget.expand), name, named, budget, depth)
+def _read_compressed(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
+    make = decompressor_for(stream.head)
+    assert make
+    try:
+        yield from _read(_Stream(Unpacked(stream, make), budget.expand), name, named, budget, depth)
+    except CorruptError as error:
+        if stream.is_spoiled:  # not ours, but the archive's around it
+            raise
+        yield Spoiled(name, f"a damaged archive: {error}")
+
+
+def _read_envelope(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
+    kind = kind_of_envelope(stream.head)
+    envelope = stream.read(MAX_ENVELOPE_BYTES + 1)
+    try:
+        if len(envelope) > MAX_ENVELOPE_BYTES:
+            raise BulletinError(f"larger than the limit of {MAX_ENVELOPE_BYTES >> 20} MiB for {kind}")
+        enclosed = contents(envelope)
+    except BulletinError as error:
+        yield Rejection(name, str(error))
+        return
+    numbers = count(1)
+    for each in enclosed:
+        budget.enter()
+        if isinstance(each, Loss):
+            yield Rejection(name, each.reason)
+        elif each.name:
+            yield from _read(_Stream(io.BytesIO(each.data)), f"{name}/{each.name}", False, budget, depth)
+        else:
+            yield RawBulletin(_numbered(name, next(numbers)), name, each.data, expected=False)
+    if not enclosed:
+        what = f"{kind} with no bulletin in it"
+        yield Rejection(name, what) if named else Skipped(name, what)
+
+
+def _numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}#{number}"
+
+
+class _TarHeader(tarfile.TarInfo):
+    """tarfile takes a damaged header, after the first, for the archive's end."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise tarfile.ReadError(f"{error}; the files after it are lost") from None
 
 
 def _read_tar(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
-    with tarfile.open(fileobj=stream, mode="r|", encoding="utf-8", errors="replace") as tar:  # type: ignore[call-overload]
+    damage = None
+    try:
+        yield from _tar_members(stream, name, budget, depth)
+    except tarfile.TarError as error:
+        damage = error
+    while stream.read(1 << 16):  # a checksum comes at the very end
+        pass
+    if damage:
+        raise damage
+
+
+def _tar_members(stream: _Stream, name: str, budget: _Budget, depth: int) -> Iterator[Found]:
+    with tarfile.open(
+        fileobj=stream, mode="r|", tarinfo=_TarHeader, encoding="utf-8", errors="replace"
+    ) as tar:  # type: ignore[call-overload]
         while member := tar.next():
             tar.members.clear()  # it would keep every header
             budget.enter()
@@ -137,9 +209,7 @@ def _read_tar(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
             if member.isreg() and not member.issparse():
                 yield from _read(_Stream(tar.extractfile(member)), path, False, budget, depth)
             elif not member.isdir():
-                yield Skipped(path)
-    while stream.read(1 << 16):  # gzip checks its checksum only at the very end
-        pass
+                yield Skipped(path, NOT_A_FILE)
 
 
 def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
@@ -156,20 +226,23 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
                 )
     with zipfile.ZipFile(file) as archive:
         if "[Content_Types].xml" in archive.namelist():  # an Office document, which is one file to its owner
-            yield Rejection(name, "not a bulletin but an Office document") if named else Skipped(name)
+            yield (
+                Rejection(name, "not a bulletin but an Office document")
+                if named
+                else Skipped(name, "an Office document")
+            )
             return
         members = [member for member in archive.infolist() if not member.is_dir()]
-        for member in members:  # zipfile gives no more than a member declares, so this can be settled first
+        for member in members:  # a member gives no more than it declares, so this can be settled first
             budget.enter()
             budget.expand(member.file_size)
         for member in members:
             path = f"{name}/{_zip_name(member)}"
             try:
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    # zipfile unpacks the other methods without a bound on memory.
-                    raise ValueError("only stored and deflated files are read")
-                with archive.open(member) as unpacked:
+                with closing(ZipMember(archive, member)) as unpacked:
                     yield from _read(_Stream(unpacked), path, False, budget, depth)
+            except CorruptError as error:
+                yield Spoiled(path, f"cannot be unpacked: {error}")
             except _DAMAGED as error:
                 cause = "it needs a password" if member.flag_bits & 1 else error
                 yield Rejection(path, f"cannot be unpacked: {cause}")

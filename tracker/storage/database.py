@@ -6,7 +6,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from attrs import frozen
 from sqlite_utils import Database
@@ -84,6 +84,9 @@ def open_in_memory() -> Opened:
 
 
 def open_file(path: Path, *, create: bool) -> Opened:
+    if is_on_a_share(path):
+        # The write-ahead log needs shared memory, and locks over a network can be lost.
+        raise StorageError("it is on a network share; use a local disk, and --log to share between machines")
     if path.is_dir():
         raise StorageError("it is a folder, not a database file")
     if not path.exists() and not create:
@@ -107,6 +110,11 @@ def open_file(path: Path, *, create: bool) -> Opened:
         raise
     files = [Path(f"{path}{suffix}") for suffix in ("", "-wal", "-shm")]
     return Opened(db, uri, read_only, stamp, tuple((file, _identity(file)) for file in files))
+
+
+def is_on_a_share(path: PurePath) -> bool:
+    r"""\\server\share on Windows. A mapped drive resolves to that."""
+    return path.drive.upper().removeprefix("\\\\?\\").startswith(("\\\\", "UNC"))
 
 
 def require_still_there(path: Path) -> None:

@@ -6,10 +6,16 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from tracker.domain.errors import BulletinError, OtherProductError
+from tracker.formats.damage import STRAY_MARK
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import HEIGHT, local_name, word_of
 
 _SEISMOLOGY = "http://xml.kishou.go.jp/jmaxml1/body/seismology1/"
+_BASIS = "http://xml.kishou.go.jp/jmaxml1/elementBasis1/"
+# A browser shows a dash before each element that can be folded, and copying takes it along.
+_DASH = "(?:-|−)".encode()
+_HANDLE = re.compile(rb"(?m)^[ \t]{0,99}%b\s{0,9}(?=<\w)" % _DASH)
+_HANDLE_OF_THE_ROOT = re.compile(rb"%b\s{0,9}<(?:\w+:)?(?:Report|Control)\b" % _DASH)
 _CLOSING = re.compile(rb"</([\w.-]+:)?Report\s*>\s*")
 _HEADER = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<.*?Status>([^<]+)<")
 
@@ -29,15 +35,18 @@ _PARSER = etree.XMLParser(
 def parse_document(utf8: bytes) -> Element:
     """The root. Whatever the file's prefixes, the body's tags are bare, which lxml gives much faster."""
     as_jma_writes_it = f'<Body xmlns="{_SEISMOLOGY}"'.encode()
-    root = _parse(utf8.replace(as_jma_writes_it, b'<Body xmlns=""', 1))
-    if as_jma_writes_it not in utf8 or next(root.iter(f"{{{_SEISMOLOGY}}}*"), None) is not None:
+    root = parse_as_written(utf8.replace(as_jma_writes_it, b'<Body xmlns=""', 1))
+    is_as_sent = as_jma_writes_it in utf8 and len(root) and root[-1].nsmap.get("jmx_eb", _BASIS) == _BASIS
+    if not is_as_sent or next(root.iter(f"{{{_SEISMOLOGY}}}*"), None) is not None:
         for element in root.iter(etree.Element):
             name = local_name(element)
             element.tag = HEIGHT if name == "TsunamiHeight" else name
     return root
 
 
-def _parse(data: bytes) -> Element:
+def parse_as_written(data: bytes) -> Element:
+    if _HANDLE_OF_THE_ROOT.search(data, 0, 256):
+        data = _HANDLE.sub(b"", data)
     if b"!" in data and b"<!DOCTYPE" in data:  # looking for one byte is much faster
         raise BulletinError("it has a DOCTYPE, which JMA never sends")
     last = data.rfind(b"Report")
@@ -56,6 +65,6 @@ def _parse(data: bytes) -> Element:
 def unknown_title(title: str, status: str) -> BulletinError:
     # A garbled warning must not be skipped in silence as some other product.
     known_status = status in words.MODES or re.fullmatch("(CC|RR|AA)[A-Z]", status)
-    if not known_status or re.search("[?\ufffd]", title):
+    if not known_status or re.search("\ufffd", title) or STRAY_MARK.search(title):
         return BulletinError(f"garbled text: the title reads {title[:30]!r} and the status {status[:10]!r}")
     return OtherProductError(f"another JMA product, {title[:60]}")

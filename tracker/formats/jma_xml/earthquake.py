@@ -5,6 +5,7 @@ import re
 from lxml.etree import _Element as Element
 
 from tracker.domain.entities import Earthquake
+from tracker.formats.damage import STRAY_MARK
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, full_width, name_of, number, text_of, word_of
 
@@ -25,8 +26,10 @@ def read_earthquake(read: Reader, element: Element, earthquake_id: str) -> Earth
     latitude, longitude, depth_km = _position(read, area.get("Coordinate"))
     magnitude, over_m8 = _magnitude(read, parts.get("Magnitude"))
     source = text_of(hypocentre.get("Source"))
-    datum = area["Coordinate"].get("datum", "").strip() if "Coordinate" in area else ""
+    datum = word_of(area["Coordinate"].get("datum", "")) if "Coordinate" in area else ""
     scale = word_of(parts["Magnitude"].get("type", "")) if "Magnitude" in parts else ""
+    if STRAY_MARK.search(scale):
+        read.note("Magnitude/@type", scale)
     if datum and datum not in words.DATUMS:
         read.note("Coordinate/@datum", datum)
     origin_time = read.time("OriginTime", text_of(parts.get("OriginTime")))

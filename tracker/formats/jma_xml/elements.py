@@ -11,6 +11,7 @@ from lxml.etree import _Element as Element
 
 from tracker.domain.bulletin import Unknown
 from tracker.domain.times import YEARS
+from tracker.formats.damage import squeezed, unbroken
 from tracker.formats.digest import fold_width
 
 T = TypeVar("T")
@@ -28,13 +29,21 @@ def local_name(element: Element) -> str:
 
 
 def text_of(element: Element | None) -> str:
-    return "" if element is None else (element.text or "").strip()
+    return "" if element is None else unbroken(element.text or "")
+
+
+def list_of(element: Element | None, digits: int) -> list[str]:
+    """Numbers parted by spaces. Their usual length tells whether a line break parts two or cuts one."""
+    text = fold_width((element.text or "").replace("\u3000", " ")).strip() if element is not None else ""
+    if "\n" in text and re.fullmatch(f"([0-9]{{{digits}}})+", squeezed(text)):
+        return re.findall(f".{{{digits}}}", squeezed(text))
+    return text.split()
 
 
 @lru_cache(1024)
 def name_of(text: str | None) -> str:
     """A place name. The distance in an offshore gauge's is full-width, whatever a copy made of it."""
-    return re.sub(r"\d+km[A-Z]?", lambda found: full_width(found[0]), (text or "").strip())
+    return re.sub(r"\d+km[A-Z]?", lambda found: full_width(found[0]), unbroken(text or ""))
 
 
 @lru_cache(1024)
@@ -47,7 +56,7 @@ def full_width(text: str) -> str:
 
 
 def word_of(text: str) -> str:
-    return "".join(fold_width(text).split())
+    return squeezed(fold_width(text))
 
 
 class Reader:
@@ -96,7 +105,7 @@ class Reader:
     def condition(self, text: str | None, known: frozenset[str]) -> set[str]:
         """A Condition is a set of words, such as 重要 with 欠測."""
         found = set()
-        for token in map(fold_width, (text or "").split()):
+        for token in map(fold_width, unbroken(text or "").split()):
             inside = [word for word in known if word in token]
             if sum(map(len, inside)) == len(token):  # one word, or several from a copy that lost their spaces
                 found.update(inside)
@@ -105,7 +114,7 @@ class Reader:
         return found
 
     def time(self, place: str, text: str | None) -> datetime | None:
-        moment = _instant(text)
+        moment = instant(text)
         if moment is None and text and text.strip():
             self.note(place, text.strip())
         return moment
@@ -113,16 +122,16 @@ class Reader:
 
 def number(text: str) -> float | None:
     try:
-        value = float(text)
+        value = float(unbroken(text))
     except ValueError:
         return None
     return value if math.isfinite(value) else None
 
 
 @lru_cache(256)
-def _instant(text: str | None) -> datetime | None:
+def instant(text: str | None) -> datetime | None:
     try:
-        moment = datetime.fromisoformat((text or "").strip())
+        moment = datetime.fromisoformat(unbroken(text or ""))
     except ValueError:
         return None
     return moment.astimezone(UTC).replace(microsecond=0) if moment.tzinfo and moment.year in YEARS else None

@@ -13,7 +13,8 @@ from tracker.formats.digest import bulletin_id
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.document import parse_document, unknown_title
 from tracker.formats.jma_xml.earthquake import read_earthquake
-from tracker.formats.jma_xml.elements import Parts, Reader, local_name, text_of, word_of
+from tracker.formats.jma_xml.elements import Parts, Reader, list_of, local_name, text_of, word_of
+from tracker.formats.jma_xml.stray_marks import drop_or_refuse_marks, may_have_marks
 from tracker.formats.jma_xml.tsunami import read_estimates, read_forecast, read_observations
 
 _REPORT = frozenset({"Control", "Head", "Body"})
@@ -31,6 +32,21 @@ _MAX_EVENT_IDS = 200
 
 def read_telegram(utf8: bytes) -> Bulletin:
     root = parse_document(utf8)
+    text = _text(root)
+    if may_have_marks(text) and word_of(root.findtext("{*}Control/{*}Title", "")) in words.PRODUCTS:
+        drop_or_refuse_marks(root)
+        text = _text(root)
+    bulletin = _read(root, text)
+    if bulletin.unknowns:  # a mark in an attribute shows only so
+        drop_or_refuse_marks(root)
+    return bulletin
+
+
+def _text(root: Element) -> bytes:
+    return etree.tostring(root, method="text", encoding="utf-8")
+
+
+def _read(root: Element, text: bytes) -> Bulletin:
     read = Reader()
     report = read.parts(root, _REPORT)
     control = read.parts(_required(report, "Control"), _CONTROL)
@@ -61,9 +77,7 @@ def read_telegram(utf8: bytes) -> Bulletin:
     earthquakes = _earthquakes(read, report["Body"], event_ids)
     headline = read.parts(head.get("Headline"), {"Text"}, repeated={"Information"})
     return Bulletin(
-        id=bulletin_id(
-            etree.tostring(root, method="text", encoding="utf-8") + ";".join(read.attributes).encode()
-        ),
+        id=bulletin_id(text + ";".join(read.attributes).encode()),
         format=format_,
         kind=kind,
         product=product,
@@ -102,7 +116,8 @@ def _required_text(parts: Parts, name: str) -> str:
 
 
 def _event_ids(head: Parts) -> tuple[str, ...]:
-    ids = tuple(dict.fromkeys(map(word_of, _required_text(head, "EventID").split())))
+    _required_text(head, "EventID")
+    ids = tuple(dict.fromkeys(list_of(head["EventID"], words.DIGITS_OF_AN_ID)))
     if len(ids) > _MAX_EVENT_IDS or not all(re.fullmatch(r"\w{1,64}", id_, re.ASCII) for id_ in ids):
         raise BulletinError(f"<EventID> is not a list of ids: {' '.join(ids)[:60]!r}")
     return ids
@@ -126,7 +141,7 @@ def _earthquakes(read: Reader, body: Element, event_ids: tuple[str, ...]) -> tup
 def _comment(read: Reader, body: Parts, kind: Kind, product: str) -> Comment | None:
     comments = read.parts(body.get("Comments"), _COMMENTS)
     coded = [read.parts(comments[name], {"Text", "Code"}) for name in _CODED_COMMENTS if name in comments]
-    codes = tuple(word_of(code) for comment in coded for code in text_of(comment.get("Code")).split())
+    codes = tuple(code for comment in coded for code in list_of(comment.get("Code"), words.DIGITS_OF_A_CODE))
     for code in codes:
         if code not in words.COMMENT_CODES:
             read.note("Comments/Code", code)
@@ -139,4 +154,5 @@ def _comment(read: Reader, body: Parts, kind: Kind, product: str) -> Comment | N
 
 def _prose(element: Element | None) -> str:
     """Text without the blank lines and indentation that saving a file can add."""
-    return "\n".join(line.strip() for line in text_of(element).splitlines() if line.strip())
+    lines = (element.text or "").splitlines() if element is not None else []
+    return "\n".join(line.strip() for line in lines if line.strip())

@@ -128,7 +128,7 @@ def _maximum(
         time=read.time("DateTime", time),
         important=words.IMPORTANT in said,
         missing=words.MISSING in said,
-        rising=raw is not None and words.RISING in dict(raw[1:]).get("condition", ""),
+        rising=raw is not None and words.RISING in word_of(dict(raw[1:]).get("condition", "")),
         mark=read.word("Revise", revise, words.MARKS),
     )
     return maximum, read if read.unknowns or raw else None
@@ -136,13 +136,13 @@ def _maximum(
 
 def _height(read: Reader, raw: RawHeight) -> Height:
     """Only `description` tells 10 m from over 10 m, and 巨大 from 高い from unstated."""
-    value, attributes = raw[0].strip(), {"unit": "m", **dict(raw[1:])}
+    value, attributes = word_of(raw[0]), {"unit": "m", **dict(raw[1:])}
     description, unit, condition = (
         attributes.get(name, "").strip() for name in ("description", "unit", "condition")
     )
     metres, said = number(value), word_of(description)
     read.attributes.append(said + condition)
-    if condition not in ("", words.RISING, words.NOT_KNOWN):
+    if word_of(condition) not in ("", words.RISING, words.NOT_KNOWN):
         read.note("TsunamiHeight/@condition", condition)
     if word_of(unit) != "m" or (metres is None and value not in ("NaN", "")):
         read.note("TsunamiHeight", f"{value} {unit}")

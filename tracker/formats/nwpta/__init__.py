@@ -1,0 +1,1 @@
+"""The Northwest Pacific Tsunami Advisory."""
