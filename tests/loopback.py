@@ -27,3 +27,10 @@ class LoopbackServer(ThreadingHTTPServer):
 class QuietHandler(BaseHTTPRequestHandler):
     def log_message(self, *_):
         pass
+
+    def answer(self, status, headers, body=b""):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body)

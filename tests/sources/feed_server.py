@@ -37,29 +37,22 @@ class _Handler(QuietHandler):
         fault = (server.faults.get(self.path) or [None]).pop(0)
         etag = body and f'"{hashlib.sha256(body).hexdigest()}"'
         if isinstance(fault, tuple):
-            self._answer(*fault)
+            self.answer(*fault)
         elif body is None or isinstance(fault, int):
-            self._answer(fault or 404, {})
+            self.answer(fault or 404, {})
         elif fault == "corrupt":
-            self._answer(200, {"Content-Length": len(body)})
+            self.answer(200, {"Content-Length": len(body)})
             os.write(self.connection.fileno(), b"\x17\x03\x03\x00\x20" + bytes(32))
         elif fault == "trickle":
-            self._answer(200, {"Content-Length": 10**6})
+            self.answer(200, {"Content-Length": 10**6})
             while not server.closing.wait(0.05):
                 self.wfile.write(b" ")
         elif fault in ("half", "cut off"):
-            self._answer(
+            self.answer(
                 200, {"Content-Length": len(body) // (2 if fault == "half" else 1)}, body[: len(body) // 2]
             )
         elif self.headers.get("If-None-Match") == etag:
             server.not_modified[self.path] += 1
-            self._answer(304, {})
+            self.answer(304, {})
         else:
-            self._answer(200, {"ETag": etag, "Content-Length": len(body)}, body)
-
-    def _answer(self, status, headers, body=b""):
-        self.send_response(status)
-        for name, value in headers.items():
-            self.send_header(name, str(value))
-        self.end_headers()
-        self.wfile.write(body)
+            self.answer(200, {"ETag": etag, "Content-Length": len(body)}, body)

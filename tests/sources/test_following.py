@@ -9,7 +9,8 @@ import pytest
 
 from tests.sources.feed_server import FeedServer
 from tests.support import JMA, A, B, eventually, many_bulletins, needs_jma, run, run_json, start, warn, zones
-from tracker.live.follower import Follower, source_for
+from tracker.live.follower import Follower
+from tracker.live.source_names import source_for
 from tracker.sources.live import http
 from tracker.storage.store import Store
 from tracker.testing import warning
@@ -30,7 +31,7 @@ def follow():
         sources = []
 
         def begin(name, interval=0.001):
-            sources.append(source_for(name, interval, patient=True)(store))
+            sources.append(source_for(name, interval, continuous=True)(store))
             told, warned = [], []
             follower = Follower(store, sources[-1], told.append, warned.append)
             follower.source, follower.told, follower.warned = sources[-1], told, warned
@@ -139,7 +140,7 @@ def test_links_and_redirects_are_followed_only_on_the_feeds_own_origin(server):
         done = run("follow", server.feed, "--once", "--format", "json", status=1)
         assert not other.requests
     assert level_changes(done.stdout) == ["warning"]
-    assert (done.stderr.count("not on the feed's own origin"), done.stderr.count("too many redirects")) == (
+    assert (done.stderr.count("not on the source's own origin"), done.stderr.count("too many redirects")) == (
         2,
         1,
     )

@@ -3,6 +3,7 @@
 import click
 
 from tracker.cli import (
+    download_command,
     follow_command,
     page_commands,
     query_commands,
@@ -23,6 +24,7 @@ class _InOrder(click.Group):
         replay_commands.replay,
         replay_commands.scenarios,
         upkeep_commands.ingest,
+        download_command.download,
         follow_command.follow,
         watch_commands.watch,
         watch_commands.alerts,

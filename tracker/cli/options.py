@@ -1,6 +1,9 @@
 """The options that commands share."""
 
 import functools
+import glob
+import math
+import os
 import sys
 from collections.abc import Callable
 from datetime import datetime
@@ -31,15 +34,34 @@ class _Time(click.ParamType):  # type: ignore[type-arg]
             self.fail(f"{error}.", param, ctx)
 
 
+class NumberRange(click.FloatRange):
+    """click's own lets "nan" through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value!r} is not a number.", param, ctx)
+        return number
+
+
 TIME = _Time()
 at = click.option("--at", type=TIME, help="By what had been sent by then (JST unless it says otherwise).")
 known_at = click.option("--known-at", type=TIME, help="By what had been received by then.")
 zone = click.option("--zone", metavar="ZONE", help="Only this zone, by code or name.")
+relay_url = click.option(
+    "--url", metavar="ORIGIN", help="For dmdata: ask this origin, and not the relay's own."
+)
 verbose = click.option("--verbose", "-v", is_flag=True, help="Tell every change, and name every zone.")
 
 
 def inputs(paths: tuple[str, ...]) -> list[str | IO[bytes]]:
-    return [sys.stdin.buffer if path == "-" else path for path in paths]
+    return [sys.stdin.buffer if path == "-" else path for typed in paths for path in _expanded(typed)]
+
+
+def _expanded(typed: str) -> list[str]:
+    """Windows' shells leave wildcards and ~ to the program. A file that really has that name wins."""
+    if os.path.lexists(typed):
+        return [typed]
+    return sorted(glob.glob(os.path.expanduser(typed), recursive=True)) or [typed]  # noqa: PTH111, PTH207 - it may be absolute
 
 
 @frozen

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -17,6 +18,7 @@ from tracker.domain.plain import is_added, plain
 # C0 and C1 controls, and the marks that reorder text.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
+_KINDS_NAMED = 4
 _PASSWORD = re.compile(r"(?<=:/)(/?[^:/\s]*:)\S*(?=@)|(password=)[^&\s]*")
 
 
@@ -30,6 +32,14 @@ def complain(words: str) -> None:
     with suppress(OSError):  # a service must outlive its journal
         sys.stderr.write(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}\n")
         sys.stderr.flush()
+
+
+def what_was_skipped(skipped: Counter[str]) -> str:
+    common = skipped.most_common(_KINDS_NAMED)
+    kinds = [f"{count} skipped as {what}" for what, count in common]
+    if rest := skipped.total() - sum(count for _, count in common):
+        kinds.append(f"{rest} others")
+    return ". ".join(kinds) or "there was no file"
 
 
 def print_json(value: Any, *, one_line: bool = False) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import click
 
-from tracker.cli.options import Common, common
+from tracker.cli.follow_command import chosen_source
+from tracker.cli.options import Common, common, relay_url
 from tracker.cli.output import complain, printable
 from tracker.domain.errors import TrackerError, needs_extra
 
@@ -45,18 +46,21 @@ def report(settings: Common, event: str, output: Path) -> None:
 @click.option(
     "--host", default="127.0.0.1", show_default=True, help="The address to bind. There is no log-in."
 )
-@click.option("--follow", "source", metavar="jma|URL|FOLDER", help="Record from it too, as `follow` does.")
+@click.option(
+    "--follow", "source", metavar="jma|dmdata|URL|FOLDER", help="Record from it too, as `follow` does."
+)
+@relay_url
 @common()
-def serve(settings: Common, port: int, host: str, source: str | None) -> None:
+def serve(settings: Common, port: int, host: str, source: str | None, url: str | None) -> None:
     """Show the live page and a read-only HTTP API."""
-    from tracker.live.follower import Follower, source_for
+    from tracker.live.follower import Follower
 
     try:
         from tracker.web.server import listen, run
     except ImportError as error:
         raise TrackerError(needs_extra("serve", "web", error)) from None
 
-    open_source = source_for(source, None, patient=True) if source else None
+    open_source = chosen_source(source, url, None, continuous=True) if source else None
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
@@ -70,9 +74,9 @@ def serve(settings: Common, port: int, host: str, source: str | None) -> None:
 
         def ready() -> None:
             name = f"[{host}]" if ":" in host else host
-            url = f"http://{name}:{listener.getsockname()[1]}/"
-            click.echo(settings.t("Serving {url}", url=url), err=True)
+            address = f"http://{name}:{listener.getsockname()[1]}/"
+            click.echo(settings.t("Serving {url}", url=address), err=True)
             if follower:
-                threading.Thread(target=follower.run, daemon=True).start()
+                threading.Thread(target=follower.run_in_a_server, daemon=True).start()
 
         run(app, listener, settings.t.code, ready)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 # Fewer bulletins than this are read again before anyone wonders.
 _FEWEST_WORTH_TELLING = 100
 _UPGRADED_A_LINE = 500
+_DOWNLOADED_A_LINE = 10
 
 
 def upgrade_progress(database: Path, t: Language) -> Callable[[int, int], None]:
@@ -33,6 +35,30 @@ def upgrade_progress(database: Path, t: Language) -> Callable[[int, int], None]:
                 done=done,
             )
             print(printable(words), file=sys.stderr, flush=True)
+
+    return tell
+
+
+def day_progress(t: Language) -> Callable[[date, int, int | None], None]:
+    """On a terminal each day has one line, which counts up. Elsewhere a line for every tenth telegram."""
+    on_a_terminal = sys.stderr.isatty()
+
+    def tell(day: date, done: int, total: int | None) -> None:
+        if total is None:
+            words = t("{day}: asking for its list, which can take a minute or two", day=day)
+        else:
+            words = t.plural(
+                "{day}: {done} of {count} telegram",
+                "{day}: {done} of {count} telegrams",
+                total,
+                day=day,
+                done=done,
+            )
+        if on_a_terminal:
+            # The cursor goes back, so that whatever is said next writes over it.
+            print(f"\x1b[2K{words}", end="\n" if total in (None, done) else "\r", file=sys.stderr, flush=True)
+        elif done == total or not done % _DOWNLOADED_A_LINE:
+            print(words, file=sys.stderr, flush=True)
 
     return tell
 

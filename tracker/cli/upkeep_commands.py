@@ -8,7 +8,7 @@ import click
 from attrs import frozen
 
 from tracker.cli.options import TIME, Common, common, inputs
-from tracker.cli.output import Csv, complain, print_json, printable
+from tracker.cli.output import Csv, complain, print_json, printable, what_was_skipped
 from tracker.cli.progress import progress_bar
 from tracker.cli.results import whole_for_people
 from tracker.wording.language import Language
@@ -25,8 +25,12 @@ if TYPE_CHECKING:
 @common()
 def ingest(settings: Common, paths: tuple[str, ...], received_at: datetime | None) -> None:
     """Record files, folders, archives or - (standard input)."""
-    with settings.open(create=True) as tracker, progress_bar(settings.t) as progress:
-        report = tracker.ingest(*inputs(paths), received_at=received_at, progress=progress)
+    from tracker.services.ingest import ingest
+
+    with settings.open(create=True) as app, progress_bar(settings.t) as progress:
+        report, skipped = ingest(app.store, inputs(paths), received_at, progress)
+    if not (report.recorded or report.duplicates) and (skipped or not report.rejected):
+        complain(f"nothing was recorded: {what_was_skipped(skipped)}")
     _report(settings, report)
 
 
@@ -47,16 +51,19 @@ def regenerate(settings: Common, file: Path, new_log: str | None) -> None:
 def _report(settings: Common, report: "IngestReport") -> None:
     for rejection in report.rejected:
         complain(f"{rejection.source}: {rejection.reason}")
-    words = settings.t(
+    _outcome(settings, report, counts_in_words(report, settings.t))
+    if report.rejected:
+        raise click.exceptions.Exit(1)
+
+
+def counts_in_words(report: "IngestReport", t: Language) -> str:
+    return t(
         "{recorded} recorded, {duplicates} duplicates, {skipped} skipped, {rejected} rejected",
         recorded=report.recorded,
         duplicates=report.duplicates,
         skipped=report.skipped,
         rejected=len(report.rejected),
     )
-    _outcome(settings, report, words)
-    if report.rejected:
-        raise click.exceptions.Exit(1)
 
 
 def _outcome(settings: Common, result: Any, words: str) -> None:

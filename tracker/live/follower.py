@@ -1,27 +1,21 @@
-"""Records from a feed or a folder as bulletins appear, and tells what they change."""
+"""Records from a live source as bulletins appear, and tells what they change."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import NoReturn
 
 from attrs import evolve
 
-from tracker.domain.errors import NotFoundError, TrackerError
+from tracker.domain.errors import TrackerError
 from tracker.live.health import with_last_poll
 from tracker.live.stall_alarm import stall_alarm
 from tracker.live.subscription import POLL_SECONDS, Subscription
 from tracker.queries.change_feed import News
 from tracker.services.batch import Batch
 from tracker.services.ingest import record_batch
-from tracker.sources.files import readable_name
 from tracker.sources.found import Found, Rejection
-from tracker.sources.live.checkpoints import FeedCheckpoints
-from tracker.sources.live.feed import JMA_FEED, Feed
-from tracker.sources.live.folder import Folder
-from tracker.sources.live.http import origin_of, without_secrets
-from tracker.sources.live.source import LiveSource, PollResult
+from tracker.sources.live.source import LiveSource, PollResult, SourceRefusedError
 from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
 from tracker.wording.catalogue import ENGLISH
@@ -32,36 +26,8 @@ _RETRY_SECONDS = 3
 _NOTE_SECONDS = 2
 
 
-def source_for(name: str, interval: float | None, *, patient: bool) -> Callable[[Store], LiveSource]:
-    """Checks the name at once, so that a mistake in it leaves no database behind."""
-    if url := _feed_url(name):
-        return lambda store: Feed(url, FeedCheckpoints(lambda: store.db), interval)
-    if not Path(name).is_dir():
-        raise NotFoundError(f"{name}: it is not `jma`, an http(s) URL or a folder")
-    return lambda store: Folder(Path(name), store.path, interval, patient=patient)
-
-
-def forget(store: Store, name: str) -> str:
-    """Stop expecting to hear from a source. Gives the name that it was known by."""
-    url = _feed_url(name)
-    source = without_secrets(url) if url else readable_name(Path(name))
-    with store.guard():
-        store.require_writable()
-        followed = [status.source for status in store.followers.statuses()]
-        if source not in followed:
-            raise NotFoundError(f"{source}: it is not followed; these are: {', '.join(followed) or 'none'}")
-        store.followers.forget(source)
-    return source
-
-
-def _feed_url(name: str) -> str | None:
-    url = JMA_FEED if name == "jma" else name
-    scheme, host, _ = origin_of(url)
-    return url if scheme in ("http", "https") and host else None
-
-
 class _OutputError(Exception):
-    """What is told can no longer be written. That alone ends a follower."""
+    """What is told can no longer be written. Like a refusal by the source, it ends a follower."""
 
 
 class Follower:
@@ -87,7 +53,7 @@ class Follower:
         self._last_good = next((each.last_good_at for each in statuses if each.source == source.name), None)
         self._said_at: float | None = None
         self._problems: list[str] = []
-        self._has_failed = False
+        self._has_failed = self._was_troubled = False
         self._noted: tuple[SourceStatus | None, float] = None, 0
 
     def run(self) -> NoReturn:
@@ -101,6 +67,15 @@ class Follower:
                 time.sleep(min(left, POLL_SECONDS))
                 if left > POLL_SECONDS and not self._has_failed and self._failure_of(self.catch_up):
                     break
+
+    def run_in_a_server(self) -> None:
+        """If the source refuses us the server goes on, and its page must not look like a quiet day."""
+        try:
+            self.run()
+        except SourceRefusedError as error:
+            self._warn(str(error))
+            with self._store.guard():
+                self._note(self._status(str(error)))
 
     def one_pass(self) -> bool:
         """Says whether all of it went well."""
@@ -133,6 +108,8 @@ class Follower:
                 work()
         except _OutputError as error:
             raise error.args[0] from None
+        except SourceRefusedError:
+            raise
         except TrackerError as error:
             return str(error)
         except Exception as error:
@@ -146,15 +123,17 @@ class Follower:
             self.catch_up()
             if result.reached and result.is_whole:
                 self._last_good = datetime.now(UTC)
-            status = SourceStatus(
-                source=self._source.name,
-                interval=self._source.interval,
-                last_good_at=self._last_good,
-                problem=next(iter(result.problems), None),
-                continuous=self._continuous,
-            )
-            self._note(status)
+            self._note(self._status(next(iter(result.problems), None)))
         return result
+
+    def _status(self, problem: str | None) -> SourceStatus:
+        return SourceStatus(
+            source=self._source.name,
+            interval=self._source.interval,
+            last_good_at=self._last_good,
+            problem=problem,
+            continuous=self._continuous,
+        )
 
     def _note(self, status: SourceStatus) -> None:
         """A folder is looked at many times a second, and must not write as often."""
@@ -178,9 +157,11 @@ class Follower:
         new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
         for problem in new:
             self._warn(problem if result.reached else with_last_poll(problem, self._last_good, now, t))
-        if result.reached and (due or (self._problems and not result.problems)):
+        is_well = result.is_whole and not result.problems
+        if result.reached and (due or (self._was_troubled and is_well)):
             following = t("following {source}", source=self._source.name)
             self._warn(with_last_poll(following, self._last_good, now, t))
         if due:
             self._said_at = time.monotonic()
         self._problems = result.problems
+        self._was_troubled = bool(result.problems) or (self._was_troubled and not is_well)

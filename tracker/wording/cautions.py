@@ -92,7 +92,7 @@ def _doubt(doubt: Doubt, t: Language) -> str:
                 "The data may be old: nothing from {source} since {since}.", source=doubt.source, since=since
             )
         case DoubtType.SOURCE_SILENT:
-            return t("The data may be old: {source} has never answered.", source=doubt.source)
+            return t("The data may be old: {source} has not yet been read in full.", source=doubt.source)
         case DoubtType.AHEAD_OF_CLOCK:
             return t(
                 "A bulletin is dated {until}, ahead of our clock. "

@@ -1,1 +1,1 @@
-"""Sources that go on giving bulletins: a feed and a watched folder."""
+"""Sources that go on giving bulletins: a feed, a relay and a watched folder."""

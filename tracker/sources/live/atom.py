@@ -11,7 +11,7 @@ from lxml.etree import _Element as Element
 
 from tracker.domain.errors import TrackerError
 from tracker.domain.times import iso, parse_time
-from tracker.formats.reader import is_tracked_title
+from tracker.formats.reader import kind_of_title
 
 _PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
@@ -28,7 +28,7 @@ def tracked_entries(data: bytes, base_url: str) -> list[tuple[str, str]]:
         raise TrackerError("it is not an Atom feed")
     entries = []
     for entry in root.iterfind("{*}entry"):
-        if is_tracked_title(_title(entry)) and (link := _link(entry, base_url)):
+        if kind_of_title(_title(entry)) and (link := _link(entry, base_url)):
             updated = ""
             with suppress(TrackerError):
                 updated = iso(parse_time((entry.findtext("{*}updated") or "").strip()))

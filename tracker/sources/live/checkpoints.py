@@ -1,4 +1,4 @@
-"""What a follower remembers across restarts. These tables are not projections, and a rebuild leaves them."""
+"""What a follower or a download remembers. These tables are not projections, and a rebuild leaves them."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -9,6 +9,8 @@ _TABLES: dict[str, tuple[str, dict[str, type]]] = {
     "followed_feeds": ("url", {"url": str, "etag": str, "last_modified": str, "sha256": str}),
     "followed_files": ("url", {"url": str, "feed": str, "updated": str, "done": int}),
 }
+_NOTE_FILE = """INSERT INTO followed_files VALUES (?, ?, ?, ?)
+    ON CONFLICT (url) DO UPDATE SET done = max(done, excluded.done)"""
 
 
 class FeedCheckpoints:
@@ -42,10 +44,7 @@ class FeedCheckpoints:
             self._db.execute(
                 "REPLACE INTO followed_feeds VALUES (:url, :etag, :last_modified, :sha256)", read
             )
-            for url, updated in entries:
-                self._db.execute(
-                    "INSERT OR IGNORE INTO followed_files VALUES (?, ?, ?, 0)", [url, feed, updated]
-                )
+            self.note_files(feed, entries)
 
     def pending(self, feed: str) -> list[str]:
         sql = "SELECT url FROM followed_files WHERE feed = ? AND done = 0 ORDER BY updated, rowid"
@@ -53,6 +52,24 @@ class FeedCheckpoints:
 
     def note_done(self, url: str) -> None:
         self._db.execute("UPDATE followed_files SET done = 1 WHERE url = ?", [url])
+
+    def done(self, feed: str) -> set[str]:
+        return {
+            url
+            for (url,) in self._db.execute("SELECT url FROM followed_files WHERE feed = ? AND done", [feed])
+        }
+
+    def note_files(self, feed: str, entries: Iterable[tuple[str, str]], *, done: bool = False) -> None:
+        with self._db.atomic():
+            for url, updated in entries:
+                self._db.execute(_NOTE_FILE, [url, feed, updated, done])
+
+    def note_value(self, name: str, value: str) -> None:
+        """For a source that is no feed, and has something else to remember."""
+        self._db.execute("REPLACE INTO followed_feeds (url, etag) VALUES (?, ?)", [name, value])
+
+    def value(self, name: str) -> str:
+        return str(self.feed(name).get("etag") or "")
 
     def redo(self, feed: str, newest: int) -> None:
         files = "SELECT url FROM followed_files WHERE feed = ? ORDER BY updated DESC LIMIT ?"

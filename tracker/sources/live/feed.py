@@ -6,11 +6,10 @@ import time
 from collections.abc import Iterator
 from itertools import takewhile
 
-from attrs import define
-
 from tracker.domain.errors import TrackerError
 from tracker.sources.found import RawBulletin
 from tracker.sources.live.atom import tracked_entries
+from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.http import FetchError, Origin, without_secrets
 from tracker.sources.live.source import PollResult, Record
@@ -30,20 +29,6 @@ _ATTEMPTS_IN_DOUBT = 10
 _OF_AN_EARTHQUAKE = "_VXSE"
 
 
-@define
-class _BackOff:
-    failures: int = 0
-    until: float = 0
-
-    def fail(self, first: float, longest: float, pause: float = 0) -> None:
-        self.until = time.monotonic() + max(pause, min(first * 2 ** min(self.failures, 30), longest))
-        self.failures += 1
-
-
-def _pause(error: TrackerError) -> float:
-    return error.pause if isinstance(error, FetchError) else 0
-
-
 class Feed:
     def __init__(self, url: str, checkpoints: FeedCheckpoints, interval: float | None) -> None:
         self.name = self.key = without_secrets(url)
@@ -53,12 +38,12 @@ class Feed:
         self._origin = Origin(url)
         self._fixed_interval = max(interval or 0, _USUAL_INTERVAL) if url == JMA_FEED else interval
         self.interval = self._fixed_interval or _USUAL_INTERVAL
-        self._feed = _BackOff()
-        self._files: dict[str, _BackOff] = {}
+        self._feed = BackOff(self._first_back_off(), _LONGEST_FEED_BACK_OFF)
+        self._long_feed = BackOff(0, 0)  # only for as long as the server asks
+        self._files: dict[str, BackOff] = {}
         self._last_good: float | None = None
         self._backfill_since: float | None = None
         self._backfilled = False
-        self._long_feed_not_before = 0.0
 
     def one_pass(self, record: Record) -> PollResult:
         result = PollResult()
@@ -69,7 +54,8 @@ class Feed:
         except TrackerError as error:
             self._back_off(error)
             return PollResult(False, [f"{self.name}: {error}"])
-        self._feed, self._last_good = _BackOff(), time.time()
+        self._feed.succeed()
+        self._last_good = time.time()
         self._backfill(result)
         self._download(record, result)
         lacking = (url for url, tries in self._files.items() if tries.failures <= _ATTEMPTS_IN_DOUBT)
@@ -77,10 +63,9 @@ class Feed:
         return result
 
     def seconds_to_next_pass(self) -> float:
-        now = time.monotonic()
         if self._feed.failures:
-            return max(self._feed.until - now, 0)
-        retries = [max(file.until - now, self._first_back_off()) for file in self._files.values()]
+            return self._feed.seconds_left
+        retries = [max(file.seconds_left, self._first_back_off()) for file in self._files.values()]
         return min([self.interval, *retries])
 
     def start_again(self) -> None:
@@ -95,7 +80,8 @@ class Feed:
         return min(self.interval, _FIRST_BACK_OFF)
 
     def _back_off(self, error: TrackerError) -> None:
-        self._feed.fail(self._first_back_off(), _LONGEST_FEED_BACK_OFF, _pause(error))
+        self._feed.first = self._first_back_off()
+        self._feed.fail(error)
 
     def _read_feed(self, url: str) -> bool:
         """Note its entries in the checkpoints, and say whether it has changed."""
@@ -121,7 +107,7 @@ class Feed:
         """The long feed is updated hourly, so it is read at once and again after its next update."""
         if self._backfill_since is None or self._long_url == self._url:
             return
-        if time.monotonic() < self._long_feed_not_before:
+        if self._long_feed.seconds_left:
             return
         try:
             changed = self._read_feed(self._long_url)
@@ -129,7 +115,7 @@ class Feed:
             if isinstance(error, FetchError) and error.status == 404 and self._url != JMA_FEED:
                 self._backfill_since = None  # this server has no long feed
             else:
-                self._long_feed_not_before = time.monotonic() + _pause(error)
+                self._long_feed.fail(error)
                 result.problems.append(f"the long feed of {self.name}: {error}")
             return
         if self._backfilled and (changed or time.time() - self._backfill_since > _LONG_FEED_PATIENCE_SECONDS):
@@ -158,14 +144,14 @@ class Feed:
         """New telegrams, oldest first. Retries come last and get a few seconds, so they hold up nothing."""
         pending = self._checkpoints.pending(self.name)
         self._files = {url: self._files[url] for url in pending if url in self._files}
-        retries = [url for url, attempts in self._files.items() if attempts.until <= time.monotonic()]
+        retries = [url for url, attempts in self._files.items() if not attempts.seconds_left]
         yield from [url for url in pending if url not in self._files]
         deadline = time.monotonic() + _RETRY_SECONDS_A_PASS
         yield from takewhile(lambda _: time.monotonic() < deadline, retries)
 
     def _failed(self, url: str, error: FetchError) -> str:
-        attempts = self._files.setdefault(url, _BackOff())
-        attempts.fail(self._first_back_off(), _LONGEST_FILE_BACK_OFF, error.pause)
+        attempts = self._files.setdefault(url, BackOff(self._first_back_off(), _LONGEST_FILE_BACK_OFF))
+        attempts.fail(error)
         if error.final or attempts.failures >= _MAX_ATTEMPTS:
             self._finish(url)
             return "given up"

@@ -37,44 +37,60 @@ class Response:
 
 
 class Origin:
-    def __init__(self, url: str) -> None:
+    """`headers` go with every request, and so never to another origin. One thread at a time may use it."""
+
+    def __init__(
+        self, url: str, *, headers: Mapping[str, str] | None = None, seconds: float | None = None
+    ) -> None:
         self._origin = origin_of(url)
+        self._seconds = seconds
         # An event loop is what lets one deadline cover a whole exchange, however slowly it trickles.
         self._runner = asyncio.Runner()
         self._client = client_for(url)
+        self._client.headers.update(headers or {})
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> Response:
+        return self.request("GET", url, headers)
+
+    def request(
+        self, method: str, url: str, headers: Mapping[str, str] | None = None, json: object = None
+    ) -> Response:
+        seconds = self._seconds or MAX_RESPONSE_SECONDS
         try:
-            return self._runner.run(asyncio.wait_for(self._get(url, headers or {}), MAX_RESPONSE_SECONDS))
+            return self._runner.run(
+                asyncio.wait_for(self._request(method, url, headers or {}, json), seconds)
+            )
         except TimeoutError:
-            raise FetchError(f"no whole answer within {MAX_RESPONSE_SECONDS:g} seconds") from None
+            raise FetchError(f"no whole answer within {seconds:g} seconds") from None
         except FetchError:
             raise
         except Exception as error:  # httpx lets those of TLS, SOCKS and its event loop through as they are
             raise FetchError(str(error) or type(error).__name__) from None
 
-    async def _get(self, url: str, headers: Mapping[str, str]) -> Response:
+    async def _request(self, method: str, url: str, headers: Mapping[str, str], json: object) -> Response:
         for _ in range(_MAX_REDIRECTS + 1):
             url = self._allowed(url)
-            async with self._client.stream("GET", url, headers=headers) as response:
+            async with self._client.stream(method, url, headers=headers, json=json) as response:
                 if response.next_request:
                     url = str(response.next_request.url)
                 elif response.status_code == 304 and headers:
                     return Response(url, None, response.headers)
-                elif response.status_code != 200:
+                elif response.status_code not in ((200,) if method == "GET" else range(200, 300)):
                     raise _refusal(response)
                 else:
                     return Response(without_secrets(url), await _body(response), response.headers)
         raise FetchError("too many redirects")
 
     def _allowed(self, url: str) -> str:
-        """On the feed's own host it may go up from http to https, and is never let down."""
+        """On its own host it may go up from http to https, and is never let down."""
         (scheme, host, port), (own_scheme, own_host, own_port) = origin_of(url), self._origin
         if (scheme, host, port) == self._origin or (own_scheme, scheme, host) == ("http", "https", own_host):
             return url
         if (own_scheme, scheme, host) == ("https", "http", own_host):
             return str(httpx.URL(url).copy_with(scheme="https", port=own_port))
-        raise FetchError(f"not followed: {url[:200]} is not on the feed's own origin", final=True)
+        raise FetchError(
+            f"not followed: {url.partition('?')[0][:200]} is not on the source's own origin", final=True
+        )
 
     def close(self) -> None:
         self._runner.run(self._client.aclose())
@@ -118,3 +134,11 @@ def origin_of(url: str) -> tuple[str, str, int | None]:
 def without_secrets(url: str) -> str:
     """A feed's URL as it may be stored and shown: relays put keys in the user part or the query."""
     return str(httpx.URL(url).copy_with(userinfo=b"", query=None))
+
+
+def service_origin(url: str) -> str:
+    """What --url gives in place of a service's own origin, without a slash at its end."""
+    scheme, host, _ = origin_of(url)
+    if scheme not in ("http", "https") or not host:
+        raise TrackerError(f"--url {url}: it is not an http(s) origin, such as https://mirror.example.com")
+    return url.rstrip("/")

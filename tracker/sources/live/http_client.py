@@ -13,7 +13,7 @@ from tracker.domain.errors import TrackerError
 
 def client_for(url: str) -> httpx.AsyncClient:
     """It has no time limit: callers put one deadline on the whole exchange."""
-    target, verify = httpx.URL(url), _certificates()
+    target, verify = httpx.URL(url), certificates()
     try:
         return httpx.AsyncClient(
             headers={
@@ -22,7 +22,7 @@ def client_for(url: str) -> httpx.AsyncClient:
             },
             auth=(target.username, target.password) if target.userinfo else None,
             timeout=None,
-            proxy=_proxy(target),
+            proxy=proxy_for(url),
             verify=verify,
             trust_env=False,  # httpx stumbles over a NO_PROXY with an IPv6 network in it
         )
@@ -32,7 +32,8 @@ def client_for(url: str) -> httpx.AsyncClient:
         ) from None
 
 
-def _proxy(target: httpx.URL) -> str | None:
+def proxy_for(url: str) -> str | None:
+    target = httpx.URL(url)
     # A proxy cannot reach this machine's loopback.
     if is_loopback(target.host) or urllib.request.proxy_bypass(target.netloc.decode()):
         return None
@@ -41,7 +42,7 @@ def _proxy(target: httpx.URL) -> str | None:
     return proxy and (proxy if "://" in proxy else f"http://{proxy}")
 
 
-def _certificates() -> ssl.SSLContext:
+def certificates() -> ssl.SSLContext:
     try:
         return httpx.create_ssl_context()
     except OSError as error:

@@ -1,14 +1,19 @@
-"""What following needs of a feed or a folder."""
+"""What following needs of a feed, a relay or a folder."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 from attrs import Factory, define
 
+from tracker.domain.errors import TrackerError
 from tracker.sources.found import Found, Rejection
 
 # Records what was found, and gives back what it rejected. Raises if it could not be stored.
 Record = Callable[[Iterable[Found]], Sequence[Rejection]]
+
+
+class SourceRefusedError(TrackerError):
+    """The source will not have us, as with a wrong key. Trying again cannot help, so it ends a follower."""
 
 
 @define

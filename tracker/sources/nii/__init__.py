@@ -1,0 +1,1 @@
+"""The National Institute of Informatics' archive of JMA's past telegrams."""

@@ -1,0 +1,108 @@
+"""Reads the archive's pages. They are undocumented, so anything unexpected is said and never passed over."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+from urllib.parse import parse_qs, urlsplit
+
+from lxml import etree
+
+from tracker.domain.bulletin import Kind
+from tracker.domain.errors import TrackerError
+from tracker.domain.times import DAY, JST, parse_time
+from tracker.formats.envelopes import html_of
+from tracker.formats.reader import kind_of_title
+
+_ID = re.compile(r"[\w-]{1,80}", re.ASCII)
+# A telegram of 23:59 may be listed under the next day.
+_LEEWAY = timedelta(hours=1)
+# The archive has every weather telegram too, so no day is without a title that has this in it.
+_IN_MOST_TITLES = re.compile("報|概況|天気|観測")
+_OF_A_TSUNAMI = re.compile("^(沖合の)?津波|_VTSE")
+_SERVERS_ERROR = re.compile(rb"(?i)Software error|Internal Server Error|Proxy Error|Bad Gateway")
+_NEXT_PAGE = re.compile(rb"report_day\.pl\?[^<>\s]*\b(p|page|offset|start|skip)=")
+
+
+class ShapeError(TrackerError):
+    """The page is not what we know. It may be an error page that came with status 200."""
+
+
+class Row(NamedTuple):
+    id: str
+    at: datetime
+    title: str
+    # None for a telegram that we do not read.
+    kind: Kind | None
+
+
+class DayPage(NamedTuple):
+    rows: list[Row]
+    # Why the rows may not be all of that day's.
+    flaw: str | None
+
+
+def read_day(page: bytes, day: date) -> DayPage:
+    root = html_of(page)
+    links = [] if root is None else [(_script(a), a) for a in root.iter("a")]
+    rows, unread = [], 0
+    for (script, link), (next_script, next_link) in zip(links, [*links[1:], ("", None)], strict=False):
+        if script == "report_each.pl" or "time" in link.get("class", "").split():
+            row = _row(link, next_link) if next_link is not None and next_script == "report_list.pl" else None
+            rows += [row] if row else []
+            unread += not row
+    if not rows:
+        raise ShapeError(f"the page has no row of the shape that we expect{_what_it_says(root)}")
+    return DayPage(rows, _flaw(page, rows, unread, day))
+
+
+def read_telegram(page: bytes) -> bytes:
+    root = html_of(page)
+    shown = None if root is None else next(root.iter("pre"), None)
+    text = "" if shown is None else str(shown.xpath("string()")).strip()
+    if not text.startswith(("<?xml", "<Report")):
+        raise ShapeError(f"the page has no telegram in its first <pre>{_what_it_says(root)}")
+    return text.encode()
+
+
+def _script(link: etree._Element) -> str:
+    return link.get("href", "").partition("?")[0].rpartition("/")[2]
+
+
+def _query(link: etree._Element) -> dict[str, list[str]]:
+    return parse_qs(urlsplit(f"?{link.get('href', '').partition('?')[2]}").query, keep_blank_values=True)
+
+
+def _row(link: etree._Element, title_link: etree._Element) -> Row | None:
+    id_, title = _query(link).get("id", [""])[0], str(title_link.xpath("string()")).strip()
+    if not (_ID.fullmatch(id_) and title and "type" in _query(title_link)):
+        return None
+    try:
+        return Row(id_, parse_time(str(link.xpath("string()"))), title, kind_of_title(title))
+    except TrackerError:
+        return None
+
+
+def _flaw(page: bytes, rows: list[Row], unread: int, day: date) -> str | None:
+    start = datetime.combine(day, time(), JST)
+    if unread:
+        return f"{unread} of the page's rows are not of the shape that we expect"
+    if re.search(rb"(?i)<(html|body)", page) and not re.search(rb"(?i)</(body|html)>", page):
+        return "the page is cut short"
+    if error := _SERVERS_ERROR.search(page):
+        return f"the page breaks off with {error[0].decode()!r}"
+    if _NEXT_PAGE.search(page):
+        return "the list goes on on another page, which we do not expect"
+    if stray := next((row for row in rows if not start - _LEEWAY <= row.at < start + DAY + _LEEWAY), None):
+        return f"the page is not just that day in JST: it lists {stray.at.astimezone(JST):%Y-%m-%d %H:%M}"
+    if odd := next(
+        (row for row in rows if not row.kind and _OF_A_TSUNAMI.search(f"{row.title} {row.id}")), None
+    ):
+        return f"a tsunami telegram has a title that we do not expect, {odd.title[:40]!r}"
+    if not any(_IN_MOST_TITLES.search(row.title) for row in rows):
+        return f"the page's titles are not what we expect: the first is {rows[0].title[:40]!r}"
+    return None
+
+
+def _what_it_says(root: etree._Element | None) -> str:
+    words = "" if root is None else " ".join(" ".join(root.itertext()).split())
+    return f"; it says {words[:80]!r}" if words else "; it is empty"
