@@ -15,6 +15,7 @@ from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.errors import NotFoundError, StorageError
 from tracker.domain.gaps import Gap
 from tracker.domain.history import HistoryEntry, of_zone
+from tracker.domain.names import find_station, find_zone
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, within_zone
 from tracker.domain.times import utc
@@ -64,7 +65,8 @@ class Tracker:
         """Record bytes, files, folders, archives and scenarios. Bad input is reported, not raised."""
         from tracker.services.ingest import ingest
 
-        return ingest(self._store, inputs, received_at and utc(received_at), progress)
+        report, _ = ingest(self._store, inputs, received_at and utc(received_at), progress)
+        return report
 
     def events(self, *, all: bool = False) -> Sequence[EventSummary]:
         """The events, oldest first. `all` adds those with earthquake bulletins only."""
@@ -106,13 +108,13 @@ class Tracker:
                 nation = overview.national_view(self._store, when).state()
             if zone is None:
                 return nation
-            code = lookup.find_zone(zone, ((z.code, z.name) for z in nation.zones))
+            code = find_zone(zone, ((z.code, z.name) for z in nation.zones))
             return evolve(nation, zones=tuple(z for z in nation.zones if z.code == code))
         with self._timeline(event, when) as timeline:
             state = timeline.state()
         if zone is None:
             return state
-        return within_zone(state, lookup.find_zone(zone, ((z.code, z.name) for z in state.zones)))
+        return within_zone(state, find_zone(zone, ((z.code, z.name) for z in state.zones)))
 
     def stations(
         self,
@@ -142,12 +144,10 @@ class Tracker:
         with self._timeline(event, When.of(at, known_at)) as timeline:
             told = timeline.history()
             if zone is not None:
-                code = lookup.find_zone(zone, changes.names(self._store.db, timeline.row.event, "zone"))
+                code = find_zone(zone, changes.names(self._store.db, timeline.row.event, "zone"))
                 told = list(of_zone(told, code))
             if station is not None:
-                code = lookup.find_station(
-                    station, changes.names(self._store.db, timeline.row.event, "station")
-                )
+                code = find_station(station, changes.names(self._store.db, timeline.row.event, "station"))
                 told = [change for change in told if change.station == code]
         return [change for change in told if type in (None, change.type)]
 

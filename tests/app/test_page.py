@@ -1,6 +1,7 @@
 """The page, in real Chromium."""
 
 import json
+from html import escape
 from math import cos, hypot, radians
 from pathlib import Path
 from statistics import median
@@ -201,8 +202,8 @@ def test_a_bulletins_text_stays_text(page):
     markup = "</script><img src=x onerror=alert(1)>"
     with Tracker("tsunami.db") as tracker:
         tracker.ingest(
-            information(
-                at(0), [Zone(markup.replace(" ", ""), "warning")], [Station("21001", markup, 1)], event_id=A
+            information(at(0), [Zone("999", "warning")], [Station("21001", markup, 1)], event_id=A).replace(
+                b">999<", f">{escape(markup)}<".encode()
             )
         )
     report(page, A)

@@ -13,9 +13,9 @@ from tracker.cli.output import print_json, printable
 from tracker.cli.results import for_people, whole_for_people
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.history import HistoryEntry
+from tracker.domain.names import find_zone
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventSummary, StationState, flagged_stations
-from tracker.queries.lookup import find_zone
 from tracker.wording.salience import main_list
 
 

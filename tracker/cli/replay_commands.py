@@ -1,8 +1,5 @@
 """The commands that list and replay scenarios."""
 
-import sys
-import time
-from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -14,16 +11,15 @@ from click.core import ParameterSource
 from tracker.api import Application
 from tracker.cli import options
 from tracker.cli.options import TIME, Common, common, inputs
-from tracker.cli.output import complain
+from tracker.cli.output import complain, what_was_skipped
+from tracker.cli.pace import by_the_clock, pace
 from tracker.cli.results import for_people
 from tracker.domain.errors import NotFoundError
-from tracker.wording.language import Language
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
+    from tracker.services.batch import Batch
     from tracker.services.replay import Replay
-
-_ERASE_LINE_ABOVE = "\x1b[A\x1b[2K"
 
 
 @frozen
@@ -61,9 +57,15 @@ def scenarios(settings: Common) -> None:
 
 
 @click.command()
-@click.argument("paths", metavar="SCENARIO|PATH...", nargs=-1, required=True)
+@click.argument("paths", metavar="[SCENARIO|PATH]...", nargs=-1)
+@click.option("--event", metavar="EVENT", help="Play this event from the database, in the order sent.")
+@click.option(
+    "--as-drill", is_flag=True, help="Play it as a drill that begins now, in real time or at --speed."
+)
 @click.option("--until", type=TIME, help="Stop at this time.")
-@click.option("--speed", type=click.FloatRange(0.001, 1e12), metavar="N", help="Play at N times real speed.")
+@click.option(
+    "--speed", type=options.NumberRange(0.001, 1e12), metavar="N", help="Play at N times real speed."
+)
 @click.option("--step", is_flag=True, help="Wait for Enter before each bulletin.")
 @click.option("--check", is_flag=True, help="Hold the scenario's expectations against the state.")
 @options.verbose
@@ -71,6 +73,8 @@ def scenarios(settings: Common) -> None:
 def replay(
     settings: Common,
     paths: tuple[str, ...],
+    event: str | None,
+    as_drill: bool,
     until: datetime | None,
     speed: float | None,
     step: bool,
@@ -79,47 +83,49 @@ def replay(
 ) -> None:
     """Play bulletins and tell what each changed.
 
-    Nothing is stored unless --db is given on the command line.
+    Nothing is stored unless --db is given on the command line; with --event, only a drill is.
     """
     from tracker.cli.state_tables import show_closing_state
     from tracker.cli.update_printer import UpdatePrinter
     from tracker.queries.change_feed import BulletinUpdate
     from tracker.services.batch import Batch
+    from tracker.services.drill import make_drill
+    from tracker.services.export import gather_event
     from tracker.services.replay import Replay
 
+    if bool(paths) == (event is not None):
+        raise click.UsageError("Give a scenario, paths or --event, and only one of them.")
     if speed and step:
         raise click.UsageError("Give --speed or --step, not both.")
+    if as_drill and (step or check):
+        raise click.UsageError("A drill goes by the clock, so it takes neither --step nor --check.")
     typed = click.get_current_context().get_parameter_source
     with Batch() as batch, ExitStack() as stack:
-        batch.gather(inputs(paths))
-        played = Replay(stack.enter_context(Application()).store, batch, until)
+        if event is None:
+            batch.gather(inputs(paths))
+        else:
+            with settings.open() as app:
+                gather_event(app.store, app.bulletins(event), batch)
         kept = None
-        if ParameterSource.COMMANDLINE in (typed("db"), typed("log")):
+        if ParameterSource.COMMANDLINE in (typed("db"), typed("log")) and (paths or as_drill):
             kept = stack.enter_context(settings.open(create=True)).store
-        several = len({spooled.event_id for spooled in batch.spooled}) > 1
+        bulletins = stack.enter_context(Batch()) if as_drill else batch
+        if as_drill:
+            make_drill(batch, bulletins, speed or 1, until, kept)
+        played = Replay(stack.enter_context(Application()).store, bulletins, None if as_drill else until)
+        several = event is None and len({spooled.event_id for spooled in batch.spooled}) > 1
         printer = UpdatePrinter(settings, verbose=verbose, name_events=several)
         for scenario in batch.scenarios.values() if settings.format == "table" else ():
             if scenario.title:
                 printer.out.say((settings.t.scenario(scenario.title, scenario.title_ja), "title"))
-        wait = _pace(settings, speed, step)
+        wait = by_the_clock if as_drill else pace(settings.t, speed, step=step)
         for beat in played.play():
             wait(beat.at)
             if kept and isinstance(beat.happened, BulletinUpdate):
                 played.record_in(kept, beat.happened.delivery)
             printer.tell(beat.happened)
-        for rejection in dict.fromkeys(batch.rejected):
-            hint = (
-                "; `scenarios` lists the bundled ones" if rejection.reason.startswith("no such file") else ""
-            )
-            complain(f"{rejection.source}: {rejection.reason}{hint}")
         states = played.closing_states()
-        if not states and not batch.rejected:
-            why = (
-                "by that time"
-                if until and not batch.skipped
-                else f"({batch.skipped} other files or products skipped)"
-            )
-            raise NotFoundError(f"no bulletin to play {why}")
+        _tell_of_what_was_not_played(batch, is_all=not states, until=until)
         for state in states if settings.format == "table" else ():
             printer.out.say()
             show_closing_state(printer.out, state)
@@ -127,31 +133,17 @@ def replay(
             raise click.exceptions.Exit(1)
 
 
-def _pace(settings: Common, speed: float | None, step: bool) -> Callable[[datetime], None]:
-    began: tuple[datetime, float] | None = None
-
-    def wait(moment: datetime) -> None:
-        nonlocal began
-        if began is None:
-            began = moment, time.monotonic()
-        elif speed:
-            # Measured from the start, so that the time spent telling does not add up.
-            due = began[1] + (moment - began[0]).total_seconds() / speed
-            while (left := due - time.monotonic()) > 0:
-                time.sleep(min(left, 3600))
-        elif step:
-            _wait_for_enter(settings.t)
-
-    return wait
-
-
-def _wait_for_enter(t: Language) -> None:
-    prompted = sys.stdin.isatty() and sys.stderr.isatty()
-    if prompted:
-        print(t("[Enter for the next]"), end="", file=sys.stderr, flush=True)
-    sys.stdin.readline()
-    if prompted:
-        print(_ERASE_LINE_ABOVE, end="", file=sys.stderr, flush=True)
+def _tell_of_what_was_not_played(batch: "Batch", *, is_all: bool, until: datetime | None) -> None:
+    for rejection in dict.fromkeys(batch.rejected):
+        hint = ""
+        if rejection.reason.startswith("no such file"):
+            hint = "; `scenarios` lists the bundled ones, and --event plays one from the database"
+        complain(f"{rejection.source}: {rejection.reason}{hint}")
+    if is_all and not batch.rejected:
+        is_early = until and batch.spooled and not batch.skipped
+        raise NotFoundError(
+            "no bulletin to play" + (" by that time" if is_early else f": {what_was_skipped(batch.skipped)}")
+        )
 
 
 def _passes(settings: Common, played: "Replay", out: "Terminal") -> bool:

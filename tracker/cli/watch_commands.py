@@ -11,8 +11,8 @@ import click
 
 from tracker.cli.options import Common, common
 from tracker.cli.output import Csv, complain, print_json, printable
+from tracker.domain.names import find_zone
 from tracker.domain.values import Level
-from tracker.queries.lookup import find_zone
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal

@@ -1,8 +1,6 @@
-"""Finds events, bulletins, zones and stations by what people call them."""
+"""Finds events and bulletins by what people call them."""
 
 import difflib
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 from sqlite_utils import Database
@@ -12,10 +10,9 @@ from projections.bulletins import BulletinEntry
 from projections.events import EventRow
 from tracker.domain.doubts import CLOCK_TOLERANCE
 from tracker.domain.errors import NotFoundError
+from tracker.domain.names import folded, some
 from tracker.domain.times import DAY, iso
 from tracker.domain.values import Mode
-from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import ROMANISED
 
 _NEWEST_TSUNAMI_BULLETIN = """
     SELECT event FROM bulletins JOIN events USING (event) WHERE kind != 'earthquake' AND ({})
@@ -24,7 +21,7 @@ _NEWEST_TSUNAMI_BULLETIN = """
 
 
 def find_event(db: Database, wanted: str, now: datetime) -> EventRow:
-    typed = _folded(wanted)
+    typed = folded(wanted)
     name = _latest(db, now) if typed == "latest" else _named(db, typed)
     return events.select(db, "event = ?", [name])[0]
 
@@ -59,61 +56,20 @@ def _named(db: Database, typed: str) -> str:
     if len(names) == 1:
         return str(names[0])
     if names:
-        raise NotFoundError(f"{typed!r} could be several events: {_some(names)}")
+        raise NotFoundError(f"{typed!r} could be several events: {some(names)}")
     near = difflib.get_close_matches(
         typed, [name for (name,) in db.execute("SELECT event FROM events")], 3, 0.8
     )
     raise NotFoundError(
-        f"no event {typed!r}; " + (f"did you mean {_some(near)}?" if near else "`events` lists them")
+        f"no event {typed!r}; " + (f"did you mean {some(near)}?" if near else "`events` lists them")
     )
 
 
 def find_bulletin(db: Database, wanted: str) -> BulletinEntry:
-    prefix = _folded(wanted)
+    prefix = folded(wanted)
     matches = bulletins.select(db, "id BETWEEN ? AND ?", [prefix, f"{prefix}~"]) if prefix else []
     if len(matches) > 1:
-        raise NotFoundError(
-            f"{wanted!r} could be several bulletins: {_some([match.id for match in matches])}"
-        )
+        raise NotFoundError(f"{wanted!r} could be several bulletins: {some([match.id for match in matches])}")
     if not matches:
         raise NotFoundError(f"no bulletin {wanted!r}; `bulletins` lists them")
     return matches[0]
-
-
-def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
-    """A zone's code. `listed` adds the codes and names that the bulletins use."""
-    names = {code: list(zone) for code, zone in ZONES.items()}
-    for code, name in listed:
-        names.setdefault(code, []).append(name)
-    return _find("zone", wanted, names)
-
-
-def find_station(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
-    names: dict[str, list[str]] = {}
-    for code, name in listed:
-        names.setdefault(code, []).extend(filter(None, (name, ROMANISED.get(name))))
-    return _find("station", wanted, names)
-
-
-def _find(what: str, wanted: str, names: Mapping[str, Sequence[str]]) -> str:
-    typed = _folded(wanted)
-    spellings = [(_folded(name), name, code) for code, known in names.items() for name in (code, *known)]
-    exact = {code for folded, _, code in spellings if folded == typed}
-    if len(exact) == 1:
-        return exact.pop()
-    # Part of a name is only ever suggested: the wrong coast's all clear is worse than a second try.
-    near = [(name, code) for folded, name, code in spellings if typed and typed in folded]
-    if not near:
-        close = difflib.get_close_matches(typed, [folded for folded, _, _ in spellings], 3)
-        near = [(name, code) for each in close for folded, name, code in spellings if folded == each]
-    first_names = {code: name for name, code in reversed(near)}
-    hints = [first_names[code] + f" ({code})" for code in dict.fromkeys(code for _, code in near)]
-    raise NotFoundError(f"no {what} {wanted!r}" + (f"; did you mean {_some(hints)}?" if hints else ""))
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).encode(errors="replace").decode().casefold().split())
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

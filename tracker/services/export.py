@@ -1,4 +1,4 @@
-"""Gets the original bytes out again: one bulletin, or an event as a scenario."""
+"""Gets the original bytes out again: one bulletin, or an event for a replay or as a scenario."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +10,9 @@ from projections.bulletins import BulletinEntry
 from tracker.domain.errors import ScenarioError
 from tracker.domain.times import JST
 from tracker.domain.values import Mode
+from tracker.services.batch import Batch
 from tracker.services.whole_files import whole_folder
+from tracker.sources.found import RawBulletin
 from tracker.sources.scenario import VERSION
 from tracker.sources.streams import MANIFEST
 from tracker.storage.originals import unpack
@@ -21,6 +23,15 @@ from tracker.storage.store import Store
 def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
     address = Address(*bulletins.place_in_log(store.db, bulletin.id))
     return unpack(store.log.reader.receipt(address).delivery.original)
+
+
+def gather_event(store: Store, event: Sequence[BulletinEntry], batch: Batch) -> None:
+    """With no receive times, so that a replay goes in the order sent."""
+    with store.reading():
+        for bulletin in event:
+            batch.add(
+                RawBulletin(bulletin.source, bulletin.source, original_bytes(store, bulletin), expected=True)
+            )
 
 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:

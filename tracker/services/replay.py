@@ -12,6 +12,7 @@ from tracker.domain.bulletin import Kind, send_order
 from tracker.domain.errors import NotFoundError
 from tracker.domain.event import Delivery
 from tracker.domain.history import HistoryEntry
+from tracker.domain.names import find_station, find_zone
 from tracker.domain.state import EventState
 from tracker.domain.times import YEARS, iso
 from tracker.queries import lookup
@@ -129,12 +130,12 @@ def _unmet(expectation: Expectation, state: EventState) -> Iterator[str]:
     ]
     levels = {zone.code: zone.level for zone in state.zones}
     for name, level in expectation.zones.items():
-        code = lookup.find_zone(name, ((zone.code, zone.name) for zone in state.zones))
+        code = find_zone(name, ((zone.code, zone.name) for zone in state.zones))
         checks.append((f"zones.{name}", level, levels.get(code, "none")))
     stations = {station.code: station for station in state.stations}
     for flag, wanted in (("missing", expectation.missing), ("rising", expectation.rising)):
         for name, raised in wanted.items():
-            code = lookup.find_station(name, ((station.code, station.name) for station in state.stations))
+            code = find_station(name, ((station.code, station.name) for station in state.stations))
             checks.append((f"{flag}.{name}", raised, getattr(stations[code], flag)))
     for key, expected, found in checks:
         if expected is not None and expected != found:

@@ -3,9 +3,22 @@
 from datetime import datetime
 
 from attrs import field, frozen
+from attrs.converters import optional
+
+from tracker.domain.errors import TrackerError
+from tracker.domain.names import find_zone
 
 # An aware datetime, or a time as the command line takes it.
 Time = datetime | str
+
+
+def _zone_code(given: str) -> str:
+    """A zone's name, or any code in digits: a test may need one that JMA does not have."""
+    if not isinstance(given, str):
+        raise TrackerError(
+            f'a zone is its code or its name as text, such as "210" or "岩手県", and not {given!r}'
+        )
+    return given if given.isascii() and given.isdigit() else find_zone(given, ())
 
 
 @frozen
@@ -20,7 +33,7 @@ class Tide:
 class Zone:
     """A zone's forecast. `level` may also be a two-digit category code, known or not."""
 
-    code: str
+    code: str = field(converter=_zone_code)
     level: str
     height: float | None = None
     qualifier: str | None = None
@@ -48,14 +61,14 @@ class Station:
     rising: bool = field(default=False, kw_only=True)
     important: bool = field(default=False, kw_only=True)
     revised: bool = field(default=False, kw_only=True)
-    zone: str | None = field(default=None, kw_only=True)
+    zone: str | None = field(default=None, kw_only=True, converter=optional(_zone_code))
 
 
 @frozen
 class Estimate:
     """The wave in a zone, as estimated from offshore."""
 
-    code: str
+    code: str = field(converter=_zone_code)
     height: float | None = None
     qualifier: str | None = None
     arrival_at: Time | None = field(default=None, kw_only=True)

@@ -22,8 +22,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tracker.api import Application
 from tracker.domain.errors import NotFoundError, StorageError, TrackerError
+from tracker.domain.names import find_zone
 from tracker.domain.times import parse_time
-from tracker.queries.lookup import find_zone
 from tracker.reports.overview_content import overview_content
 from tracker.reports.page import render
 from tracker.sources.live.http_client import is_loopback
