@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, get_origin
 
 import msgspec
@@ -67,25 +67,48 @@ def add(
     db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(COLUMNS))})", rows)
 
 
-def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
-    rows = db.table("changes").rows_where("event = ?", [event], order_by="number, position")
+def select(db: Database, event: str, mode: Mode, types: Sequence[str] = ()) -> list[HistoryEntry]:
+    of_types = f"AND type IN ({', '.join('?' * len(types))})" if types else ""
+    columns = ", ".join(list(COLUMNS)[3:])
+    sql = f"SELECT {columns} FROM changes WHERE event = ? {of_types} ORDER BY number, position"
     try:
-        return [_entry(row, mode) for row in rows]
+        return [_entry(event, mode, row) for row in db.execute(sql, [event, *types])]
     except (KeyError, TypeError, ValueError, msgspec.MsgspecError) as error:
         raise unreadable(error) from error
 
 
-def _entry(row: dict[str, Any], mode: Mode) -> HistoryEntry:
+def _entry(event: str, mode: Mode, row: Sequence[Any]) -> HistoryEntry:
+    (
+        bulletin,
+        sent_at,
+        type_,
+        zone,
+        station,
+        subject,
+        name,
+        before,
+        after,
+        observed_at,
+        height,
+        since,
+        missing,
+    ) = row
     return HistoryEntry(
-        **{name: row[name] for name in ("event", "bulletin", "type", "zone", "station", "subject", "name")},
+        event=event,
         mode=mode,
-        sent_at=datetime.fromisoformat(row["sent_at"]),
-        before=_value(row["type"], row["before"]),
-        after=_value(row["type"], row["after"]),
-        observed_at=row["observed_at"] and datetime.fromisoformat(row["observed_at"]),
-        height=row["height"] and msgspec.json.decode(row["height"], type=Height),
-        missed_since=row["missed_since"] and datetime.fromisoformat(row["missed_since"]),
-        missing=row["missing"] and Missing(row["missing"]),
+        bulletin=bulletin,
+        sent_at=datetime.fromisoformat(sent_at),
+        type=type_,
+        zone=zone,
+        station=station,
+        subject=subject,
+        name=name,
+        before=_value(type_, before),
+        after=_value(type_, after),
+        observed_at=observed_at and datetime.fromisoformat(observed_at),
+        height=height and msgspec.json.decode(height, type=Height),
+        missed_since=since and datetime.fromisoformat(since),
+        missing=missing and Missing(missing),
     )
 
 
@@ -109,6 +132,7 @@ def _text(value: Any) -> str:
     return iso(value) if isinstance(value, datetime) else _encode(value).decode()
 
 
+@lru_cache(512)  # the same few levels and heights recur
 def _value(change_type: str, text: str | None) -> Any:
     if text is None:
         return None

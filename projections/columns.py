@@ -14,6 +14,7 @@ import msgspec
 from sqlite_utils import Database
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.domain.plain import is_added
 from tracker.domain.times import iso
 
@@ -80,7 +81,9 @@ class Columns(Generic[Row]):
 
 
 def unreadable(cause: Exception) -> StorageError:
-    return StorageError(f"a row of its projections cannot be read ({cause}); run `rebuild`")
+    return StorageError(
+        Message("a row of its projections cannot be read ({cause}); run `rebuild`", cause=cause)
+    )
 
 
 def without_none(annotation: Any) -> Any:

@@ -9,6 +9,7 @@ from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, EventsJoined, PositionedEvent
 from tracker.domain.gaps import Gap
+from tracker.domain.message import Message
 from tracker.domain.untold_changes import GapsChanged
 
 _BULLETINS_A_ROUND = 100
@@ -46,7 +47,12 @@ def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
                 yield current
             current = Commit(position, stream, version, event)
         elif current is None or current.stream != stream or current.last_version + 1 != version:
-            raise StorageError(f"the log is damaged at position {position}: an entry before it is missing")
+            raise StorageError(
+                Message(
+                    "the log is damaged at position {position}: an entry before it is missing",
+                    position=position,
+                )
+            )
         elif isinstance(event, EventsJoined):
             current.absorbed.append(event.stream)
         elif isinstance(event, Change):

@@ -11,8 +11,10 @@ from projections.columns import Columns, upsert_rows
 from tracker.domain.bulletin import Bulletin, Format
 from tracker.domain.changes import Change
 from tracker.domain.doubts import Outlook
+from tracker.domain.drafts import fields_of
+from tracker.domain.gist import Gist, gist_of
 from tracker.domain.situation import Situation
-from tracker.domain.values import Level, Mode, Phase, Potential, highest
+from tracker.domain.values import Level, Mode, Phase, Potential
 
 
 @frozen
@@ -32,6 +34,15 @@ class EventRow:
     incomplete: bool = False
     was_in_force: bool = False
     outlook: Outlook | None = None
+    origin_time: datetime | None = None
+    place: str | None = None
+    magnitude: float | None = None
+    over_m8: bool = False
+    peak_level: Level = Level.NONE
+
+    @property
+    def gist(self) -> Gist:
+        return Gist(self.origin_time, self.place, self.magnitude, self.over_m8, self.peak_level)
 
     def situation(self, **parts: Any) -> Situation:
         return Situation(
@@ -68,16 +79,17 @@ def begin(name: str, stream: str, first: Bulletin) -> EventRow:
     return EventRow(event=name, mode=first.mode, format=format_, stream=stream, updated_at=first.sent_at)
 
 
-def fold(db: Database, held: EventRow, changes: Iterable[Change[Any]]) -> None:
-    """Apply the changes to the event as a whole. Its bulletins and zones are in their tables already."""
+def fold(db: Database, held: EventRow, changes: Iterable[Change[Any]], parts: Situation) -> EventRow:
+    """Apply the changes to the event as a whole. Its bulletins are in their table already."""
     newest = "SELECT number, sent_at FROM bulletins WHERE event = ? ORDER BY number DESC LIMIT 1"
     count, updated_at = db.execute(newest, [held.event]).fetchone()
-    levels = db.execute("SELECT DISTINCT level FROM zones WHERE event = ?", [held.event])
     row = evolve(
         held,
         updated_at=datetime.fromisoformat(updated_at),
         bulletin_count=count,
-        level=highest(Level(level) for (level,) in levels),
+        level=parts.level,
+        **fields_of(gist_of(parts)),
         **{change.field: change.after for change in changes if change.field},
     )
     upsert_rows(db, "events", list(COLUMNS), [_COLUMNS.write(row)])
+    return row

@@ -7,24 +7,38 @@ from typing import Any
 from attrs import evolve
 from sqlite_utils import Database
 
-from projections import bulletins, changes, checkpoint, event_ids, events, zones
+from projections import (
+    bulletins,
+    changes,
+    checkpoint,
+    event_ids,
+    events,
+    station_spans,
+    zone_summaries,
+    zones,
+)
 from projections.bulletins import Received
 from projections.commits import Commit, by_event
 from projections.events import EventRow
 from projections.present import VIEWS
 from projections.schema import MODULES, PARTS, TABLES
+from tracker.domain import summaries
 from tracker.domain.bulletin import Bulletin, send_order
 from tracker.domain.changes import Change
 from tracker.domain.compare import compare
+from tracker.domain.course import TYPES_NEEDED, Course
 from tracker.domain.errors import StorageError
 from tracker.domain.event import PositionedEvent
 from tracker.domain.history import Authors, Step, authors, gaps_of, steps, told
 from tracker.domain.identity import name_of
+from tracker.domain.message import Message
 from tracker.domain.situation import Situation
+from tracker.domain.times import END_OF_TIME
 
 History = Sequence[tuple[Bulletin, Sequence[Change[Any]]]]
 # An event's bulletins, up to a version of its stream.
 BulletinsOf = Callable[[str, int], Sequence[Bulletin]]
+_SUMMED_UP = ("earthquakes", "zones", "stations", "gaps")
 
 
 def create_tables(db: Database) -> None:
@@ -51,7 +65,11 @@ def fold(db: Database, log: Iterable[PositionedEvent], bulletins_of: BulletinsOf
             _fold_event(db, run, bulletins_of)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise StorageError(
-                f"the projections stopped at log position {run[0].position} ({error}); run `verify`"
+                Message(
+                    "the projections stopped at log position {position} ({cause}); run `verify`",
+                    position=run[0].position,
+                    cause=error,
+                )
             ) from error
 
 
@@ -104,7 +122,15 @@ def _apply(db: Database, event: EventRow, history: History) -> None:
             part.fold(db, event.event, by_part[name])
     if by_part.keys() & {"zones", "stations"}:
         zones.annotate(db, event.event)
-    events.fold(db, event, (change for _, change in by_part[None]))
+    parts = Situation(**{name: PARTS[name].read(db, event.event)[0] for name in _SUMMED_UP})  # type: ignore[arg-type]
+    _sum_up(db, events.fold(db, event, (change for _, change in by_part[None]), parts), parts)
+
+
+def _sum_up(db: Database, event: EventRow, parts: Situation) -> None:
+    """The tables ignore the clock, so a forecast is counted up to its expiry."""
+    course = Course(changes.select(db, event.event, event.mode, TYPES_NEEDED), event.updated_at, END_OF_TIME)
+    zone_summaries.replace(db, event.event, event.mode, summaries.zone_summaries(course, parts))
+    station_spans.replace(db, event.event, event.mode, summaries.station_summaries(course, parts))
 
 
 def _absorb(db: Database, stream: str, into: str) -> None:

@@ -16,8 +16,10 @@ from projections import (
     gaps,
     headlines,
     points,
+    station_spans,
     stations,
     tides,
+    zone_summaries,
     zones,
 )
 from projections.part_table import PartTable
@@ -27,7 +29,7 @@ from projections.present import VIEWS
 _VERSION = 2
 
 _PARTS = (zones, stations, earthquakes, estimates, tides, comments, points, headlines, gaps, earlier_levels)
-MODULES = (events, event_ids, bulletins, changes, *_PARTS)
+MODULES = (events, event_ids, bulletins, changes, *_PARTS, zone_summaries, station_spans)
 PARTS: dict[str, PartTable[Any]] = {module.TABLE.name: module.TABLE for module in _PARTS}
 TABLES: dict[str, Mapping[str, type]] = {
     "events": events.COLUMNS,
@@ -35,6 +37,8 @@ TABLES: dict[str, Mapping[str, type]] = {
     "bulletins": bulletins.COLUMNS,
     "changes": changes.COLUMNS,
     **{name: table.columns for name, table in PARTS.items()},
+    "zone_summaries": zone_summaries.COLUMNS,
+    "station_spans": station_spans.COLUMNS,
 }
 
 # Tables of another layout are made anew.

@@ -122,6 +122,7 @@ def sql(statement, *parameters, path="tsunami.db"):
 
 def environment(**more):
     unwanted = ("TSUNAMI_TRACKER_DB", "TSUNAMI_TRACKER_LOG", "NO_COLOR", "FORCE_COLOR", "COLUMNS", "LINES")
+    unwanted += ("TSUNAMI_TRACKER_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     return {name: value for name, value in os.environ.items() if name not in unwanted} | more
 
 

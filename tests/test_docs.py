@@ -14,7 +14,7 @@ from tests.support import ROOT, SCENARIOS, environment, run
 from tracker.cli.group import cli
 from tracker.domain.untold_changes import STORED_TYPES
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "README.ja.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page):
@@ -72,4 +72,6 @@ def test_its_links_lead_somewhere_and_the_readme_leads_to_it(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
-    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
+    assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in PAGES[0].read_text(
+        encoding="utf-8"
+    )

@@ -12,15 +12,20 @@ from attrs import evolve
 from projections import bulletins, changes
 from projections.bulletins import BulletinEntry
 from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.coasts import Coast, Wanted, ZoneEntry, find_coast, places_called, zone_entries
+from tracker.domain.doubts import Doubt
 from tracker.domain.errors import NotFoundError, StorageError
 from tracker.domain.gaps import Gap
-from tracker.domain.history import HistoryEntry, of_zone
-from tracker.domain.names import find_station, find_zone
+from tracker.domain.history import HistoryEntry, of_zones
+from tracker.domain.message import Message
+from tracker.domain.names import find_station
 from tracker.domain.national import NationalState
-from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, within_zone
+from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, on_coast
 from tracker.domain.times import utc
+from tracker.domain.typed_times import TypedTime, moment_alone
+from tracker.domain.values import Level
 from tracker.queries import lookup, overview
-from tracker.queries.diff import Endpoint, diff
+from tracker.queries.diff import Endpoint, diff, doubts_at
 from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
 from tracker.storage.store import Store
@@ -38,8 +43,10 @@ class Tracker:
     `log` is a postgresql:// URL that keeps the log there, with the file holding only projections.
     With `create=False`, a file that does not exist is an error.
 
-    An event is given by its name, any of its ids, a unique prefix, or "latest". `at` counts the
-    bulletins sent by then, and `known_at` those received by then; both take aware datetimes.
+    An event is given by its name, any of its ids, a unique prefix, its date, a part of its epicentre's
+    name, or "latest". `at` counts the bulletins sent by then, and `known_at` those received by then. Both
+    take an aware datetime, or with an event a time of day in JST. `zone` is a zone, a prefecture, a town
+    or a gauge, or a list of them.
     """
 
     def __init__(
@@ -68,19 +75,23 @@ class Tracker:
         report, _ = ingest(self._store, inputs, received_at and utc(received_at), progress)
         return report
 
-    def events(self, *, all: bool = False) -> Sequence[EventSummary]:
+    def events(self, *, all: bool = False, zone: Wanted = None) -> Sequence[EventSummary]:
         """The events, oldest first. `all` adds those with earthquake bulletins only."""
         with self._store.reading():
-            return overview.list_events(self._store, When.of(), include_earthquakes=all)
+            return overview.list_events(self._store, When.of(), include_earthquakes=all, zone=zone)
+
+    def zones(self, place: str | None = None) -> Sequence[ZoneEntry]:
+        """The forecast zones, or those that a place could mean."""
+        return zone_entries(None if place is None else places_called(place))
 
     @overload
     def state(
         self,
         event: str,
         *,
-        at: datetime | None = ...,
-        known_at: datetime | None = ...,
-        zone: str | None = ...,
+        at: TypedTime | None = ...,
+        known_at: TypedTime | None = ...,
+        zone: Wanted = ...,
     ) -> EventState: ...
 
     @overload
@@ -88,33 +99,27 @@ class Tracker:
         self,
         event: None = ...,
         *,
-        at: datetime | None = ...,
-        known_at: datetime | None = ...,
-        zone: str | None = ...,
+        at: TypedTime | None = ...,
+        known_at: TypedTime | None = ...,
+        zone: Wanted = ...,
     ) -> NationalState: ...
 
     def state(
         self,
         event: str | None = None,
         *,
-        at: datetime | None = None,
-        known_at: datetime | None = None,
-        zone: str | None = None,
+        at: TypedTime | None = None,
+        known_at: TypedTime | None = None,
+        zone: Wanted = None,
     ) -> EventState | NationalState:
-        """One event's state, or with no event the national view. `zone` narrows the lists to one zone."""
-        when = When.of(at, known_at)
+        """One event's state, or with no event the national view. `zone` narrows the lists."""
         if event is None:
             with self._store.reading():
-                nation = overview.national_view(self._store, when).state()
-            if zone is None:
-                return nation
-            code = find_zone(zone, ((z.code, z.name) for z in nation.zones))
-            return evolve(nation, zones=tuple(z for z in nation.zones if z.code == code))
-        with self._timeline(event, when) as timeline:
-            state = timeline.state()
-        if zone is None:
-            return state
-        return within_zone(state, find_zone(zone, ((z.code, z.name) for z in state.zones)))
+                nation = overview.national_view(self._store, _without_an_event(at, known_at)).state()
+            coast = find_coast(zone, ((z.code, z.name) for z in nation.zones))
+            return evolve(nation, zones=tuple(z for z in nation.zones if coast.has(z.code)))
+        with self._timeline(event, at, known_at) as timeline:
+            return on_coast(timeline.state(), timeline.coast(zone))
 
     def stations(
         self,
@@ -122,55 +127,66 @@ class Tracker:
         *,
         missing: bool = False,
         rising: bool = False,
-        at: datetime | None = None,
-        known_at: datetime | None = None,
+        at: TypedTime | None = None,
+        known_at: TypedTime | None = None,
+        zone: Wanted = None,
     ) -> Sequence[StationState]:
         """An event's stations. With both `missing` and `rising`, those that are either."""
-        return flagged_stations(self.state(event, at=at, known_at=known_at), missing=missing, rising=rising)
+        return flagged_stations(
+            self.state(event, at=at, known_at=known_at, zone=zone), missing=missing, rising=rising
+        )
 
     def history(
         self,
         event: str,
         *,
-        zone: str | None = None,
+        zone: Wanted = None,
         station: str | None = None,
         type: str | None = None,
-        at: datetime | None = None,
-        known_at: datetime | None = None,
+        at: TypedTime | None = None,
+        known_at: TypedTime | None = None,
     ) -> Sequence[HistoryEntry]:
         """An event's changes in the order sent. A zone's changes include its stations'."""
         if type is not None and type not in CHANGE_TYPES:
-            raise NotFoundError(f"no change type {type!r}; the types are {', '.join(sorted(CHANGE_TYPES))}")
-        with self._timeline(event, When.of(at, known_at)) as timeline:
+            raise NotFoundError(
+                Message(
+                    "no change type {type!r}; the types are {types}",
+                    type=type,
+                    types=", ".join(sorted(CHANGE_TYPES)),
+                )
+            )
+        with self._timeline(event, at, known_at) as timeline:
             told = timeline.history()
-            if zone is not None:
-                code = find_zone(zone, changes.names(self._store.db, timeline.row.event, "zone"))
-                told = list(of_zone(told, code))
+            if coast := timeline.coast(zone):
+                told = list(of_zones(told, coast.zones))
             if station is not None:
                 code = find_station(station, changes.names(self._store.db, timeline.row.event, "station"))
                 told = [change for change in told if change.station == code]
         return [change for change in told if type in (None, change.type)]
 
-    def diff(self, event: str, start: Endpoint, end: Endpoint) -> Sequence[HistoryEntry]:
+    def diff(
+        self, event: str, start: Endpoint, end: Endpoint, *, zone: Wanted = None
+    ) -> Sequence[HistoryEntry]:
         """The net changes between two bulletins, each by number or id, or times. 0 is before the first."""
-        with self._timeline(event, When.of()) as timeline:
-            return diff(timeline, start, end)
+        with self._timeline(event) as timeline:
+            return diff(timeline, start, end, timeline.coast(zone))
 
-    def audit(self, event: str, *, lang: str = "en") -> "Audit":
+    def audit(self, event: str, *, lang: str = "en", zone: Wanted = None) -> "Audit":
         """Findings, and a summary per zone and station. `lang` is the messages' language, such as "ja"."""
-        from tracker.audit.event_audit import audit
+        from tracker.audit.event_audit import audit, audit_of_coast
         from tracker.wording.language import Language
 
-        with self._timeline(event, When.of()) as timeline:
+        with self._timeline(event) as timeline:
             received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
-            return audit(timeline.row.event, timeline.steps, received, timeline.when.clock, Language(lang))
+            whole = audit(timeline.row.event, timeline.steps, received, timeline.when.clock, Language(lang))
+            return audit_of_coast(whole, timeline.coast(zone))
 
     def bulletins(self, event: str | None = None) -> Sequence[BulletinEntry]:
         """The bulletins of one event or of all, in the order sent."""
         if event is None:
             with self._store.reading() as db:
                 return bulletins.select(db)
-        with self._timeline(event, When.of()) as timeline:
+        with self._timeline(event) as timeline:
             return timeline.bulletins
 
     def subscribe(self, name: str, *, wait: bool = True) -> Iterator[HistoryEntry]:
@@ -193,7 +209,7 @@ class Tracker:
         """Write an event as a scenario, with its receive times, into a new or empty folder."""
         from tracker.services.export import export
 
-        with self._timeline(event, When.of()) as timeline:
+        with self._timeline(event) as timeline:
             export(self._store, timeline.bulletins, Path(folder))
 
     def rebuild(self) -> None:
@@ -212,14 +228,21 @@ class Tracker:
         from tracker.services.whole_files import whole_file
 
         if Path(path).exists():
-            raise StorageError(f"{path}: it exists already; give a new file")
+            raise StorageError(Message("{path}: it exists already; give a new file", path=path))
         with whole_file(Path(path)) as draft, Tracker(draft, log=log) as new:
             return regenerate(self._store, new._store)
 
     @contextmanager
-    def _timeline(self, event: str, when: When) -> Iterator[Timeline]:
+    def _timeline(self, event: str, *times: TypedTime | None) -> Iterator[Timeline]:
         with self._store.reading() as db:
-            yield Timeline(self._store, lookup.find_event(db, event, datetime.now(UTC)), when)
+            whole = Timeline(self._store, lookup.find_event(db, event, datetime.now(UTC)), When.of())
+            yield Timeline(
+                self._store, whole.row, When.of(*(whole.moment(time) if time else None for time in times))
+            )
+
+
+def _without_an_event(*times: TypedTime | None) -> When:
+    return When.of(*(moment_alone(time) if time else None for time in times))
 
 
 class Application(Tracker):
@@ -235,18 +258,30 @@ class Application(Tracker):
         other.store.warn = self._store.warn
         return other
 
-    def nation(self, *, at: datetime | None, known_at: datetime | None) -> overview.Nation:
+    def nation(self, *, at: TypedTime | None, known_at: TypedTime | None) -> overview.Nation:
         with self._store.reading():
-            return overview.national_view(self._store, When.of(at, known_at))
+            return overview.national_view(self._store, _without_an_event(at, known_at))
 
-    def events_for_people(self, *, all: bool) -> Sequence[EventSummary]:
+    def events_for_people(self, *, all: bool, zone: Wanted) -> Sequence[EventSummary]:
         """Also those that JMA is looking into, though they have no tsunami bulletin yet."""
         with self._store.reading():
             return overview.list_events(
-                self._store, When.of(), include_earthquakes=all, include_investigations=True
+                self._store, When.of(), include_earthquakes=all, include_investigations=True, zone=zone
             )
 
-    def gaps(self, event: str, *, at: datetime | None, known_at: datetime | None) -> Sequence[Gap]:
+    def coast(self, zone: Wanted) -> Coast:
+        with self._store.reading():
+            return overview.coast_among_events(self._store, zone)
+
+    def gaps(self, event: str, *, at: TypedTime | None, known_at: TypedTime | None) -> Sequence[Gap]:
         """Those that had begun by then."""
-        with self._timeline(event, When.of(at, known_at)) as timeline:
+        with self._timeline(event, at, known_at) as timeline:
             return [gap for gap in timeline.gaps if gap.since is None or gap.since <= timeline.when.sent_by]
+
+    def doubts_at(self, event: str, start: Endpoint, end: Endpoint, *, zone: Wanted) -> Sequence[Doubt]:
+        with self._timeline(event) as timeline:
+            return doubts_at(timeline, start, end, timeline.coast(zone))
+
+    def peaks(self, zone: Wanted) -> dict[str, Level]:
+        with self._store.reading():
+            return overview.peaks_on(self._store, self.coast(zone))

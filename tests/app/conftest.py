@@ -1,8 +1,12 @@
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
-from tests.support import A, at, start, warn
+from tests.support import A, at, program, start, warn
 from tracker import Tracker
 from tracker.testing import Station, offshore
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
@@ -20,3 +24,21 @@ def served(drills):
         process.url = process.stderr.readline().split()[-1].rstrip("/")
         yield process
         process.terminate()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    page = browser.new_page(viewport={"width": 1360, "height": 860}, timezone_id="America/Lima")
+    errors, page.requested = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: page.requested.append(request.url))
+    yield page
+    page.close()
+    assert not errors

@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import median
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.app.pages import report
 from tests.support import (
     EVACUATE,
     JMA,
@@ -17,7 +18,6 @@ from tests.support import (
     from_now,
     inform,
     needs_jma,
-    program,
     run,
     run_json,
     saying,
@@ -29,32 +29,6 @@ from tests.wording import made_up
 from tracker import Tracker
 from tracker.reports.geography import geography
 from tracker.testing import Estimate, Station, Zone, information, offshore, retraction, warning
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    page = browser.new_page(viewport={"width": 1360, "height": 860}, timezone_id="America/Lima")
-    errors, page.requested = [], []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("request", lambda request: page.requested.append(request.url))
-    yield page
-    page.close()
-    assert not errors
-
-
-def report(page, event, *options):
-    run("report", event, "--output", "report.html", *options)
-    page.goto(Path("report.html").resolve().as_uri())
 
 
 def drawn(page):
@@ -70,12 +44,12 @@ def test_a_report_works_offline_and_each_step_shows_the_products_state(page, dri
     for bulletin in run_json("bulletins", "20251105"):
         zones = run_json("state", "20251105", "--at", bulletin["sent_at"])["zones"]
         assert drawn(page) == {zone["code"]: zone["level"] for zone in zones if zone["level"] != "none"}
-        assert page.locator("#map .label.missing").count() == sum(
-            bool(zone["missing_stations"]) for zone in zones
-        )
-        assert page.locator("#map .label.rising").count() == sum(
-            bool(zone["rising_stations"]) for zone in zones
-        )
+        stations = run_json("stations", "20251105", "--at", bulletin["sent_at"])
+        for flag in ("missing", "rising"):
+            flagged = sum(station[flag] for station in stations if station["zone"])
+            assert [page.locator(f"#map .{each}.{flag}").count() for each in ("label", "gauge")] == [
+                flagged
+            ] * 2
         page.keyboard.press("ArrowRight")
     expect(page.locator("#status")).to_contain_text("Expired2025-11-06 18:00 JST")
     assert (drawn(page), page.locator("#map [data-zone]").count(), len(page.requested)) == ({}, 66, 1)
@@ -218,7 +192,7 @@ def test_the_live_page_follows_another_process_and_says_when_it_cannot(page, ser
         other.ingest(warn(0, iwate="warning"))
         expect(page.locator("#status")).to_contain_text("Stale")
         assert drawn(page) == {"210": "warning"}
-        expect(page.locator("#zoom")).to_have_text("Zoom in")
+        expect(page.locator("#zoom")).to_have_text("Fit the event")
         expect(page.locator("#status > div")).not_to_contain_text("in force")
         expect(page.locator("#stale")).to_contain_text(f"{A} · 1 Jan 2020")
         page.locator("#stale").get_by_role("button", name="Iwate").click()

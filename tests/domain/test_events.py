@@ -7,7 +7,7 @@ from attrs import evolve
 
 from tests.support import QUAKE, A, B, C, at, inform, levels, state_of, tracking, warn, zones
 from tracker import NotFoundError, TrackerError
-from tracker.domain.times import parse_time
+from tracker.domain.typed_times import parse_time
 from tracker.testing import Station, earthquake, retraction, warning
 
 

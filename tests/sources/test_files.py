@@ -202,7 +202,7 @@ def test_when_nothing_is_recorded_it_says_what_the_files_were():
     written({"a.json": b'{"type": 1}', "b.json": b'{"type": 2}', "c.pdf": b"%PDF-1.7", "d.7z": b"7z\xbc\xaf"})
     for command, status in (("ingest", 0), ("replay", 1)):
         said = run(command, "given", status=status).stderr
-        for words in ("2 skipped as JSON", "1 skipped as a PDF", "1 skipped as an archive of another kind"):
+        for words in ("2 skipped (not a bulletin but JSON", "but a PDF", "but an archive of another kind"):
             assert words in said
     Path("empty").mkdir()
     assert "nothing was recorded: there was no file" in run("ingest", "empty").stderr

@@ -4,6 +4,7 @@ python -m tests.tools.catalogues        every language there is
 python -m tests.tools.catalogues fr     this one, new or not
 """
 
+import ast
 import sys
 from pathlib import Path
 
@@ -13,29 +14,57 @@ from babel.messages.extract import extract_from_file
 from babel.messages.plurals import get_plural
 
 import tracker
+from tracker.cli.group import cli
+from tracker.cli.translated_help import HELP, helped, paragraphs
 from tracker.wording.catalogue import LOCALE
 
 PACKAGE = Path(tracker.__file__).parent
+ROOTS = PACKAGE, PACKAGE.with_name("projections")
 WITH_CONTEXT = ((1, "c"), 2)
 # Each call that takes a msgid, and where. `self` is `Language` calling itself.
 KEYWORDS = {
     "t": (1,),
     "self": (1,),
+    "Message": (1,),
     "plural": (1, 2),
     "in_context": WITH_CONTEXT,
     "inContext": WITH_CONTEXT,
     "Phrase": WITH_CONTEXT,
 }
-EXTRACTORS = {".py": "python", ".js": "javascript", ".html": "jinja2.ext:babel_extract"}
+EXTRACTORS = {".py": None, ".js": "javascript", ".html": "jinja2.ext:babel_extract"}
 OPTIONS = {"jsx": False, "parse_template_string": True, "silent": "false"}
 
 
 def sources():
-    return sorted(path for path in PACKAGE.rglob("*") if path.suffix in EXTRACTORS)
+    return sorted(path for root in ROOTS for path in root.rglob("*") if path.suffix in EXTRACTORS)
+
+
+def python_calls(module):
+    """(name, call) for each call that takes a msgid."""
+    for node in ast.walk(module):
+        if isinstance(node, ast.Call):
+            name = getattr(node.func, "attr", None) or getattr(node.func, "id", None)
+            if name in KEYWORDS:
+                yield name, node
+
+
+def phrase_of(name, arguments):
+    """(context, msgid, plural msgid), with None for a msgid that is no literal."""
+    if KEYWORDS[name] == WITH_CONTEXT:
+        return arguments[0], arguments[1], ""
+    return None, arguments[0], arguments[1] if name == "plural" else ""
+
+
+def python_phrase(name, call):
+    return phrase_of(name, [arg.value if isinstance(arg, ast.Constant) else None for arg in call.args])
 
 
 def extracted(path):
     """(context, msgid, plural msgid) for each call in a file."""
+    if path.suffix == ".py":  # Babel's own reader loses a call that stands within another
+        calls = python_calls(ast.parse(path.read_text(encoding="utf-8")))
+        yield from (python_phrase(*each) for each in sorted(calls, key=lambda each: each[1].lineno))
+        return
     for _, message, _, context in extract_from_file(EXTRACTORS[path.suffix], path, KEYWORDS, options=OPTIONS):
         one, many = message if isinstance(message, tuple) else (message, "")
         yield context, one, many
@@ -46,7 +75,12 @@ def template():
     files = {}
     for path in sources():
         for phrase in extracted(path):
-            files.setdefault(phrase, set()).add(path.relative_to(PACKAGE).as_posix())
+            files.setdefault(phrase, set()).add(
+                path.relative_to(PACKAGE.parent).as_posix().removeprefix("tracker/")
+            )
+    for each in helped(cli):
+        for paragraph in paragraphs(each.help):
+            files[HELP, paragraph, ""] = {"cli"}
     return {phrase: [(name, "") for name in sorted(names)] for phrase, names in files.items()}
 
 

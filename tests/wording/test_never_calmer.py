@@ -207,8 +207,9 @@ def test_a_detailed_name_and_every_time_of_a_telegram_are_shown():
         ("<TargetDateTime>2020-01-01T12:09", "<TargetDateTime>2020-01-01T12:07"),
     ):
         built = built.replace(old.encode(), new.encode())
-    assert "パナマ (三陸沖), M7.5, 38.0N 143.0E, 10 km deep, at 11:58, detected at 11:59" in shown(
-        "replay", saved(built)
+    assert (
+        "Panama パナマ (Off Sanriku 三陸沖), M7.5, 38.0N 143.0E, 10 km deep, at 11:58, detected at 11:59"
+        in shown("replay", saved(built))
     )
     assert "JMA, 12:09 (Earthquake bulletin, issued 12:08, refers to 12:07)" in shown("state", A, "-v", *SOON)
 

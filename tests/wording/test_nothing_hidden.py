@@ -13,6 +13,7 @@ from tests.support import JMA, QUAKE, ROOT, at, needs_jma, zones
 from tracker import Tracker, parse
 from tracker.cli.state_tables import show_state
 from tracker.cli.terminal import Terminal
+from tracker.domain.coasts import EVERY_COAST
 from tracker.domain.values import Arrival, ArrivalState, Direction, Height
 from tracker.testing import Station, information
 from tracker.wording.language import Language
@@ -76,7 +77,9 @@ def state():
 @pytest.mark.parametrize("part", PARTS)
 def test_every_field_of_the_state_shows_in_the_verbose_table(state, part, capsys):
     def printed(rows):
-        show_state(Terminal(Language("en")), attrs.evolve(state, **{part: tuple(rows)}), detailed=True)
+        show_state(
+            Terminal(Language("en")), attrs.evolve(state, **{part: tuple(rows)}), EVERY_COAST, detailed=True
+        )
         return capsys.readouterr().out
 
     rows = [filled(row) for row in getattr(state, part)[:3]]

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tracker.audit.bounds import AT_LEAST, AT_MOST, UNCERTAIN, bound_of_duration
-from tracker.audit.summary import Span, StationSummary, ZoneSummary
+from tracker.domain.bounds import AT_LEAST, AT_MOST, UNCERTAIN, bound_of_duration
+from tracker.domain.course import Span
 from tracker.domain.doubts import Doubt, DoubtType
+from tracker.domain.summaries import StationSummary, ZoneSummary
 from tracker.domain.values import Height, Level
 from tracker.wording.catalogue import Phrase
 from tracker.wording.language import Language
@@ -18,8 +19,26 @@ _DURATIONS = {
 _TIMES = {AT_MOST: Phrase("time", "by {figure}"), AT_LEAST: Phrase("time", "after {figure}")}
 
 
+def lead_time(zone: ZoneSummary, t: Language) -> str:
+    """From the warning to the first wave."""
+    figure = "minutes_warning_to_first_wave"
+    if (lead := zone.minutes_warning_to_first_wave) is None or lead >= 0:
+        return minutes(zone, figure, t)
+    early = _bounded(t.minutes(-lead), _DURATIONS[AT_MOST] if figure in zone.bounds else None, t)
+    return t("the wave came first, by {time}", time=early)
+
+
 def minutes(zone: ZoneSummary, figure: str, t: Language) -> str:
     return _bounded(t.minutes(getattr(zone, figure)), _DURATIONS.get(zone.bounds.get(figure, "")), t)
+
+
+def around_minutes(bound: str | None, t: Language) -> str:
+    """The words alone, with {figure} where the figure goes."""
+    return _bounded("{figure}", _DURATIONS.get(bound or ""), t)
+
+
+def around_time(bound: str | None, t: Language) -> str:
+    return _bounded("{figure}", _TIMES.get(bound or ""), t)
 
 
 def time_at_level(zone: ZoneSummary, level: Level, t: Language) -> str:
@@ -31,8 +50,8 @@ def time_at_level(zone: ZoneSummary, level: Level, t: Language) -> str:
     return t.in_context("time at a level", "{level} {time}", level=t.term("level", level), time=words)
 
 
-def lifted_at(zone: ZoneSummary, t: Language) -> str:
-    return _bounded(t.day_and_clock(zone.lifted_at), _TIMES.get(zone.bounds.get("lifted_at", "")), t)
+def time(zone: ZoneSummary, figure: str, t: Language) -> str:
+    return _bounded(t.day_and_clock(getattr(zone, figure)), _TIMES.get(zone.bounds.get(figure, "")), t)
 
 
 def height(zone: ZoneSummary, figure: str, t: Language) -> str:
@@ -54,6 +73,16 @@ def spans(station: StationSummary, own: Sequence[Span], doubts: Sequence[Doubt],
         for span in own
     )
     return "\n".join(words) or "-"
+
+
+def missing_spans(station: StationSummary, doubts: Sequence[Doubt], t: Language) -> str:
+    """A gauge that lacks only its first wave has not failed, and one may do both in turn."""
+    failed, whole = (spans(station, own, doubts, t) for own in (station.failed, station.missing))
+    if station.failed == station.missing:
+        return whole
+    if not station.failed:
+        return t("{spans} (first wave only)", spans=whole)
+    return t("{spans} (its height: {failed})", spans=whole, failed=failed)
 
 
 def _bounded(figure: str, bound: Phrase | None, t: Language) -> str:

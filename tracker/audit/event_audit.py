@@ -3,16 +3,18 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from tracker.audit import delivery, marks, summary, waves
+from tracker.audit import delivery, marks, waves
 from tracker.audit.finding import Finding
 from tracker.audit.gap_findings import gap_findings
-from tracker.audit.summary import StationSummary, ZoneSummary
+from tracker.domain.coasts import Coast
+from tracker.domain.course import Course
 from tracker.domain.doubts import Doubt
 from tracker.domain.gaps import Gap
-from tracker.domain.history import Step, gaps_of
+from tracker.domain.history import Step, entries, gaps_of
 from tracker.domain.plain import Plain, added
+from tracker.domain.summaries import StationSummary, ZoneSummary, station_summaries, zone_summaries
 from tracker.domain.values import Mode
 from tracker.wording.language import Language
 
@@ -35,16 +37,35 @@ def audit(
     event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
 ) -> Audit:
     gaps = gaps_of(steps)
-    course = summary.course_of(steps, now)
+    course, last = (
+        Course(entries(event, steps, gaps), steps[-1].bulletin.sent_at, now),
+        steps[-1].after.situation,
+    )
     return Audit(
         event=event,
         mode=steps[0].bulletin.mode,
         complete=not gaps,
         findings=findings_of(steps, gaps, received, t),
-        zones=summary.zone_summaries(course, gaps),
-        stations=summary.station_summaries(course, gaps),
+        zones=zone_summaries(course, last),
+        stations=station_summaries(course, last),
         doubts=tuple(gap.doubt(event) for gap in gaps),
     )
+
+
+def audit_of_coast(whole: Audit, coast: Coast) -> Audit:
+    return evolve(
+        whole,
+        findings=tuple(finding for finding in whole.findings if bears_on(finding, whole, coast)),
+        zones=tuple(zone for zone in whole.zones if coast.has(zone.code)),
+        stations=tuple(station for station in whole.stations if coast.has(station.zone)),
+    )
+
+
+def bears_on(finding: Finding, audit: Audit, coast: Coast) -> bool:
+    """One that is about several zones, or about none, may bear on any coast."""
+    if finding.zone or not (finding.station and coast):
+        return not finding.zone or coast.has(finding.zone)
+    return any(station.code == finding.station and coast.has(station.zone) for station in audit.stations)
 
 
 def findings_of(

@@ -1,12 +1,12 @@
 """The rows of an audit that people are shown, in the order shown."""
 
 from tracker.audit.event_audit import Audit
-from tracker.audit.summary import StationSummary, ZoneSummary
-from tracker.wording.salience import by_peak, stands
+from tracker.domain.summaries import StationSummary, ZoneSummary
+from tracker.wording.salience import by_peak
 
 
 def affected_zones(audit: Audit) -> list[ZoneSummary]:
-    return by_peak(zone for zone in audit.zones if stands(zone.peak_level) or zone.highest_observed)
+    return by_peak(zone for zone in audit.zones if zone.minutes_at_level or zone.highest_observed)
 
 
 def reached_zones(audit: Audit) -> list[ZoneSummary]:

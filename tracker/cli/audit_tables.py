@@ -5,20 +5,25 @@ from collections.abc import Sequence
 from tracker.audit import bound_phrases as bounded
 from tracker.audit import highlights
 from tracker.audit.event_audit import Audit
-from tracker.audit.summary import ZoneSummary
 from tracker.cli.terminal import Terminal, stressed
+from tracker.domain.coasts import Coast
+from tracker.domain.summaries import ZoneSummary
+from tracker.wording.places import without_a_level
 
 
-def show_audit(out: Terminal, audit: Audit) -> None:
+def show_audit(out: Terminal, audit: Audit, coast: Coast) -> None:
     t = out.t
     out.title(audit.event, audit.mode, t.plural("{count} finding", "{count} findings", len(audit.findings)))
     for finding in audit.findings:
         out.say()
-        heading = t("{type} in bulletin {id}", type=finding.type, id=finding.bulletin[:8])
-        out.say(*stressed(heading, finding.type, "alert"))
+        kind = t.term("finding", finding.type)
+        out.say(*stressed(t("{type} (bulletin {id})", type=kind, id=finding.bulletin[:8]), kind, "alert"))
         out.say(finding.message, gutter="  ")
     if zones := highlights.affected_zones(audit):
         _warnings(out, zones)
+    for code in sorted(set(coast.zones) - {zone.code for zone in zones}):
+        out.say()
+        out.say(without_a_level(code, t))
     if reached := highlights.reached_zones(audit):
         _waves(out, reached)
     if flagged := highlights.troubled_stations(audit):
@@ -32,7 +37,7 @@ def show_audit(out: Terminal, audit: Audit) -> None:
             [
                 [
                     t.station(s.name),
-                    bounded.spans(s, s.missing, audit.doubts, t),
+                    bounded.missing_spans(s, audit.doubts, t),
                     bounded.spans(s, s.rising, audit.doubts, t),
                 ]
                 for s in flagged
@@ -63,7 +68,7 @@ def _warnings(out: Terminal, zones: Sequence[ZoneSummary]) -> None:
                 t.zone(zone.code, zone.name),
                 bounded.minutes(zone, "minutes_to_first_warning", t),
                 "\n".join(bounded.time_at_level(zone, level, t) for level in zone.minutes_at_level),
-                bounded.lifted_at(zone, t),
+                bounded.time(zone, "lifted_at", t),
             ]
             for zone in zones
         ],
@@ -86,7 +91,7 @@ def _waves(out: Terminal, zones: Sequence[ZoneSummary]) -> None:
                 t.zone(zone.code, zone.name),
                 bounded.height(zone, "forecast_height", t),
                 bounded.height(zone, "highest_observed", t),
-                bounded.minutes(zone, "minutes_warning_to_first_wave", t),
+                bounded.lead_time(zone, t),
             ]
             for zone in zones
         ],

@@ -12,6 +12,7 @@ from tracker.cli.progress import day_progress
 from tracker.cli.results import whole_for_people
 from tracker.cli.upkeep_commands import counts_in_words
 from tracker.domain.doubts import DoubtType
+from tracker.domain.message import about
 from tracker.domain.times import JST
 from tracker.wording.language import Language
 
@@ -44,7 +45,7 @@ def download(
         click.echo(t("Source: JMA, by way of {archive}, CC BY 4.0", archive=CREDIT), err=True)
         report = Download(app.store, source, day_progress(t), earthquakes=earthquakes).run(days)
     for failure in report.rejected:
-        complain(f"{failure.source}: {failure.reason}")
+        complain(about(failure.source, failure.reason))
     if out := whole_for_people(settings, report, "events"):
         _show(out, report)
     if report.rejected:

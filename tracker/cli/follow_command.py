@@ -10,6 +10,7 @@ import click
 from tracker.cli import options
 from tracker.cli.options import Common, common
 from tracker.cli.output import complain, printable
+from tracker.cli.speaking import spoken
 
 if TYPE_CHECKING:
     from tracker.sources.live.source import LiveSource
@@ -60,7 +61,7 @@ def follow(
         open_source = chosen_source(source, url, interval, continuous=not once)
         with settings.open(create=True) as app, closing(open_source(app.store)) as live_source:
             printer = UpdatePrinter(settings, verbose=verbose, name_events=True)
-            follower = Follower(app.store, live_source, printer.tell, complain)
+            follower = Follower(app.store, live_source, printer.tell, complain, spoken().code)
             follower.catch_up()
             if settings.format == "table":
                 show_what_stands(printer.out, app, with_stale=not once)

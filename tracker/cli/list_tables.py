@@ -5,33 +5,51 @@ from itertools import groupby
 
 from projections.bulletins import BulletinEntry
 from tracker.cli.terminal import Cell, Terminal
+from tracker.domain.coasts import Place, ZoneEntry
+from tracker.domain.doubts import Doubt
 from tracker.domain.gaps import Gap, closed_by
 from tracker.domain.history import HistoryEntry
 from tracker.domain.state import EventSummary
-from tracker.wording.cautions import gap_notice
+from tracker.domain.values import Level
+from tracker.wording.cautions import doubt_lines, gap_notice
 from tracker.wording.change_phrases import word_change
-from tracker.wording.salience import change_tone, is_routine
-from tracker.wording.status import event_notes, event_status
+from tracker.wording.places import what_it_meant
+from tracker.wording.salience import change_tone, is_routine, stands
+from tracker.wording.status import event_notes, event_place, event_status
 
 
-def show_events(out: Terminal, events: Sequence[EventSummary]) -> None:
+def show_events(out: Terminal, events: Sequence[EventSummary], peaks: Mapping[str, Level] | None) -> None:
+    """`peaks` are a coast's own, by event."""
     t = out.t
-    rows: list[list[Cell]] = [
-        [
-            event.event,
-            t.date_and_clock(event.updated_at),
-            event_status(event, t),
-            (" ".join(event_notes(event, t)), "alert"),
-        ]
-        for event in events
-    ]
-    headings = (
-        t("Event"),
-        t("Updated (JST)"),
-        t("State"),
-        t("Notes"),
+    rows: list[list[Cell]] = []
+    for event in events:
+        (status, tone), notes = event_status(event, t), event_notes(event, t)
+        peak = event.peak_level if peaks is None else peaks[event.event]
+        rows.append(
+            [
+                f"{t.date_and_clock(event.origin_time or event.updated_at)}\n{event.event}",
+                "\n".join(event_place(event, t)) or "-",
+                (t.term("level", peak), peak) if stands(peak) else "-",
+                ("\n".join(filter(None, (status, " ".join(notes)))), "alert" if notes and not tone else tone),
+            ]
+        )
+    levels = (t("Peak"), t("Now")) if peaks is None else (t("Peak there"), t("Now, in all Japan"))
+    out.table((t("Date (JST), event"), t("Earthquake"), *levels), rows, whole=(0, 2))
+
+
+def show_zones(out: Terminal, zones: Sequence[ZoneEntry], meant: Sequence[Place]) -> None:
+    t = out.t
+    if len(meant) > 1:
+        out.say((t("That could be several places:"), "alert"))
+    for place in meant:
+        out.say(what_it_meant(place, t), gutter="  " if len(meant) > 1 else "")
+    if meant:
+        out.say()
+    out.table(
+        (t("Code"), t("Zone"), t("In English"), t("Prefectures")),
+        [[zone.code, zone.name, zone.name_en, t.join(zone.prefectures)] for zone in zones],
+        whole=(0, 1),
     )
-    out.table(headings, rows, whole=(0, 1, 2))
 
 
 def show_bulletins(out: Terminal, bulletins: Sequence[BulletinEntry]) -> None:
@@ -91,9 +109,17 @@ def show_history(
                 out.say(subject, (worded.what, change_tone(change)), t.colon(), worded.values, gutter="  ")
 
 
-def show_diff(out: Terminal, changes: Sequence[HistoryEntry], gaps: Sequence[Gap]) -> None:
-    """Grouped by zone, with each zone's stations under it."""
+def show_diff(
+    out: Terminal, changes: Sequence[HistoryEntry], gaps: Sequence[Gap], doubts: Sequence[Doubt]
+) -> None:
+    """Grouped by zone, with each zone's stations under it. `doubts` are those at its two ends."""
     t = out.t
+    for caution in doubt_lines(doubts, t):
+        out.say((caution, "alert"), gutter="!! ")
+    out.say()
+    if not changes:
+        out.say(t("No changes in the bulletins held.") if doubts else t("No changes."))
+        return
     rows: list[list[Cell]] = []
     shown = [change for change in changes if not is_routine(change)]
     for (code, zoneless_stations), group in groupby(sorted(shown, key=_place), _place):

@@ -6,6 +6,10 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
+from tracker.cli.speaking import speak_as_asked, spoken, tell
+from tracker.domain.message import Message, about, in_words
+from tracker.wording.catalogue import ENGLISH
+
 FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 
@@ -17,11 +21,11 @@ def main() -> NoReturn:
         status = _run(sys.argv[1:])
         sys.stdout.flush()
     except KeyboardInterrupt:
-        status = _stop("interrupted; every bulletin is recorded whole or not at all", INTERRUPTED)
+        status = _stop(Message("interrupted; every bulletin is recorded whole or not at all"), INTERRUPTED)
     except BrokenPipeError:
-        status = _stop("stopped, because the output was closed", PIPE_CLOSED)
+        status = _stop(Message("stopped, because the output was closed"), PIPE_CLOSED)
     except OSError as error:
-        status = _stop(f"{error.filename or 'the output'}: {error.strerror or error}", FAILED)
+        status = _stop(about(error.filename or Message("the output"), in_words(error)), FAILED)
     sys.exit(status)
 
 
@@ -34,6 +38,11 @@ def _run(arguments: list[str]) -> int:
     from tracker.domain.errors import TrackerError
 
     try:
+        speak_as_asked(arguments)
+        if spoken().code != ENGLISH:
+            from tracker.cli.translated_help import translate
+
+            translate(cli, arguments, spoken())
         with cli.make_context("tsunami-tracker", arguments) as context:
             cli.invoke(context)
     except click.exceptions.Exit as done:
@@ -43,7 +52,8 @@ def _run(arguments: list[str]) -> int:
         return error.exit_code
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "tsunami-tracker"
-        complain(f"{' '.join(error.format_message().split())} See `{command} --help`.")
+        mistake = " ".join(tell(error.format_message()).split())
+        complain(Message("{mistake} See `{command} --help`.", mistake=mistake, command=command))
         return error.exit_code
     except TrackerError as error:
         complain(str(error))
@@ -58,5 +68,5 @@ def _stop(words: str, status: int) -> int:
         # Python would try to flush it again on the way out, and print a second error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     with suppress(OSError):
-        print(f"tsunami-tracker: {words}", file=sys.stderr)
+        print(f"tsunami-tracker: {tell(words)}", file=sys.stderr)
     return status

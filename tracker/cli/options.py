@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,22 +16,29 @@ from attrs import frozen
 from tracker.api import Application
 from tracker.cli.output import complain
 from tracker.cli.progress import upgrade_progress
+from tracker.cli.speaking import chosen_language, locale_language, tell
 from tracker.domain.errors import TrackerError
-from tracker.domain.times import parse_time
+from tracker.domain.message import Message
+from tracker.domain.typed_times import TypedTime, moment_alone, parse_typed_time
 from tracker.wording.catalogue import ENGLISH, language_codes
 from tracker.wording.language import Language
 
 Command = Callable[..., None]
+COMMON_OPTIONS = ("--db", "--log", "--format", "--lang")
 
 
 class _Time(click.ParamType):  # type: ignore[type-arg]
     name = "time"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
+    def __init__(self, *, needs_its_day: bool) -> None:
+        self._needs_its_day = needs_its_day
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> TypedTime:
         try:
-            return parse_time(value)
+            typed = parse_typed_time(value, datetime.now(UTC))
+            return moment_alone(typed) if self._needs_its_day else typed
         except TrackerError as error:
-            self.fail(f"{error}.", param, ctx)
+            self.fail(tell(Message("{reason}.", reason=error)), param, ctx)
 
 
 class NumberRange(click.FloatRange):
@@ -39,14 +46,21 @@ class NumberRange(click.FloatRange):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if math.isnan(number := super().convert(value, param, ctx)):
-            self.fail(f"{value!r} is not a number.", param, ctx)
+            self.fail(tell(Message("{value!r} is not a number.", value=value)), param, ctx)
         return number
 
 
-TIME = _Time()
-at = click.option("--at", type=TIME, help="By what had been sent by then (JST unless it says otherwise).")
-known_at = click.option("--known-at", type=TIME, help="By what had been received by then.")
-zone = click.option("--zone", metavar="ZONE", help="Only this zone, by code or name.")
+TIME, TIME_IN_AN_EVENT = _Time(needs_its_day=True), _Time(needs_its_day=False)
+at = click.option(
+    "--at", type=TIME_IN_AN_EVENT, help="By what had been sent by then (JST unless it says otherwise)."
+)
+known_at = click.option("--known-at", type=TIME_IN_AN_EVENT, help="By what had been received by then.")
+zone = click.option(
+    "--zone",
+    metavar="PLACE",
+    multiple=True,
+    help="Only this town, prefecture, gauge or zone. Repeat it for more.",
+)
 relay_url = click.option(
     "--url", metavar="ORIGIN", help="For dmdata: ask this origin, and not the relay's own."
 )
@@ -96,11 +110,20 @@ def common(*extra_formats: str) -> Callable[[Command], Command]:
             help="Keep the log in this PostgreSQL database.",
         )
         @click.option(
-            "--format", type=click.Choice(["table", "json", "csv", *extra_formats]), default="table"
+            "--format",
+            type=click.Choice(["table", "json", "csv", *extra_formats]),
+            default="table",
+            help="A table is for people, and the others for programs.",
         )
-        @click.option("--lang", type=click.Choice(language_codes()), default=ENGLISH)
+        @click.option(
+            "--lang",
+            type=click.Choice(language_codes()),
+            help="The language; else TSUNAMI_TRACKER_LANG, else the locale's.",
+        )
         @functools.wraps(command)
-        def with_common(db: Path, log: str | None, format: str, lang: str, **options: Any) -> None:
+        def with_common(db: Path, log: str | None, format: str, lang: str | None, **options: Any) -> None:
+            # What programs read never changes with the locale.
+            lang = lang or chosen_language() or (locale_language() if format == "table" else ENGLISH)
             command(Common(db=db, log=log, format=format, t=Language(lang)), **options)
 
         return with_common

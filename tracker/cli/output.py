@@ -13,6 +13,8 @@ from typing import Any
 import attrs
 
 from projections.columns import without_none
+from tracker.cli.speaking import tell
+from tracker.domain.message import Message
 from tracker.domain.plain import is_added, plain
 
 # C0 and C1 controls, and the marks that reorder text.
@@ -28,7 +30,7 @@ def printable(text: str) -> str:
 
 
 def complain(words: str) -> None:
-    words = _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", words)
+    words = _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", tell(words))
     with suppress(OSError):  # a service must outlive its journal
         sys.stderr.write(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}\n")
         sys.stderr.flush()
@@ -36,10 +38,10 @@ def complain(words: str) -> None:
 
 def what_was_skipped(skipped: Counter[str]) -> str:
     common = skipped.most_common(_KINDS_NAMED)
-    kinds = [f"{count} skipped as {what}" for what, count in common]
+    kinds = [tell(Message("{count} skipped ({what})", count=count, what=what)) for what, count in common]
     if rest := skipped.total() - sum(count for _, count in common):
-        kinds.append(f"{rest} others")
-    return ". ".join(kinds) or "there was no file"
+        kinds.append(tell(Message("{count} others", count=rest)))
+    return "; ".join(kinds) or Message("there was no file")
 
 
 def print_json(value: Any, *, one_line: bool = False) -> None:

@@ -8,9 +8,12 @@ from pathlib import Path
 import click
 
 from tracker.cli.follow_command import chosen_source
-from tracker.cli.options import Common, common, relay_url
+from tracker.cli.options import Common, common, relay_url, zone
 from tracker.cli.output import complain, printable
+from tracker.cli.speaking import spoken
 from tracker.domain.errors import TrackerError, needs_extra
+from tracker.domain.message import Message
+from tracker.wording.places import what_was_meant
 
 
 @click.command()
@@ -21,22 +24,55 @@ from tracker.domain.errors import TrackerError, needs_extra
     type=click.Path(path_type=Path),
     metavar="FILE",
     required=True,
-    help="Where to write it.",
+    help="Where to write it: a page such as report.html, or a workbook such as report.xlsx.",
 )
+@zone
 @common()
-def report(settings: Common, event: str, output: Path) -> None:
-    """Write an event's map as one file that works offline."""
-    from tracker.reports.event_content import event_content
-    from tracker.reports.page import render
+def report(settings: Common, event: str, output: Path, zone: tuple[str, ...]) -> None:
+    """Write a record of an event, as one page or an Excel workbook.
+
+    It sums up the coast that --zone names, or else every coast. The page works offline, and prints on A4.
+    """
     from tracker.services.whole_files import whole_file
 
     if output.exists() and settings.db.exists() and output.samefile(settings.db):
-        raise click.UsageError("--output names the database.")
+        raise click.UsageError(Message("--output names the database."))
+    if advice := _advice_for(output.suffix.lower()):
+        raise click.UsageError(
+            Message("A report cannot be a {suffix} file. {advice}", suffix=output.suffix, advice=advice)
+        )
     with settings.open() as app:
-        page = render(settings.t.code, event_content(app.store, event))
+        coast = app.coast(zone)
+        for words in what_was_meant(coast, settings.t):
+            click.echo(words, err=True)
+        if output.suffix.lower() == ".xlsx":
+            from tracker.reports.workbook import workbook
+
+            data = workbook(app.store, event, coast, settings.t.code)
+        else:
+            from tracker.reports.event_content import event_content
+            from tracker.reports.page import render
+
+            data = render(settings.t.code, event_content(app.store, event, reviewed=coast)).encode()
     with whole_file(output) as draft:
-        draft.write_text(page, encoding="utf-8")
+        draft.write_bytes(data)
     click.echo(printable(settings.t("Wrote {file}", file=output)), err=True)
+
+
+def _advice_for(suffix: str) -> str | None:
+    """For names that promise what the file would not be."""
+    if suffix in (".pdf", ".docx", ".doc"):
+        return Message(
+            "Write an .html file, open it in a browser, and print it or save it as PDF. "
+            "Or write an .xlsx file."
+        )
+    if suffix in (".xls", ".xlsm", ".ods"):
+        return Message("Write an .xlsx file, which Excel opens, or an .html file.")
+    if suffix == ".csv":
+        return Message(
+            "Write an .xlsx file, which Excel opens, or use `audit` or `history` with --format csv."
+        )
+    return None
 
 
 @click.command()
@@ -70,7 +106,7 @@ def serve(settings: Common, port: int, host: str, source: str | None, url: str |
         follower = None
         if open_source:
             store = app.another().store
-            follower = Follower(store, open_source(store), None, complain)
+            follower = Follower(store, open_source(store), None, complain, spoken().code)
 
         def ready() -> None:
             name = f"[{host}]" if ":" in host else host

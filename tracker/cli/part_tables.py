@@ -48,7 +48,10 @@ def stations(out: Terminal, rows: Sequence[Station], *, detailed: bool) -> None:
         (height, [t.height(station.height) for station in rows]),
         (t("At"), [t.clock(station.height_at) for station in rows]),
         (t("Status"), [_status(out, station, detailed=detailed) for station in rows]),
-        (t("Position"), [_position(out, station) for station in rows]),
+        (
+            t("Position"),
+            [_position(out, station) if detailed or not station.zone else "" for station in rows],
+        ),
         whole=(t("Code"), height, t("At")),
     )
     if heights_may_be_higher(rows):

@@ -1,7 +1,6 @@
 """The commands that ask. Each imports its tables late, so that JSON comes without loading them."""
 
 import sys
-from datetime import datetime
 from typing import Any
 
 import click
@@ -10,30 +9,53 @@ from projections.bulletins import BulletinEntry
 from tracker.cli import options
 from tracker.cli.options import Common, common
 from tracker.cli.output import print_json, printable
-from tracker.cli.results import for_people, whole_for_people
+from tracker.cli.results import for_people, say_what_was_meant, whole_for_people
 from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.coasts import ZoneEntry, places_called, zone_entries
 from tracker.domain.history import HistoryEntry
-from tracker.domain.names import find_zone
+from tracker.domain.message import Message
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventSummary, StationState, flagged_stations
+from tracker.domain.typed_times import TypedTime
 from tracker.wording.salience import main_list
 
 
 @click.command()
 @click.option("--all", "everything", is_flag=True, help="Add the events with earthquake bulletins only.")
+@options.zone
 @common()
-def events(settings: Common, everything: bool) -> None:
+def events(settings: Common, everything: bool, zone: tuple[str, ...]) -> None:
     """List the events."""
     with settings.open() as tracker:
-        for_a_table = settings.format == "table"
-        found = tracker.events_for_people(all=everything) if for_a_table else tracker.events(all=everything)
+        say_what_was_meant(settings, tracker.coast(zone))
+        listing = tracker.events_for_people if settings.format == "table" else tracker.events
+        found = listing(all=everything, zone=zone)
+        peaks = tracker.peaks(zone) if zone else None
     if out := for_people(settings, found, EventSummary):
         from tracker.cli.list_tables import show_events
 
         if found:
-            show_events(out, found)
+            show_events(out, found, peaks)
         else:
-            out.say(settings.t("No events."))
+            out.say(
+                settings.t("No event that we hold gives it a level.") if zone else settings.t("No events.")
+            )
+
+
+@click.command()
+@click.argument("place", required=False)
+@common()
+def zones(settings: Common, place: str | None) -> None:
+    """List the forecast zones, or those that PLACE could mean.
+
+    PLACE is a town, a prefecture, a gauge or a zone, or a part of its name. It needs no database.
+    """
+    places = None if place is None else places_called(place)
+    found = zone_entries(places)
+    if out := for_people(settings, found, ZoneEntry):
+        from tracker.cli.list_tables import show_zones
+
+        show_zones(out, found, places or ())
 
 
 @click.command()
@@ -63,27 +85,28 @@ def events(settings: Common, everything: bool) -> None:
 def state(
     settings: Common,
     event: str | None,
-    at: datetime | None,
-    known_at: datetime | None,
-    zone: str | None,
+    at: TypedTime | None,
+    known_at: TypedTime | None,
+    zone: tuple[str, ...],
     verbose: bool,
     table: str | None,
 ) -> None:
     """Show an event's state, or with no EVENT the national view.
 
-    EVENT is its name, any of its ids, a unique prefix, or `latest`.
+    EVENT is its date, a part of its epicentre's name, its id or the start of that, or `latest`.
     """
     if event is None and table not in (None, "zones", "doubts"):
-        raise click.UsageError("The national view has only zones and doubts.")
+        raise click.UsageError(Message("The national view has only zones and doubts."))
     with settings.open() as tracker:
+        coast = say_what_was_meant(settings, tracker.coast(zone))
         if event is None and settings.format == "table":
             from tracker.cli.state_tables import show_nation
             from tracker.cli.terminal import Terminal
 
             nation = tracker.nation(at=at, known_at=known_at)
-            code = None if zone is None else find_zone(zone, ((z.code, z.name) for z in nation.state().zones))
-            return show_nation(Terminal(settings.t), nation, code)
+            return show_nation(Terminal(settings.t), nation, coast)
         found = tracker.state(event, at=at, known_at=known_at, zone=zone)
+        gaps = tracker.gaps(event, at=at, known_at=known_at) if event and settings.format == "table" else ()
     if settings.format == "geojson":
         from tracker.reports.geography import geojson
 
@@ -96,8 +119,7 @@ def state(
         if out := whole_for_people(settings, found, table or main_list(found), *about):
             from tracker.cli.state_tables import show_state
 
-            unlisted = find_zone(zone, ()) if zone is not None and not found.zones else None
-            show_state(out, found, detailed=verbose or zone is not None, unlisted=unlisted)
+            show_state(out, found, coast, gaps, detailed=verbose or bool(zone))
     return None
 
 
@@ -107,13 +129,13 @@ def state(
 @click.option("--rising", is_flag=True, help="Only those still rising (上昇中); with --missing, either.")
 @options.at
 @options.known_at
+@options.zone
 @common()
-def stations(
-    settings: Common, event: str, missing: bool, rising: bool, at: datetime | None, known_at: datetime | None
-) -> None:
+def stations(settings: Common, event: str, missing: bool, rising: bool, **filters: Any) -> None:
     """List an event's stations."""
     with settings.open() as tracker:
-        whole = tracker.state(event, at=at, known_at=known_at)
+        say_what_was_meant(settings, tracker.coast(filters["zone"]))
+        whole = tracker.state(event, **filters)
     found = flagged_stations(whole, missing=missing, rising=rising)
     if out := for_people(
         settings, found, StationState, event=whole.event, mode=whole.mode, doubts=whole.doubts
@@ -136,6 +158,7 @@ def stations(
 def history(settings: Common, event: str, **filters: Any) -> None:
     """List an event's changes in the order sent."""
     with settings.open() as tracker:
+        say_what_was_meant(settings, tracker.coast(filters["zone"]))
         entries = tracker.bulletins(event)
         found = tracker.history(entries[0].event, **filters)
         gaps = tracker.gaps(entries[0].event, at=filters["at"], known_at=filters["known_at"])
@@ -152,16 +175,19 @@ def history(settings: Common, event: str, **filters: Any) -> None:
 @click.argument("event")
 @click.argument("start", metavar="FROM")
 @click.argument("end", metavar="TO")
+@options.zone
 @common()
-def diff(settings: Common, event: str, start: str, end: str) -> None:
+def diff(settings: Common, event: str, start: str, end: str, zone: tuple[str, ...]) -> None:
     """Show the net changes between two bulletins or times.
 
     FROM and TO are each a bulletin's number in the event (0 is before the first), its id, or a time.
     """
     with settings.open() as tracker:
+        say_what_was_meant(settings, tracker.coast(zone))
         first = tracker.bulletins(event)[0]
-        found = tracker.diff(first.event, start, end)
+        found = tracker.diff(first.event, start, end, zone=zone)
         gaps = tracker.gaps(first.event, at=None, known_at=None)
+        doubts = tracker.doubts_at(first.event, start, end, zone=zone)
     if out := for_people(settings, found, HistoryEntry):
         from tracker.cli.list_tables import show_diff
 
@@ -172,11 +198,7 @@ def diff(settings: Common, event: str, start: str, end: str) -> None:
             first.mode,
             t("{start} → {end} ({date}, JST)", start=start, end=end, date=t.date(day)),
         )
-        out.say()
-        if found:
-            show_diff(out, found, gaps)
-        else:
-            out.say(settings.t("No changes."))
+        show_diff(out, found, gaps, doubts)
 
 
 @click.command()
@@ -187,15 +209,17 @@ def diff(settings: Common, event: str, start: str, end: str) -> None:
     default="findings",
     help="Which list CSV gives.",
 )
+@options.zone
 @common()
-def audit(settings: Common, event: str, table: str) -> None:
+def audit(settings: Common, event: str, table: str, zone: tuple[str, ...]) -> None:
     """Find what was missed or odd, and sum the event up."""
     with settings.open() as tracker:
-        found = tracker.audit(event, lang=settings.t.code)
+        coast = say_what_was_meant(settings, tracker.coast(zone))
+        found = tracker.audit(event, lang=settings.t.code, zone=zone)
     if out := whole_for_people(settings, found, table, "event", "mode"):
         from tracker.cli.audit_tables import show_audit
 
-        show_audit(out, found)
+        show_audit(out, found, coast)
 
 
 @click.command()

@@ -10,11 +10,15 @@ from click.core import ParameterSource
 
 from tracker.api import Application
 from tracker.cli import options
-from tracker.cli.options import TIME, Common, common, inputs
+from tracker.cli.options import Common, common, inputs
 from tracker.cli.output import complain, what_was_skipped
 from tracker.cli.pace import by_the_clock, pace
-from tracker.cli.results import for_people
+from tracker.cli.results import for_people, say_what_was_meant
+from tracker.domain.coasts import find_coast
 from tracker.domain.errors import NotFoundError
+from tracker.domain.message import Message, about
+from tracker.domain.state import on_coast
+from tracker.domain.typed_times import TypedTime
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
@@ -62,12 +66,13 @@ def scenarios(settings: Common) -> None:
 @click.option(
     "--as-drill", is_flag=True, help="Play it as a drill that begins now, in real time or at --speed."
 )
-@click.option("--until", type=TIME, help="Stop at this time.")
+@click.option("--until", type=options.TIME_IN_AN_EVENT, help="Stop at this time.")
 @click.option(
     "--speed", type=options.NumberRange(0.001, 1e12), metavar="N", help="Play at N times real speed."
 )
 @click.option("--step", is_flag=True, help="Wait for Enter before each bulletin.")
 @click.option("--check", is_flag=True, help="Hold the scenario's expectations against the state.")
+@options.zone
 @options.verbose
 @common()
 def replay(
@@ -75,7 +80,8 @@ def replay(
     paths: tuple[str, ...],
     event: str | None,
     as_drill: bool,
-    until: datetime | None,
+    until: TypedTime | None,
+    zone: tuple[str, ...],
     speed: float | None,
     step: bool,
     check: bool,
@@ -94,11 +100,11 @@ def replay(
     from tracker.services.replay import Replay
 
     if bool(paths) == (event is not None):
-        raise click.UsageError("Give a scenario, paths or --event, and only one of them.")
+        raise click.UsageError(Message("Give a scenario, paths or --event, and only one of them."))
     if speed and step:
-        raise click.UsageError("Give --speed or --step, not both.")
+        raise click.UsageError(Message("Give --speed or --step, not both."))
     if as_drill and (step or check):
-        raise click.UsageError("A drill goes by the clock, so it takes neither --step nor --check.")
+        raise click.UsageError(Message("A drill goes by the clock, so it takes neither --step nor --check."))
     typed = click.get_current_context().get_parameter_source
     with Batch() as batch, ExitStack() as stack:
         if event is None:
@@ -106,15 +112,17 @@ def replay(
         else:
             with settings.open() as app:
                 gather_event(app.store, app.bulletins(event), batch)
+        coast = say_what_was_meant(settings, find_coast(zone))
+        last = batch.moment(until) if until else None
         kept = None
         if ParameterSource.COMMANDLINE in (typed("db"), typed("log")) and (paths or as_drill):
             kept = stack.enter_context(settings.open(create=True)).store
         bulletins = stack.enter_context(Batch()) if as_drill else batch
         if as_drill:
-            make_drill(batch, bulletins, speed or 1, until, kept)
-        played = Replay(stack.enter_context(Application()).store, bulletins, None if as_drill else until)
+            make_drill(batch, bulletins, speed or 1, last, kept)
+        played = Replay(stack.enter_context(Application()).store, bulletins, None if as_drill else last)
         several = event is None and len({spooled.event_id for spooled in batch.spooled}) > 1
-        printer = UpdatePrinter(settings, verbose=verbose, name_events=several)
+        printer = UpdatePrinter(settings, verbose=verbose, name_events=several, coast=coast)
         for scenario in batch.scenarios.values() if settings.format == "table" else ():
             if scenario.title:
                 printer.out.say((settings.t.scenario(scenario.title, scenario.title_ja), "title"))
@@ -125,31 +133,37 @@ def replay(
                 played.record_in(kept, beat.happened.delivery)
             printer.tell(beat.happened)
         states = played.closing_states()
-        _tell_of_what_was_not_played(batch, is_all=not states, until=until)
+        _tell_of_what_was_not_played(batch, is_all=not states, until=last)
         for state in states if settings.format == "table" else ():
             printer.out.say()
-            show_closing_state(printer.out, state)
+            show_closing_state(printer.out, on_coast(state, coast), coast)
         if (check and states and not _passes(settings, played, printer.out)) or batch.rejected:
             raise click.exceptions.Exit(1)
 
 
 def _tell_of_what_was_not_played(batch: "Batch", *, is_all: bool, until: datetime | None) -> None:
     for rejection in dict.fromkeys(batch.rejected):
-        hint = ""
+        words = about(rejection.source, rejection.reason)
         if rejection.reason.startswith("no such file"):
-            hint = "; `scenarios` lists the bundled ones, and --event plays one from the database"
-        complain(f"{rejection.source}: {rejection.reason}{hint}")
+            words = Message(
+                "{error}; `scenarios` lists the bundled ones, and --event plays one from the database",
+                error=words,
+            )
+        complain(words)
     if is_all and not batch.rejected:
-        is_early = until and batch.spooled and not batch.skipped
+        if until and batch.spooled and not batch.skipped:
+            raise NotFoundError(Message("no bulletin to play by that time"))
         raise NotFoundError(
-            "no bulletin to play" + (" by that time" if is_early else f": {what_was_skipped(batch.skipped)}")
+            Message("no bulletin to play: {skipped}", skipped=what_was_skipped(batch.skipped))
         )
 
 
 def _passes(settings: Common, played: "Replay", out: "Terminal") -> bool:
     count, failures = played.check()
     if not count:
-        raise NotFoundError("nothing to check: no scenario.toml has an [[expect]] within the time played")
+        raise NotFoundError(
+            Message("nothing to check: no scenario.toml has an [[expect]] within the time played")
+        )
     for failure in failures:
         complain(failure)
     if not failures and settings.format == "table":

@@ -4,9 +4,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, get_args
 
 import attrs
+import click
 
 from tracker.cli.options import Common
 from tracker.cli.output import Csv, print_json
+from tracker.cli.speaking import spoken
+from tracker.domain.coasts import Coast
+from tracker.wording.language import Language
+from tracker.wording.places import what_was_meant
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
@@ -34,3 +39,15 @@ def whole_for_people(settings: Common, result: Any, table: str, *context: str) -
     return for_people(
         settings, getattr(result, table), row_class, **{name: getattr(result, name) for name in context}
     )
+
+
+def say_what_was_meant(settings: Common, coast: Coast) -> Coast:
+    """Above a table. Beside JSON or CSV it goes to standard error."""
+    for words in what_was_meant(coast, Language(spoken().code)):
+        if settings.format == "table":
+            from tracker.cli.terminal import Terminal
+
+            Terminal(settings.t).say(words)
+        else:
+            click.echo(words, err=True)
+    return coast

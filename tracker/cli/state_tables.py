@@ -8,25 +8,37 @@ from attrs import evolve
 from tracker.api import Application
 from tracker.cli import part_tables
 from tracker.cli.terminal import Terminal
+from tracker.domain.coasts import EVERY_COAST, Coast
 from tracker.domain.entities import Station
+from tracker.domain.gaps import Gap
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, ZoneState
 from tracker.domain.values import Level
 from tracker.queries.overview import Nation
 from tracker.wording import salience
-from tracker.wording.cautions import cautions, gauge_cautions
+from tracker.wording.cautions import cautions, gauge_cautions, peak_cautions
 from tracker.wording.comment_glosses import Rank
 from tracker.wording.jma_words import Statement, key_statements, statements
-from tracker.wording.status import as_of, coming_expiry, event_label, headline, level_heading, stale_heading
+from tracker.wording.places import without_a_level
+from tracker.wording.status import (
+    as_of,
+    coming_expiry,
+    event_label,
+    headline,
+    headline_for_a_coast,
+    level_heading,
+    stale_heading,
+)
 
 
-def show_state(out: Terminal, state: EventState, *, detailed: bool, unlisted: str | None = None) -> None:
-    """`detailed` adds every station, the tides and all JMA's words. `unlisted` is a zone that has no row."""
+def show_state(
+    out: Terminal, state: EventState, coast: Coast, gaps: Sequence[Gap] = (), *, detailed: bool
+) -> None:
+    """`detailed` adds every station, the tides and all JMA's words."""
     t = out.on(state.as_of)
-    _heading(out, state, detailed=detailed)
-    if unlisted:
-        out.say()
-        out.say(t("{zone}: no bulletin of this event that we hold gives it a level.", zone=t.zone(unlisted)))
+    _heading(out, state, coast, detailed=detailed)
+    _cautions(out, peak_cautions(state, gaps, t))
+    _unlisted(out, state, coast)
     worth_a_row = [zone for zone in state.zones if detailed or salience.is_notable_zone(zone)]
     part_tables.zones(out, worth_a_row, state.stations)
     for (level, peak), zones in _alike(zone for zone in state.zones if zone not in worth_a_row).items():
@@ -43,10 +55,11 @@ def show_state(out: Terminal, state: EventState, *, detailed: bool, unlisted: st
     _statements(out, statements(state) if detailed else key_statements(state))
 
 
-def show_closing_state(out: Terminal, state: EventState) -> None:
+def show_closing_state(out: Terminal, state: EventState, coast: Coast) -> None:
     """Zones are grouped, so that the end of a replay fits a screen."""
     t = out.on(state.as_of)
-    _heading(out, state, detailed=False)
+    _heading(out, state, coast, detailed=False)
+    _unlisted(out, state, coast)
     if groups := _alike(state.zones):
         out.say()
         out.table(
@@ -66,26 +79,26 @@ def show_closing_state(out: Terminal, state: EventState) -> None:
     part_tables.stations(out, salience.notable_stations(state), detailed=False)
 
 
-def show_nation(out: Terminal, nation: Nation, zone: str | None) -> None:
-    """Stale events come last, each under its own name and date. `zone` narrows the tables to one."""
+def show_nation(out: Terminal, nation: Nation, coast: Coast) -> None:
+    """Stale events come last, each under its own name and date."""
     t, current = out.on(nation.clock), nation.current()
     title = headline(current, t, has_stale=bool(nation.stale()))
     out.labelled((t("Japan"), "title"), (title, salience.headline_tone(current.level)))
     _age_and_cautions(out, current)
-    zones = [each for each in current.zones if zone in (None, each.code)]
+    zones = [each for each in current.zones if coast.has(each.code)]
     part_tables.zones(out, zones, nation.stations())
     if events := sorted({event for each in zones for event in each.events}):
         out.say()
         out.say(t("Events: {events}", events=t.join(events)))
-    elif zone:
+    for code in sorted(set(coast.zones) - {each.code for each in zones}):
         out.say()
-        out.say(t("{zone}: no current bulletin that we hold gives it a level.", zone=t.zone(zone)))
+        out.say(t("{zone}: no current bulletin that we hold gives it a level.", zone=t.zone(code)))
     for state in nation.under_investigation():
         out.say()
         out.title(state.event, state.mode, t.join([t.earthquake(quake) for quake in state.earthquakes]))
         _statements(out, key_statements(state)[:1])
     for state in nation.stale():
-        if standing := [z for z in state.zones if salience.stands(z.level) and zone in (None, z.code)]:
+        if standing := [z for z in state.zones if salience.stands(z.level) and coast.has(z.code)]:
             out.say()
             out.say((stale_heading(state, t), "alert"), gutter="!! ")
             part_tables.zones(out, standing, state.stations)
@@ -98,7 +111,7 @@ def show_what_stands(out: Terminal, app: Application, *, with_stale: bool) -> No
     current = nation.current()
     if salience.stands(current.level) or current.doubts or (with_stale and nation.stale()):
         out.say()
-        show_nation(out, nation, None)
+        show_nation(out, nation, EVERY_COAST)
     for event in app.events():
         if salience.is_running_drill(event):
             out.say(event_label(event, out.t))
@@ -116,6 +129,18 @@ def show_station_list(out: Terminal, state: EventState, chosen: Sequence[Station
     out.title(state.event, state.mode, counts)
     _cautions(out, gauge_cautions(state, t))
     part_tables.stations(out, chosen, detailed=False)
+    if not state.stations:
+        out.say(t("No gauge there has reported in the bulletins held. That does not mean that no wave came."))
+
+
+def _unlisted(out: Terminal, state: EventState, coast: Coast) -> None:
+    told_of = {zone.code for zone in state.zones} | {
+        zone.code for doubt in state.doubts for zone in doubt.zones
+    }
+    if codes := sorted(set(coast.zones) - told_of):
+        out.say()
+    for code in codes:
+        out.say(without_a_level(code, out.t))
 
 
 def _alike(zones: Iterable[ZoneState]) -> dict[tuple[Level, Level], list[ZoneState]]:
@@ -126,9 +151,10 @@ def _alike(zones: Iterable[ZoneState]) -> dict[tuple[Level, Level], list[ZoneSta
     return groups
 
 
-def _heading(out: Terminal, state: EventState, *, detailed: bool) -> None:
+def _heading(out: Terminal, state: EventState, coast: Coast, *, detailed: bool) -> None:
     t = out.t
-    out.title(state.event, state.mode, (headline(state, t), salience.headline_tone(state.level)))
+    words = headline_for_a_coast(state, t) if coast else headline(state, t)
+    out.title(state.event, state.mode, (words, salience.headline_tone(state.level)))
     _age_and_cautions(out, state)
     if expiry := coming_expiry(state, t):
         out.say(expiry)

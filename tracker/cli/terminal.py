@@ -5,6 +5,7 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import pairwise
 
 from rich import box
 from rich.cells import cell_len
@@ -111,6 +112,11 @@ def stressed(sentence: str, words: str, tone: str) -> list[Cell]:
     """A sentence with a tone on some of its words, wherever the translation put them."""
     before, found, after = sentence.partition(words)
     return [before, (found, tone), after]
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    breaks = _breaks(text, _BREAKS, width, width)
+    return [text[start:end] for start, end in pairwise([0, *breaks, len(text)])]
 
 
 def _text(cell: Cell) -> Text:

@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from attrs import evolve
+
 from tracker.cli.options import Common
 from tracker.cli.output import Csv, print_json
 from tracker.cli.terminal import Cell, Terminal, stressed
+from tracker.domain.coast_story import told_to
+from tracker.domain.coasts import EVERY_COAST, Coast
 from tracker.domain.history import HistoryEntry
 from tracker.domain.occasion import Occasion
 from tracker.domain.values import Mode
@@ -17,7 +21,10 @@ from tracker.wording.narration import Line, narrate
 
 
 class UpdatePrinter:
-    def __init__(self, settings: Common, *, verbose: bool, name_events: bool) -> None:
+    def __init__(
+        self, settings: Common, *, verbose: bool, name_events: bool, coast: Coast = EVERY_COAST
+    ) -> None:
+        self._coast = coast
         self._format = settings.format
         self._verbose = verbose
         self._name_events = name_events
@@ -27,6 +34,12 @@ class UpdatePrinter:
 
     def tell(self, happened: News | Repeat) -> None:
         changes = () if isinstance(happened, Repeat) else changes_of(happened)
+        if self._coast and self._format != "table":
+            changes = [change for change in changes if self._coast.has(change.zone) or not change.bulletin]
+        elif self._coast and not isinstance(happened, HistoryEntry):
+            if isinstance(happened, Repeat) or not (told := told_to(self._coast, changes, happened.occasion)):
+                return
+            changes, happened = told[0], evolve(happened, changes=tuple(told[0]), occasion=told[1])
         if self._csv:
             self._csv.write(changes)
         elif self._format == "json":

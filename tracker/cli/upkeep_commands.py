@@ -11,6 +11,7 @@ from tracker.cli.options import TIME, Common, common, inputs
 from tracker.cli.output import Csv, complain, print_json, printable, what_was_skipped
 from tracker.cli.progress import progress_bar
 from tracker.cli.results import whole_for_people
+from tracker.domain.message import Message, about
 from tracker.wording.language import Language
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def ingest(settings: Common, paths: tuple[str, ...], received_at: datetime | Non
     with settings.open(create=True) as app, progress_bar(settings.t) as progress:
         report, skipped = ingest(app.store, inputs(paths), received_at, progress)
     if not (report.recorded or report.duplicates) and (skipped or not report.rejected):
-        complain(f"nothing was recorded: {what_was_skipped(skipped)}")
+        complain(Message("nothing was recorded: {skipped}", skipped=what_was_skipped(skipped)))
     _report(settings, report)
 
 
@@ -50,7 +51,7 @@ def regenerate(settings: Common, file: Path, new_log: str | None) -> None:
 
 def _report(settings: Common, report: "IngestReport") -> None:
     for rejection in report.rejected:
-        complain(f"{rejection.source}: {rejection.reason}")
+        complain(about(rejection.source, rejection.reason))
     _outcome(settings, report, counts_in_words(report, settings.t))
     if report.rejected:
         raise click.exceptions.Exit(1)
@@ -132,7 +133,10 @@ def verify(settings: Common) -> None:
         result = tracker.verify()
     if out := whole_for_people(settings, result, "differences"):
         for difference in result.differences:
-            out.say((difference.where, "alert"), f": {difference.event or settings.db}: {difference.message}")
+            where = out.t.term("stored", difference.where)
+            out.say(
+                (where, "alert"), f": {difference.event or settings.db}: {out.t.tell(difference.message)}"
+            )
         if places := {difference.where for difference in result.differences}:
             out.say(repair_advice(places, out.t))
         else:

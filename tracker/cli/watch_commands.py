@@ -11,8 +11,10 @@ import click
 
 from tracker.cli.options import Common, common
 from tracker.cli.output import Csv, complain, print_json, printable
-from tracker.domain.names import find_zone
+from tracker.domain.coasts import find_coast
+from tracker.domain.message import Message
 from tracker.domain.values import Level
+from tracker.wording.places import what_was_meant
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
@@ -23,7 +25,11 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("name")
 @click.option(
-    "--zone", "zones", metavar="ZONE", multiple=True, help="A zone of the coast; else all. Repeatable."
+    "--zone",
+    "zones",
+    metavar="PLACE",
+    multiple=True,
+    help="A town, prefecture, gauge or zone; else all. Repeatable.",
 )
 @click.option(
     "--level",
@@ -74,8 +80,10 @@ def watch(
     from tracker.live.watch.watcher import Watcher
 
     if settings.format == "csv":
-        raise click.UsageError("watch prints a table or JSON; `alerts` has CSV.")
-    scope = Scope(tuple(sorted({find_zone(zone, ()) for zone in zones})), Level(level))
+        raise click.UsageError(Message("watch prints a table or JSON; `alerts` has CSV."))
+    scope = Scope((coast := find_coast(zones)).zones, Level(level))
+    for words in what_was_meant(coast, settings.t):
+        click.echo(words, err=True)
     others: list[to.Destination] = [to.Webhook(url, os.environ.get(to.SECRET_VARIABLE)) for url in webhooks]
     others += [to.Notification(url) for url in notifications]
     others += [to.Command(command)] if command else []
@@ -88,8 +96,8 @@ def watch(
             raise click.exceptions.Exit(0 if (watcher.test() if test else watcher.once()) else 1)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            coast = ", ".join(map(settings.t.zone, scope.zones)) or settings.t("every coast")
-            complain(f"watching {coast} as {name}")
+            watched = settings.t.join(list(map(settings.t.zone, scope.zones))) or settings.t("every coast")
+            complain(Message("watching {coast} as {name}", coast=watched, name=name))
             # With other destinations, people must not lose their alerts because a terminal has gone.
             watcher.run(lambda: bool(others) or not output.is_closed)
             raise BrokenPipeError
@@ -141,9 +149,9 @@ def _show_deliveries(out: "Terminal", listed: Sequence["AlertDelivery"]) -> None
     t, shown = out.t, None
     for each in listed:
         if each.id != shown:
-            shown = each.id
+            shown, kind = each.id, t.term("alert", each.type)
             out.say()
-            out.say((f"{t.moment(each.at)}  {each.watch}  {each.type}", "title"), f"  {each.id}")
+            out.say((f"{t.moment(each.at)}  {each.watch}  {kind}", "title"), f"  {each.id}")
             out.say(each.text.partition("\n")[0], gutter="   ")
         notes = [t.term("delivery", each.status)]
         if each.attempts:

@@ -1,5 +1,7 @@
 """Every error that the product raises on purpose."""
 
+from tracker.domain.message import Message
+
 
 class TrackerError(Exception):
     """Something that the user can act on. Its text is one line that names the cause."""
@@ -31,4 +33,9 @@ class StorageError(TrackerError):
 
 def needs_extra(what: str, extra: str, cause: ImportError) -> str:
     """With the cause, since a package that is there but too old fails in the same way."""
-    return f'{what} needs the {extra} extra ({cause}); in a clone, run pip install -U ".[{extra}]"'
+    return Message(
+        '{what} needs the {extra} extra ({cause}); in a clone, run pip install -U ".[{extra}]"',
+        what=what,
+        extra=extra,
+        cause=cause,
+    )

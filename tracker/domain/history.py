@@ -1,6 +1,6 @@
 """History: an event's changes in the order sent, whatever the order of arrival."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -168,18 +168,25 @@ def with_expiries(history: Sequence[HistoryEntry], clock: datetime) -> list[Hist
     return result
 
 
-def of_zone(history: Iterable[HistoryEntry], code: str) -> Iterator[HistoryEntry]:
-    """A zone's changes and its stations', and the expiry that ended its forecast."""
-    level, expiries = Level.NONE, dict[str | None, datetime | None]()
+def of_zones(history: Iterable[HistoryEntry], codes: Collection[str]) -> Iterator[HistoryEntry]:
+    """Their changes and their stations', and each expiry that ended a forecast of theirs."""
+    levels, expiries = dict.fromkeys(codes, Level.NONE), dict[str | None, datetime | None]()
     for change in history:
         if change.type in (ExpiryChanged.type, ZoneExpiryChanged.type):
             expiries[change.zone] = change.after
-        if change.zone == code:
-            level = change.after if change.type == ZoneLevelChanged.type else level
+        if change.zone and change.zone in codes:
+            if change.type == ZoneLevelChanged.type:
+                levels[change.zone] = change.after
             yield change
         elif change.type == ForecastExpired.type:
-            was, level = level, level_at(level, expiries.get(code) or expiries.get(None), change.sent_at)
-            if level is not was:
+            before, levels = (
+                levels,
+                {
+                    code: level_at(level, expiries.get(code) or expiries.get(None), change.sent_at)
+                    for code, level in levels.items()
+                },
+            )
+            if levels != before:
                 yield change
 
 

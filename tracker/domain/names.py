@@ -1,12 +1,13 @@
-"""Finds zones and stations by what people call them."""
+"""Finds a zone or a station by its code or its whole name."""
 
 import difflib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
 from tracker.domain.errors import NotFoundError
+from tracker.domain.message import Message
 from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import ROMANISED
+from tracker.places.gauges import latin_name
 
 
 def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
@@ -14,17 +15,17 @@ def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
     names = {code: list(zone) for code, zone in ZONES.items()}
     for code, name in listed:
         names.setdefault(code, []).append(name)
-    return _find("zone", wanted, names)
+    return _find(Message("no zone {name!r}", name=wanted), wanted, names)
 
 
 def find_station(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
     names: dict[str, list[str]] = {}
     for code, name in listed:
-        names.setdefault(code, []).extend(filter(None, (name, ROMANISED.get(name))))
-    return _find("station", wanted, names)
+        names.setdefault(code, []).extend(filter(None, (name, latin_name(name))))
+    return _find(Message("no station {name!r}", name=wanted), wanted, names)
 
 
-def _find(what: str, wanted: str, names: Mapping[str, Sequence[str]]) -> str:
+def _find(not_found: str, wanted: str, names: Mapping[str, Sequence[str]]) -> str:
     typed = folded(wanted)
     spellings = [(folded(name), name, code) for code, known in names.items() for name in (code, *known)]
     exact = {code for spelt, _, code in spellings if spelt == typed}
@@ -37,7 +38,11 @@ def _find(what: str, wanted: str, names: Mapping[str, Sequence[str]]) -> str:
         near = [(name, code) for each in close for spelt, name, code in spellings if spelt == each]
     first_names = {code: name for name, code in reversed(near)}
     hints = [first_names[code] + f" ({code})" for code in dict.fromkeys(code for _, code in near)]
-    raise NotFoundError(f"no {what} {wanted!r}" + (f"; did you mean {some(hints)}?" if hints else ""))
+    if hints:
+        raise NotFoundError(
+            Message("{not_found}; did you mean {choices}?", not_found=not_found, choices=some(hints))
+        )
+    raise NotFoundError(not_found)
 
 
 def folded(name: str) -> str:
@@ -45,4 +50,5 @@ def folded(name: str) -> str:
 
 
 def some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    named = ", ".join(names[:5])
+    return Message("{names} and {number} more", names=named, number=len(names) - 5) if names[5:] else named

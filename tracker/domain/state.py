@@ -2,22 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 from attrs import frozen
 
+from tracker.domain.coasts import Coast
 from tracker.domain.doubts import CLOCK_TOLERANCE, Doubt, DoubtType, in_order
 from tracker.domain.drafts import fields_of
 from tracker.domain.endings import is_stale, level_at
 from tracker.domain.entities import Comment, Earthquake, Estimate, Headline, Point, Station, Tide, Zone
 from tracker.domain.gaps import Gap, in_time_order
+from tracker.domain.gist import Gist
 from tracker.domain.history import Authors
 from tracker.domain.plain import ADDED, Plain
 from tracker.domain.present import present
 from tracker.domain.situation import Situation
 from tracker.domain.values import Arrival, Height, Level, Mode, Phase, Potential, highest, tallest
 from tracker.places.forecast_zones import english_name
+from tracker.places.gauges import gauge_sites
 
 Row = TypeVar("Row")
 
@@ -64,6 +67,11 @@ class EventSummary(Plain):
     incomplete: bool
     was_in_force: bool = attrs.field(default=False, kw_only=True, metadata=ADDED)
     doubts: tuple[Doubt, ...] = attrs.field(default=(), kw_only=True, metadata=ADDED)
+    origin_time: datetime | None = attrs.field(default=None, kw_only=True, metadata=ADDED)
+    place: str | None = attrs.field(default=None, kw_only=True, metadata=ADDED)
+    magnitude: float | None = attrs.field(default=None, kw_only=True, metadata=ADDED)
+    peak_level: Level = attrs.field(default=Level.NONE, kw_only=True, metadata=ADDED)
+    over_m8: bool = attrs.field(default=False, kw_only=True, metadata=ADDED)
 
 
 @frozen
@@ -86,15 +94,21 @@ def flagged_stations(state: EventState, *, missing: bool, rising: bool) -> list[
     return [s for s in state.stations if (missing and s.missing) or (rising and s.rising)]
 
 
-def within_zone(state: EventState, code: str) -> EventState:
-    """The same state with its lists narrowed to one zone. `phase` and `level` stay the event's."""
+def on_coast(state: EventState, coast: Coast) -> EventState:
+    """The same state with its lists narrowed. `phase` and `level` stay the event's."""
     return attrs.evolve(
         state,
-        zones=tuple(zone for zone in state.zones if zone.code == code),
-        stations=tuple(station for station in state.stations if station.zone == code),
-        estimates=tuple(estimate for estimate in state.estimates if estimate.code == code),
-        tides=tuple(tide for tide in state.tides if tide.zone == code),
+        zones=tuple(zone for zone in state.zones if coast.has(zone.code)),
+        stations=tuple(station for station in state.stations if coast.has(station.zone)),
+        estimates=tuple(estimate for estimate in state.estimates if coast.has(estimate.code)),
+        tides=tuple(tide for tide in state.tides if coast.has(tide.zone)),
+        doubts=tuple(doubt_on_coast(doubt, coast) for doubt in state.doubts),
     )
+
+
+def doubt_on_coast(doubt: Doubt, coast: Coast) -> Doubt:
+    """It stands on every coast, but names only this one's zones."""
+    return attrs.evolve(doubt, zones=tuple(zone for zone in doubt.zones if coast.has(zone.code)))
 
 
 def summary_at(
@@ -105,9 +119,10 @@ def summary_at(
     mode: Mode,
     updated_at: datetime | None,
     level: Level,
+    gist: Gist,
     gaps: Iterable[Gap],
 ) -> EventSummary:
-    """`level` is the situation's, given apart so that a list of events need not load their zones.
+    """`level` and `gist` are the situation's, given apart so that a list of events need not load their zones.
 
     `gaps` are those that we know of, also from bulletins that the situation does not count.
     """
@@ -139,6 +154,7 @@ def summary_at(
         incomplete=now.incomplete,
         was_in_force=now.was_in_force,
         doubts=in_order(doubts),
+        **fields_of(gist),
     )
 
 
@@ -148,7 +164,9 @@ def state_of(
     """A summary, with the lists of its situation as they stand at its time."""
     situation = present(situation, summary.as_of)
     stations = tuple(
-        StationState(**fields_of(station), bulletin=authors.get(("stations", station.code)))
+        StationState(
+            **fields_of(station) | _position(station), bulletin=authors.get(("stations", station.code))
+        )
         for station in _by_key(situation.stations)
     )
     return EventState(
@@ -162,6 +180,14 @@ def state_of(
         points=tuple(sorted(situation.points.values(), key=lambda point: (point.block, point.name))),
         related=related,
         headlines=_by_key(situation.headlines),
+    )
+
+
+def _position(station: Station) -> dict[str, Any]:
+    """From our gazetteer, since JMA's XML gives none."""
+    site = gauge_sites().get(station.name) if station.latitude is None else None
+    return (
+        {"latitude": site.latitude, "longitude": site.longitude} if site and site.zone == station.zone else {}
     )
 
 

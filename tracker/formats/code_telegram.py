@@ -13,6 +13,7 @@ from attrs import evolve
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Unknown, ZoneForecast
 from tracker.domain.entities import Earthquake
 from tracker.domain.errors import BulletinError, OtherProductError
+from tracker.domain.message import Message
 from tracker.domain.times import JST
 from tracker.domain.values import Arrival, ArrivalState, Height, Level, Mode
 from tracker.formats.categories import LEVELS
@@ -23,11 +24,11 @@ from tracker.places.forecast_zones import ZONES, japanese_name
 _KINDS = dict.fromkeys(("01", "02", "03", "30"), Kind.WARNING)
 _KINDS |= dict.fromkeys(("04", "05", "06", "31"), Kind.INFORMATION)
 _OTHER_LAYOUTS = {
-    **dict.fromkeys(("10", "32"), "high tides and arrival times"),
-    **dict.fromkeys(("11", "33"), "tsunami observations"),
-    **dict.fromkeys(("12", "13"), "slight sea-level changes"),
-    **dict.fromkeys(("14", "16"), "the list of observations"),
-    "34": "offshore observations",
+    **dict.fromkeys(("10", "32"), Message("high tides and arrival times")),
+    **dict.fromkeys(("11", "33"), Message("tsunami observations")),
+    **dict.fromkeys(("12", "13"), Message("slight sea-level changes")),
+    **dict.fromkeys(("14", "16"), Message("the list of observations")),
+    "34": Message("offshore observations"),
 }
 _EARTHQUAKE_TYPES = ("53", "84", "87", "89", "91", "92", "93", "95")
 _TOKYO = "03"
@@ -67,19 +68,19 @@ _MAX_CHARACTERS = 100_000
 def read_code_telegram(text: str) -> Bulletin:
     tokens = text[:_MAX_CHARACTERS].split()
     if len(tokens) < 5:
-        raise BulletinError("cut short: the code ends before 9999")
+        raise BulletinError(Message("cut short: the code ends before 9999"))
     type_code, office, status, sent, parts = tokens[:5]
     _refuse_other_types(type_code)
     end = next((n for n, token in enumerate(tokens) if token.rstrip("=") == "9999"), None)
     if end is None:
-        raise BulletinError("cut short: the code ends before 9999")
+        raise BulletinError(Message("cut short: the code ends before 9999"))
     code = " ".join(tokens[:end])
     if not (code.isascii() and code.isprintable()):
-        raise BulletinError("garbled text in the code part")
-    refuse_stray_marks(code, "the code")
+        raise BulletinError(Message("garbled text in the code part"))
+    refuse_stray_marks(code, Message("the code"))
     sent_at = _time(sent)
     if sent_at is None:
-        raise BulletinError(f"the time of sending is not a time: {sent!r}")
+        raise BulletinError(Message("the time of sending is not a time: {sent!r}", sent=sent))
 
     expected = (("office", office, _OFFICES), ("status", status, _STATUSES), ("parts", parts, ("C11",)))
     unknowns = [Unknown(place, value) for place, value, known in expected if value not in known]
@@ -111,10 +112,16 @@ def read_code_telegram(text: str) -> Bulletin:
 
 def _refuse_other_types(type_code: str) -> None:
     if type_code in _EARTHQUAKE_TYPES:
-        raise OtherProductError(f"an earthquake code telegram, type {type_code}")
+        raise OtherProductError(Message("an earthquake code telegram, type {code}", code=type_code))
     if type_code not in _KINDS:
-        what = f" ({_OTHER_LAYOUTS[type_code]})" if type_code in _OTHER_LAYOUTS else ""
-        raise BulletinError(f"a code telegram of type {type_code}{what}, whose layout is not known")
+        what = _OTHER_LAYOUTS.get(type_code, Message("not in JMA's table"))
+        raise BulletinError(
+            Message(
+                "a code telegram of type {code} ({what}), whose layout is not known",
+                code=type_code,
+                what=what,
+            )
+        )
 
 
 def _time(token: str) -> datetime | None:
@@ -177,7 +184,9 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
     for group in groups:
         name, _, body = group.partition(" ")
         if len(name) != 2 and squeezed(group)[:2] in (*_RECORDS, *_UNREAD_GROUPS):
-            raise BulletinError(f"damaged: the name of a group is broken at {f'T {group}'[:20]!r}")
+            raise BulletinError(
+                Message("damaged: the name of a group is broken at {text!r}", text=f"T {group}"[:20])
+            )
         names.add(name)
         if name in _RECORDS:
             records[name] += _records(name, _respaced(body, _WHOLE_RECORDS[name]), unknowns)
@@ -222,7 +231,9 @@ def _records(name: str, body: str, unknowns: list[Unknown]) -> Iterator[re.Match
             continue
         elif name == "FN":
             # Leaving the zone out would read as an all clear for it.
-            raise BulletinError(f"the levels in T FN cannot be read at {record[:40]!r}")
+            raise BulletinError(
+                Message("the levels in T FN cannot be read at {record!r}", record=record[:40])
+            )
         else:
             unknowns.append(Unknown(f"T {name}", record[:100]))
 

@@ -6,6 +6,7 @@ A bulletin's id leaves white space out. So a reader gives the same for any wrapp
 import re
 
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 
 # JMA writes these in prose at most, and never in a value.
 STRAY_MARKS = '=>|*#?!^`\\";@$%{}[]'
@@ -17,7 +18,9 @@ def refuse_stray_marks(text: str, where: str) -> None:
     """A mark may stand in place of a digit, so the value cannot be read without it either."""
     if mark := STRAY_MARK.search(text):
         near = " ".join(text[max(mark.start() - 40, 0) : mark.end() + 10].split())
-        raise BulletinError(f"damaged: a stray {mark[0]!r} in {where}, at {near!r}")
+        raise BulletinError(
+            Message("damaged: a stray {mark!r} in {where}, at {near!r}", mark=mark[0], where=where, near=near)
+        )
 
 
 def unbroken(value: str) -> str:

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -43,23 +44,23 @@ def as_utf8(data: bytes) -> bytes:
     if not _SURE_IN_UTF8.search(data, 0, 1024):
         data = _decode_japanese(data).encode()
     if _LOST_CHARACTER.search(data):
-        raise BulletinError("garbled text: characters were lost when it was converted or copied")
+        raise BulletinError(Message("garbled text: characters were lost when it was converted or copied"))
     return data
 
 
 def _decode_japanese(data: bytes) -> str:
-    problem = "it is not in UTF-8, UTF-16, Shift_JIS or EUC-JP"
+    problem = Message("it is not in UTF-8, UTF-16, Shift_JIS or EUC-JP")
     for codec in ("utf-8", "cp932", "euc_jp", "euc_jis_2004"):
         try:
             # A character that is cut in two is left out, so that the reader can say "cut short".
             text = codecs.getincrementaldecoder(codec)().decode(data)
         except UnicodeDecodeError as error:
             if _SURE_WORDS.search(data[: error.start].decode(codec, "ignore")):
-                problem = f"byte {error.start} is not valid {codec}"
+                problem = Message("byte {start} is not valid {codec}", start=error.start, codec=codec)
             continue
         if codec == "utf-8" or _SURE_WORDS.search(text):
             return text
-    raise BulletinError(f"garbled text: {problem}")
+    raise BulletinError(Message("garbled text: {problem}", problem=problem))
 
 
 def decode_any(data: bytes) -> str:

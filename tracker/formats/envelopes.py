@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from lxml import etree
 
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 from tracker.formats.encoding import ascii_compatible, decode_any
 from tracker.formats.framing import excerpts, has_an_opening
 
 if TYPE_CHECKING:
-    from email.message import Message
+    from email.message import Message as Letter
 
-MAIL, PAGE = "an e-mail", "a saved web page"
+MAIL, PAGE = Message("an e-mail"), Message("a saved web page")
 MAX_PARTS = 1000
 
 _HEADERS = re.compile(rb"(?:From \S+ .*\n)?(?:[\w-]+:.*\n(?:[ \t].*\n)*)+(?:\r?\n|.*\Z)")
@@ -107,16 +108,20 @@ def _mailbox(mailbox: bytes) -> Contents:
     for letter in filter(None, letters):
         # Python's parser takes time by the square of the nesting.
         if letter.count(b"\n--") > 2 * MAX_PARTS:
-            raise BulletinError(f"an e-mail has more than the limit of {MAX_PARTS:,} parts")
+            raise BulletinError(
+                Message("an e-mail has more than the limit of {limit:,} parts", limit=MAX_PARTS)
+            )
         try:
             yield from _parts(email.message_from_bytes(letter))
         except RecursionError:
-            raise BulletinError("an e-mail's parts are nested too deeply") from None
+            raise BulletinError(Message("an e-mail's parts are nested too deeply")) from None
         except (LookupError, TypeError, ValueError) as error:  # the library lets these through
-            raise BulletinError(f"an e-mail whose headers are damaged ({error})") from None
+            raise BulletinError(
+                Message("an e-mail whose headers are damaged ({cause})", cause=error)
+            ) from None
 
 
-def _parts(message: "Message") -> Contents:
+def _parts(message: "Letter") -> Contents:
     if message.is_multipart():
         for part in message.get_payload():
             yield from _parts(part)  # type: ignore[arg-type]
@@ -130,10 +135,10 @@ def _parts(message: "Message") -> Contents:
     else:
         yield from _part(message)
     if any(type(defect).__name__.startswith(_LOSSES) for defect in message.defects):
-        yield Loss("an e-mail that is cut short or damaged, so a bulletin in it may be lost")
+        yield Loss(Message("an e-mail that is cut short or damaged, so a bulletin in it may be lost"))
 
 
-def _part(message: "Message") -> Contents:
+def _part(message: "Letter") -> Contents:
     data = message.get_payload(decode=True)
     assert isinstance(data, bytes)
     if message.get_filename() or message.get_content_type() not in ("text/plain", "text/html"):
@@ -149,10 +154,10 @@ def _quoted(text: bytes) -> Contents:
     bulletins, has_remains = excerpts(_QUOTING.sub(b"", text) if len(_QUOTING.findall(text)) > 5 else text)
     yield from (Enclosure("", data) for data in bulletins)
     if has_remains:
-        yield Loss("cut short or damaged: the start of a bulletin in it cannot be read")
+        yield Loss(Message("cut short or damaged: the start of a bulletin in it cannot be read"))
 
 
-def _file_name(message: "Message") -> str:
+def _file_name(message: "Letter") -> str:
     from email.errors import MessageError
     from email.header import decode_header, make_header
 

@@ -5,11 +5,13 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from tracker.domain.message import Message
 from tracker.formats.encoding import wide_codec
 
 MAX_BULLETIN_BYTES = 8 * 1024 * 1024
-TOO_LARGE = (
-    f"larger than the limit of {MAX_BULLETIN_BYTES >> 20} MiB for one bulletin; nothing after it was read"
+TOO_LARGE = Message(
+    "larger than the limit of {limit} MiB for one bulletin; nothing after it was read",
+    limit=MAX_BULLETIN_BYTES >> 20,
 )
 
 # A heading or a browser's line may stand above a bulletin. More than that is a document that quotes one.

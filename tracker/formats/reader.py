@@ -4,6 +4,7 @@ import re
 
 from tracker.domain.bulletin import Bulletin, Kind
 from tracker.domain.errors import BulletinError, NotABulletinError, OtherProductError
+from tracker.domain.message import Message
 from tracker.domain.times import iso
 from tracker.formats.code_telegram import read_code_telegram
 from tracker.formats.encoding import as_utf8, ascii_compatible, decode_western
@@ -24,17 +25,23 @@ from tracker.formats.nwpta.advisory import read_advisory
 _XML_HEADER = re.compile(rb"(?s)<DateTime>([-:TZ\d]{20})</DateTime>.*?<EventID>(\d{1,64})")
 # Most telegrams begin so, and need no looking into.
 _AS_JMA_SENDS_IT = re.compile(rb"<\?xml version=[\"'][^>]{0,60}>\s{0,9}<Report xmlns=\"")
-_SEVERAL = "more follows the first bulletin; `ingest` takes several at once"
-_GIVE_XML = "give the XML telegram itself"
+_SEVERAL = Message("more follows the first bulletin; `ingest` takes several at once")
+_GIVE_XML = Message("give the XML telegram itself")
 _NEAR_MISSES = (
     (
         rb"<(\w+:)?feed[\s>]|<rss[\s>]",
-        "an Atom feed, which only lists telegrams; give those, or use `follow`",
+        Message("an Atom feed, which only lists telegrams; give those, or use `follow`"),
     ),
-    (rb'\A\s*(\[\s*)?\{\s*"', f"JSON, perhaps a relay's conversion of a telegram; {_GIVE_XML}"),
-    (rb"\A%PDF", f"a PDF document; {_GIVE_XML}"),
-    (rb"\A(7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd)", "an archive of another kind; give a .zip, .gz, .bz2 or .xz"),
-    (rb"\A(\x1f\x8b|PK\x03\x04|BZh\d|\xfd7zXZ)", "an archive; give its path to `ingest`"),
+    (
+        rb'\A\s*(\[\s*)?\{\s*"',
+        Message("JSON, perhaps a relay's conversion of a telegram; {advice}", advice=_GIVE_XML),
+    ),
+    (rb"\A%PDF", Message("a PDF document; {advice}", advice=_GIVE_XML)),
+    (
+        rb"\A(7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd)",
+        Message("an archive of another kind; give a .zip, .gz, .bz2 or .xz"),
+    ),
+    (rb"\A(\x1f\x8b|PK\x03\x04|BZh\d|\xfd7zXZ)", Message("an archive; give its path to `ingest`")),
 )
 # What gives away a bulletin whose opening is lost, and where to look for it.
 _REMAINS = (
@@ -75,7 +82,7 @@ def _located(data: bytes) -> tuple[bytes, re.Match[bytes]]:
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
     if (opening is None or opening.lastgroup == "nwpta") and _is_communications_test(narrow):
-        raise OtherProductError("a communications test of the Northwest Pacific advisory")
+        raise OtherProductError(Message("a communications test of the Northwest Pacific advisory"))
     if opening is None:
         raise NotABulletinError(_what_else(narrow))
     if opening.lastgroup == "xml":
@@ -94,7 +101,7 @@ def _only_enclosure(data: bytes) -> bytes | None:
             raise BulletinError(each.reason)
         found += excerpts(ascii_compatible(each.data))[0]
     if not found:
-        raise NotABulletinError(f"not a bulletin but {kind} with none in it")
+        raise NotABulletinError(Message("not a bulletin but {kind} with none in it", kind=kind))
     if found[1:]:
         raise BulletinError(_SEVERAL)
     return found[0]
@@ -121,14 +128,16 @@ def sort_hint(data: bytes) -> tuple[str, str]:
 def _refuse_near_miss(head: bytes) -> None:
     for pattern, what in _NEAR_MISSES:
         if head and re.search(pattern, head):
-            raise NotABulletinError(f"not a bulletin but {what}")
+            raise NotABulletinError(Message("not a bulletin but {what}", what=what))
 
 
 def _refuse_other_xml(head: bytes) -> None:
     root = re.search(rb"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)[\s/>]", re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", head))
     if root and root[1] != b"Report" and not re.search(rb"<!DOCTYPE\s+(\w+:)?Report|<(\w+:)?Control>", head):
         _refuse_near_miss(head)
-        raise NotABulletinError(f"not a bulletin but an XML document <{root[1][:40].decode()}>")
+        raise NotABulletinError(
+            Message("not a bulletin but an XML document <{root}>", root=root[1][:40].decode())
+        )
 
 
 def _is_communications_test(data: bytes) -> bool:
@@ -137,11 +146,11 @@ def _is_communications_test(data: bytes) -> bool:
 
 def _what_else(data: bytes) -> str:
     if not data.strip():
-        return "empty"
+        return Message("empty")
     head = data[:1024]
     if re.search(rb"(?m)^WE[A-Z]{2}\d\d (?!RJTD)[A-Z]{4} \d{6}", head):
-        raise OtherProductError("another warning centre's bulletin")
+        raise OtherProductError(Message("another warning centre's bulletin"))
     barely_begun = any(start.startswith(head.strip()) for start in (b"<?xml", b"<Report xmlns"))
     if barely_begun or any(re.search(remains, data[where]) for remains, where in _REMAINS):
-        raise BulletinError("cut short or damaged: the start of the bulletin cannot be read")
-    return "not a JMA XML telegram, a Northwest Pacific advisory or a code telegram"
+        raise BulletinError(Message("cut short or damaged: the start of the bulletin cannot be read"))
+    return Message("not a JMA XML telegram, a Northwest Pacific advisory or a code telegram")

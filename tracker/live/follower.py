@@ -8,6 +8,7 @@ from typing import NoReturn
 from attrs import evolve
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 from tracker.live.health import with_last_poll
 from tracker.live.stall_alarm import stall_alarm
 from tracker.live.subscription import POLL_SECONDS, Subscription
@@ -39,7 +40,9 @@ class Follower:
         source: LiveSource,
         tell: Callable[[News], None] | None,
         warn: Callable[[str], None],
+        language: str = ENGLISH,
     ) -> None:
+        self._t = Language(language)
         self._store = store
         self._source = source
         self._tell = tell
@@ -93,7 +96,7 @@ class Follower:
             if self._store.log.reader is not self._reader:
                 self._reader = self._store.log.reader
                 self._source.start_again()
-                self._warn("the database was replaced or restored; reading the source again")
+                self._warn(Message("the database was replaced or restored; reading the source again"))
         if self._news and self._tell:
             for news in self._news.news():
                 try:
@@ -104,7 +107,7 @@ class Follower:
     def _failure_of(self, work: Callable[[], object]) -> str | None:
         """A server or a disk may come back, and nothing was marked as done. So a fault is only told."""
         try:
-            with stall_alarm("the database or the source", self._warn):
+            with stall_alarm(Message("the database or the source"), self._warn):
                 work()
         except _OutputError as error:
             raise error.args[0] from None
@@ -150,13 +153,14 @@ class Follower:
             return record_batch(self._store, batch, None, lambda done, total: self.catch_up()).rejected
 
     def _report(self, result: PollResult) -> None:
-        # In English, like the errors that these lines quote.
-        t, now = Language(ENGLISH), datetime.now(UTC)
+        t, now = self._t, datetime.now(UTC)
         due = self._said_at is None or time.monotonic() - self._said_at > _HEARTBEAT_SECONDS
         # A folder is looked at so often that it must not say the same each time.
         new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
         for problem in new:
-            self._warn(problem if result.reached else with_last_poll(problem, self._last_good, now, t))
+            self._warn(
+                problem if result.reached else with_last_poll(t.tell(problem), self._last_good, now, t)
+            )
         is_well = result.is_whole and not result.problems
         if result.reached and (due or (self._was_troubled and is_well)):
             following = t("following {source}", source=self._source.name)

@@ -65,12 +65,12 @@ def alert_deliveries(store: Store, watch: str | None) -> list[AlertDelivery]:
 def describe_source(status: SourceStatus, now: datetime, t: Language) -> str:
     if status.last_good_at is None:
         return t("{source}: no good poll yet.", source=status.source)
-    age = t.duration((now - status.last_good_at).total_seconds())
+    age = t.age((now - status.last_good_at).total_seconds())
     return t("{source}: last good poll {age} ago.", source=status.source, age=age)
 
 
 def with_last_poll(status: str, last_good_at: datetime | None, now: datetime, t: Language) -> str:
     if last_good_at is None:
         return t("{status}; no good poll yet", status=status)
-    age = t.duration((now - last_good_at).total_seconds())
+    age = t.age((now - last_good_at).total_seconds())
     return t("{status}; last good poll {age} ago", status=status, age=age)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tracker.domain.errors import NotFoundError, TrackerError
+from tracker.domain.message import Message
 from tracker.sources.files import readable_name
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.relay import Relay, relay_name
@@ -28,13 +29,17 @@ def source_for(
     if url := _feed_url(name):
         return lambda store: Feed(url, FeedCheckpoints(lambda: store.db), interval)
     if not Path(name).is_dir():
-        raise NotFoundError(f"{name}: it is not `jma`, `dmdata`, an http(s) URL or a folder")
+        raise NotFoundError(
+            Message("{name}: it is not `jma`, `dmdata`, an http(s) URL or a folder", name=name)
+        )
     return lambda store: Folder(Path(name), store.path, interval, patient=continuous)
 
 
 def ambiguity(name: str, origin: str | None) -> str | None:
     if name == _RELAY and not _is_the_relay(name, origin) and os.environ.get(KEY_VARIABLE):
-        return f"{name} is a folder here, so that is followed; for the relay, add --url {API}"
+        return Message(
+            "{name} is a folder here, so that is followed; for the relay, add --url {api}", name=name, api=API
+        )
     return None
 
 
@@ -50,7 +55,13 @@ def forget(store: Store, name: str, origin: str | None) -> str:
         # As it is listed, too: a folder may be gone by now.
         source = name if source not in followed and name in followed else source
         if source not in followed:
-            raise NotFoundError(f"{source}: it is not followed; these are: {', '.join(followed) or 'none'}")
+            raise NotFoundError(
+                Message(
+                    "{source}: it is not followed; these are: {followed}",
+                    source=source,
+                    followed=", ".join(followed) or "none",
+                )
+            )
         store.followers.forget(source)
     return source
 
@@ -58,7 +69,7 @@ def forget(store: Store, name: str, origin: str | None) -> str:
 def _is_the_relay(name: str, origin: str | None) -> bool:
     """A folder of that name comes first, as it did before there was a relay to follow."""
     if origin and name != _RELAY:
-        raise TrackerError("--url is for dmdata; to follow another feed, give its URL as the source")
+        raise TrackerError(Message("--url is for dmdata; to follow another feed, give its URL as the source"))
     return name == _RELAY and bool(origin or not Path(name).is_dir())
 
 

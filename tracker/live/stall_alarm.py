@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from tracker.domain.message import Message
+
 PATIENCE_SECONDS = 20.0
 
 
@@ -14,7 +16,13 @@ def stall_alarm(busy_with: str, warn: Callable[[str], None]) -> Iterator[None]:
 
     def ring() -> None:
         while not done.wait(PATIENCE_SECONDS):
-            warn(f"still busy with {busy_with} after {time.monotonic() - began:.0f} seconds")
+            warn(
+                Message(
+                    "still busy with {busy_with} after {seconds:.0f} seconds",
+                    busy_with=busy_with,
+                    seconds=time.monotonic() - began,
+                )
+            )
 
     threading.Thread(target=ring, daemon=True).start()
     try:

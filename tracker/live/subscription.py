@@ -10,6 +10,7 @@ from projections import checkpoint
 from tracker.domain.changes import ExpiryChanged
 from tracker.domain.errors import StorageError
 from tracker.domain.history import HistoryEntry
+from tracker.domain.message import Message
 from tracker.queries.change_feed import ChangeFeed, News, changes_of
 from tracker.storage import feed_positions
 from tracker.storage.feed_positions import FeedPosition
@@ -97,7 +98,7 @@ def changes_as_they_come(store: Store, subscription: Subscription, *, wait: bool
             if not wait:
                 raise
             if not (is_away or store.is_closed):
-                store.warn(f"{error}; waiting for it")
+                store.warn(Message("{cause}; waiting for it", cause=error))
             is_away = True
         if not wait:
             return

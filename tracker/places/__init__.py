@@ -1,1 +1,1 @@
-"""Forecast zones and gauges, by code and name."""
+"""The gazetteer: forecast zones, towns, gauges and epicentres."""

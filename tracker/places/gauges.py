@@ -1,55 +1,32 @@
-"""Short Latin-letter names for coastal gauges. They are ours, and always shown beside JMA's name.
+"""Coastal gauges: where each is, and a short name in Latin letters, which is always shown beside JMA's.
 
-Keyed by name, not code, so that a gauge which JMA renames simply goes without one.
+They go by name, not code, so that a gauge which JMA moves and renames simply goes without.
 """
 
-ROMANISED = {
-    "釧路": "Kushiro", "根室市花咲": "Hanasaki", "根室港": "Nemuro Port", "浜中町霧多布港": "Kiritappu",
-    "浦河": "Urakawa", "十勝港": "Tokachi Port", "えりも町庶野": "Shoya", "函館": "Hakodate",
-    "苫小牧西港": "Tomakomai West", "福島町吉岡": "Yoshioka", "苫小牧東港": "Tomakomai East",
-    "白老港": "Shiraoi", "渡島森港": "Mori Port", "室蘭港": "Muroran", "稚内": "Wakkanai", "留萌": "Rumoi",
-    "小樽": "Otaru", "石狩湾新港": "Ishikari Bay", "利尻島沓形港": "Kutsugata", "羽幌港": "Haboro",
-    "小樽市忍路": "Oshoro", "寿都": "Suttsu", "江差": "Esashi", "瀬棚港": "Setana", "岩内港": "Iwanai",
-    "奥尻島奥尻港": "Okushiri Port", "奥尻島松江": "Okushiri Matsue", "網走": "Abashiri",
-    "枝幸港": "Esashi Port", "紋別港": "Monbetsu", "深浦": "Fukaura", "竜飛": "Tappi",
-    "むつ市関根浜": "Sekinehama", "むつ小川原港": "Mutsu-Ogawara", "八戸港": "Hachinohe", "青森": "Aomori",
-    "むつ市大湊": "Ominato", "宮古": "Miyako", "大船渡": "Ofunato", "釜石": "Kamaishi", "久慈港": "Kuji",
-    "石巻市鮎川": "Ayukawa", "仙台港": "Sendai Port", "石巻港": "Ishinomaki", "秋田": "Akita",
-    "酒田": "Sakata", "飛島": "Tobishima", "鶴岡市鼠ケ関": "Nezugaseki", "いわき市小名浜": "Onahama",
-    "相馬": "Soma", "大洗": "Oarai", "神栖市鹿島港": "Kashima Port", "銚子": "Choshi",
-    "勝浦市興津": "Okitsu", "館山市布良": "Mera", "東京晴海": "Harumi", "横須賀": "Yokosuka",
-    "千葉": "Chiba", "横浜": "Yokohama", "伊豆大島岡田": "Oshima Okada", "三宅島坪田": "Tsubota",
-    "八丈島八重根": "Yaene", "神津島神津島港": "Kozushima", "三宅島阿古": "Ako", "八丈島神湊": "Kaminato",
-    "父島二見": "Chichijima", "南鳥島": "Minamitorishima", "小田原": "Odawara", "三浦市三崎漁港": "Misaki",
-    "三浦市油壺": "Aburatsubo", "新潟": "Niigata", "粟島": "Awashima", "上越市直江津": "Naoetsu",
-    "柏崎市鯨波": "Kujiranami", "佐渡市鷲崎": "Washizaki", "佐渡市小木": "Ogi", "富山": "Toyama",
-    "伏木富山港新湊": "Shinminato", "珠洲市長橋": "Nagahashi", "珠洲市飯田": "Iida", "輪島港": "Wajima",
-    "七尾港": "Nanao", "金沢": "Kanazawa", "福井港": "Fukui Port", "敦賀港": "Tsuruga",
-    "沼津市内浦": "Uchiura", "清水": "Shimizu", "御前崎": "Omaezaki", "舞阪": "Maisaka",
-    "南伊豆町手石港": "Teishi", "下田港": "Shimoda", "伊東": "Ito", "西伊豆町田子": "Tago", "焼津": "Yaizu",
-    "田原市赤羽根": "Akabane", "名古屋": "Nagoya", "半田市衣浦": "Kinuura", "四日市": "Yokkaichi",
-    "豊橋市三河港": "Mikawa Port", "鳥羽": "Toba", "尾鷲": "Owase", "熊野市遊木": "Yuki", "舞鶴": "Maizuru",
-    "大阪天保山": "Tenpozan", "岬町淡輪": "Tannowa", "豊岡市津居山": "Tsuiyama", "神戸": "Kobe",
-    "姫路": "Himeji", "洲本": "Sumoto", "那智勝浦町浦神": "Uragami", "串本町袋港": "Kushimoto",
-    "和歌山": "Wakayama", "御坊市祓井戸": "Gobo", "白浜町堅田": "Shirahama", "境港市境": "Sakai",
-    "岩美町田後": "Tajiri", "浜田": "Hamada", "隠岐西郷": "Saigo", "玉野市宇野": "Uno", "広島": "Hiroshima",
-    "呉": "Kure", "小松島": "Komatsushima", "徳島由岐": "Tokushima Yuki", "高松": "Takamatsu",
-    "坂出市与島港": "Yoshima", "多度津港": "Tadotsu", "宇和島": "Uwajima", "松山": "Matsuyama",
-    "今治市馬島": "Umashima", "室戸市室戸岬": "Murotomisaki", "高知": "Kochi", "土佐清水": "Tosashimizu",
-    "須崎港": "Susaki", "中土佐町久礼港": "Kure Port", "萩港": "Hagi", "下関市南風泊港": "Haedomari",
-    "下関市彦島弟子待": "Deshimatsu", "徳山": "Tokuyama", "宇部港": "Ube", "三田尻中関港": "Nakanoseki",
-    "下関港長府": "Chofu", "北九州市門司": "Moji", "苅田港": "Kanda", "北九州港青浜": "Aohama",
-    "福岡市博多": "Hakata", "北九州港日明": "Hiagari", "大牟田市三池": "Miike",
-    "太良町大浦野崎": "Oura Nozaki", "三角": "Misumi", "島原港": "Shimabara", "八代港": "Yatsushiro",
-    "天草市本渡港": "Hondo", "熊本港": "Kumamoto Port", "唐津港": "Karatsu", "玄海町仮屋": "Kariya",
-    "長崎": "Nagasaki", "口之津": "Kuchinotsu", "福江島福江港": "Fukue", "佐世保": "Sasebo",
-    "長崎港皇后": "Nagasaki Kogo", "平戸市田平港": "Tabira", "対馬比田勝": "Hitakatsu",
-    "対馬市厳原": "Izuhara", "壱岐島郷ノ浦港": "Gonoura", "苓北町都呂々": "Tororo", "大分": "Oita",
-    "別府市亀川": "Kamegawa", "別府港": "Beppu Port", "佐伯市松浦": "Matsuura", "日向市細島": "Hososhima",
-    "日南市油津": "Aburatsu", "宮崎港": "Miyazaki Port", "南大隅町大泊": "Odomari", "志布志港": "Shibushi",
-    "種子島西之表": "Nishinoomote", "種子島熊野": "Tanegashima Kumano", "中之島": "Nakanoshima",
-    "奄美市小湊": "Kominato", "奄美市名瀬": "Naze", "枕崎": "Makurazaki", "鹿児島": "Kagoshima",
-    "阿久根": "Akune", "那覇": "Naha", "久米島": "Kumejima", "沖縄市中城湾港": "Nakagusuku Bay",
-    "南城市安座真": "Azama", "南大東漁港": "Minamidaito", "西表島": "Iriomote",
-    "与那国島久部良": "Yonaguni", "石垣島石垣港": "Ishigaki", "宮古島平良": "Hirara",
-}  # fmt: skip
+from functools import cache
+from typing import NamedTuple
+
+from tracker.places.gauge_list import GAUGES
+
+
+class GaugeSite(NamedTuple):
+    zone: str
+    name: str
+    town: str
+    latitude: float
+    longitude: float
+    latin: str
+
+
+@cache
+def gauge_sites() -> dict[str, GaugeSite]:
+    rows = (line.split(maxsplit=5) for line in GAUGES.splitlines())
+    return {
+        name: GaugeSite(zone, name, town, float(north), float(east), latin)
+        for zone, name, town, north, east, latin in rows
+    }
+
+
+def latin_name(name: str) -> str | None:
+    site = gauge_sites().get(name)
+    return site and site.latin

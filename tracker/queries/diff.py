@@ -1,19 +1,24 @@
 """The net changes between two points of an event."""
 
 import unicodedata
-from datetime import datetime
+from datetime import datetime, time
 
 from tracker.domain import history
+from tracker.domain.changes import ForecastExpired
+from tracker.domain.coasts import Coast
+from tracker.domain.doubts import Doubt
 from tracker.domain.errors import NotFoundError, TrackerError
 from tracker.domain.history import HistoryEntry
-from tracker.domain.times import parse_time, utc
+from tracker.domain.message import Message
+from tracker.domain.state import doubt_on_coast
+from tracker.domain.typed_times import TypedTime, parse_typed_time
 from tracker.queries.timeline import Timeline
 
 # A bulletin's number within its event, its id or a prefix of that, or a time.
-Endpoint = int | str | datetime
+Endpoint = int | str | TypedTime
 
 
-def diff(timeline: Timeline, start: Endpoint, end: Endpoint) -> list[HistoryEntry]:
+def diff(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> list[HistoryEntry]:
     ends = [_locate(timeline, start), _locate(timeline, end)]
     old, new = (timeline.situation_after(count).at(moment) for count, moment in ends)
     (first, since), (last, until) = sorted(ends)
@@ -22,13 +27,31 @@ def diff(timeline: Timeline, start: Endpoint, end: Endpoint) -> list[HistoryEntr
     )
     earlier = {step.bulletin.id for step in timeline.steps[:first]}
     between = [e for e in told if (e.bulletin not in earlier if e.bulletin else e.sent_at > since)]
-    return history.net_changes(old, new, between)
+    net = history.net_changes(old, new, between)
+    if not coast:
+        return net
+    own_expiries = {each.sent_at for each in history.of_zones(told, coast.zones) if not each.bulletin}
+    return [
+        each
+        for each in net
+        if coast.has(each.zone) or (each.type == ForecastExpired.type and each.sent_at in own_expiries)
+    ]
+
+
+def doubts_at(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> list[Doubt]:
+    """The gaps that either end lies in, so that what we hold for it may be out of date."""
+    moments = [_locate(timeline, point)[1] for point in (start, end)]
+    return [
+        doubt_on_coast(gap.doubt(timeline.row.event), coast)
+        for gap in timeline.gaps
+        if any(moment != gap.since and gap.bears_on(moment, None) for moment in moments)
+    ]
 
 
 def _locate(timeline: Timeline, point: Endpoint) -> tuple[int, datetime]:
     """How many bulletins there are up to a point, and its time."""
     bulletins = timeline.bulletins
-    if not isinstance(point, datetime):
+    if not isinstance(point, datetime | time):
         typed = unicodedata.normalize("NFKC", str(point)).strip().lower()
         if (
             typed.isdecimal()
@@ -41,15 +64,26 @@ def _locate(timeline: Timeline, point: Endpoint) -> tuple[int, datetime]:
         may_be_id = isinstance(point, str) and typed and not (typed.isdecimal() and len(typed) < 4)
         matches = [bulletin for bulletin in bulletins if may_be_id and bulletin.id.startswith(typed)]
         if len(matches) > 1:
-            raise NotFoundError(f"{point!r} could be several bulletins: {', '.join(b.id for b in matches)}")
+            raise NotFoundError(
+                Message(
+                    "{point!r} could be several bulletins: {choices}",
+                    point=point,
+                    choices=", ".join(b.id for b in matches),
+                )
+            )
         if matches:
             return matches[0].number, matches[0].sent_at
         try:
-            point = parse_time(typed.upper())
+            point = parse_typed_time(typed.upper(), timeline.when.clock)
         except TrackerError:
             raise NotFoundError(
-                f"{point!r} is neither a time nor a bulletin of {timeline.row.event}, "
-                f"whose numbers run from 1 to {len(bulletins)}"
+                Message(
+                    "{point!r} is neither a time nor a bulletin of {event}, whose numbers run from 1 to "
+                    "{last}",
+                    point=point,
+                    event=timeline.row.event,
+                    last=len(bulletins),
+                )
             ) from None
-    moment = utc(point)
+    moment = timeline.moment(point)
     return sum(bulletin.sent_at <= moment for bulletin in bulletins), moment

@@ -1,5 +1,6 @@
 """Questions over all events: the list of them, and the national view."""
 
+import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
@@ -7,12 +8,13 @@ from attrs import frozen
 
 from projections import bulletins, events, gaps
 from projections.expiry import has_expired
+from tracker.domain.coasts import Coast, Wanted, find_coast
 from tracker.domain.doubts import Doubt, DoubtType
 from tracker.domain.entities import Station
 from tracker.domain.national import LastHeard, NationalState, is_recent, national_state
 from tracker.domain.state import EventState, EventSummary
 from tracker.domain.times import DAY, iso
-from tracker.domain.values import Mode, Phase
+from tracker.domain.values import Level, Mode, Phase, highest
 from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
 from tracker.storage.store import Store
@@ -35,6 +37,11 @@ _LAST_HEARD = f"""
     SELECT max(sent_at), max(iif(kind != 'earthquake', sent_at, NULL)),
         max(iif(says_warnings_in_force, sent_at, NULL))
     FROM bulletins WHERE mode = 'actual' AND kind != 'nwpta' AND {bulletins.COUNTS}"""
+# The levels that it had, if only from a bulletin that we lack. Where only a gauge reported, that is `none`.
+_ON_A_COAST = """WITH coast AS (SELECT value FROM json_each(:zones))
+    SELECT event, peak_level FROM zone_summaries WHERE code IN coast AND peak_level != 'none'
+    UNION SELECT event, key FROM zone_summaries, json_each(minutes_at_level) WHERE code IN coast
+    UNION SELECT event, 'none' FROM stations WHERE zone IN coast"""
 _UNDER_INVESTIGATION = "outlook_type = 'under_investigation' AND updated_at >= :day_before"
 
 
@@ -67,12 +74,32 @@ class Nation:
 
 
 def list_events(
-    store: Store, when: When, *, include_earthquakes: bool, include_investigations: bool = False
+    store: Store,
+    when: When,
+    *,
+    include_earthquakes: bool,
+    include_investigations: bool = False,
+    zone: Wanted = None,
 ) -> list[EventSummary]:
     where = f":earthquakes OR phase != 'no_warning' OR (:investigations AND {_UNDER_INVESTIGATION})"
     asked = {"earthquakes": include_earthquakes, "investigations": include_investigations}
     rows = events.select(store.db, where, {**asked, **_parameters(when)})
+    if coast := coast_among_events(store, zone):
+        touched = peaks_on(store, coast)
+        rows = [row for row in rows if row.event in touched]
     return [Timeline(store, row, when).summary() for row in rows]
+
+
+def peaks_on(store: Store, coast: Coast) -> dict[str, Level]:
+    """By event, for those that touched it."""
+    peaks: dict[str, Level] = {}
+    for event, level in store.db.execute(_ON_A_COAST, {"zones": json.dumps(coast.zones)}):
+        peaks[event] = highest((Level(level), peaks.get(event, Level.NONE)))
+    return peaks
+
+
+def coast_among_events(store: Store, zone: Wanted) -> Coast:
+    return find_coast(zone, store.db.execute("SELECT DISTINCT code, name FROM zones") if zone else ())
 
 
 def national_view(store: Store, when: When) -> Nation:

@@ -11,15 +11,19 @@ from projections.bulletins import BulletinEntry
 from projections.events import EventRow
 from projections.schema import PARTS
 from tracker.domain import history
+from tracker.domain.bulletin import Kind
+from tracker.domain.coasts import Coast, Wanted, find_coast
 from tracker.domain.gaps import Gap, in_time_order
+from tracker.domain.gist import Gist, gist_of
 from tracker.domain.history import Authors, HistoryEntry, Step
 from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
 from tracker.domain.present import with_words_for_now
 from tracker.domain.situation import Situation
 from tracker.domain.state import EventState, EventSummary, state_of, summary_at
-from tracker.domain.times import iso
+from tracker.domain.times import END_OF_TIME, iso, utc
+from tracker.domain.typed_times import TypedTime, moment_within
 from tracker.domain.values import Level, Phase
-from tracker.queries.when import END_OF_TIME, When
+from tracker.queries.when import When
 from tracker.storage.records import Address
 from tracker.storage.store import Store
 
@@ -83,9 +87,9 @@ class Timeline:
         if not self.is_whole:
             return self._summary_after(len(self.steps), clock)
         if row.updated_at > clock or row.phase is Phase.WARNING_NOT_SEEN:
-            return self._summary(clock, self.situation, row.level, row.updated_at, self.gaps)
+            return self._summary(clock, self.situation, row.level, row.gist, row.updated_at, self.gaps)
         # Every step down and every gap lies behind the clock, so its row says all.
-        return self._summary(clock, row.situation(), row.level, row.updated_at, ())
+        return self._summary(clock, row.situation(), row.level, row.gist, row.updated_at, ())
 
     def state(self) -> EventState:
         authors = self._stored[1] if self.is_whole else history.authors(self.steps)
@@ -101,13 +105,14 @@ class Timeline:
     def _summary_after(self, count: int, moment: datetime) -> EventSummary:
         situation = self.situation_after(count)
         updated_at = self.steps[count - 1].bulletin.sent_at if count else None
-        return self._summary(moment, situation, situation.level, updated_at, self.gaps)
+        return self._summary(moment, situation, situation.level, gist_of(situation), updated_at, self.gaps)
 
     def _summary(
         self,
         moment: datetime,
         situation: Situation,
         level: Level,
+        gist: Gist,
         updated_at: datetime | None,
         gaps: Sequence[Gap],
     ) -> EventSummary:
@@ -118,6 +123,7 @@ class Timeline:
             mode=self.row.mode,
             updated_at=updated_at,
             level=level,
+            gist=gist,
             gaps=gaps,
         )
 
@@ -127,6 +133,17 @@ class Timeline:
         else:
             made = history.entries(self.row.event, self.steps, self.gaps)
         return history.with_expiries(made, self.when.clock)
+
+    def moment(self, typed: TypedTime) -> datetime:
+        """A time of day is the one within the event, from its earthquake to its last tsunami bulletin."""
+        if isinstance(typed, datetime):
+            return utc(typed)
+        sent = [each.sent_at for each in self.bulletins]
+        of_tsunamis = [each.sent_at for each in self.bulletins if each.kind is not Kind.EARTHQUAKE]
+        return moment_within(typed, min(sent[0], self.row.origin_time or sent[0]), (of_tsunamis or sent)[-1])
+
+    def coast(self, wanted: Wanted) -> Coast:
+        return find_coast(wanted, changes.names(self._store.db, self.row.event, "zone") if wanted else ())
 
     def _related(self) -> tuple[str, ...]:
         """Events of other formats for the same earthquake."""

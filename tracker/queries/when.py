@@ -4,9 +4,7 @@ from datetime import UTC, datetime
 
 from attrs import frozen
 
-from tracker.domain.times import YEARS, iso, utc
-
-END_OF_TIME = datetime(YEARS[-1], 12, 31, tzinfo=UTC)
+from tracker.domain.times import END_OF_TIME, iso, utc
 
 
 @frozen

@@ -5,11 +5,13 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from tracker.audit.event_audit import findings_of
+from tracker.audit.event_audit import bears_on, findings_of
 from tracker.domain.bulletin import Bulletin, Kind
+from tracker.domain.coast_story import told_to
+from tracker.domain.coasts import EVERY_COAST, Coast
 from tracker.domain.entities import Earthquake
 from tracker.domain.gaps import Gap, closed_by
-from tracker.domain.history import HistoryEntry
+from tracker.domain.history import HistoryEntry, of_zones
 from tracker.domain.occasion import Occasion
 from tracker.domain.present import yet_to_end
 from tracker.domain.state import EventState, EventSummary
@@ -18,10 +20,13 @@ from tracker.queries import lookup
 from tracker.queries.overview import in_force_elsewhere
 from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
-from tracker.reports.frame import Json, event_frame
+from tracker.reports.frame import Json, event_frame, lines_of
 from tracker.reports.phrase_table import PhraseTable
+from tracker.reports.review import review_of
+from tracker.reports.review_content import review_content
 from tracker.storage.store import Store
 from tracker.wording import salience
+from tracker.wording.catalogue import ENGLISH
 from tracker.wording.cautions import cautions_since, gap_notice, missing_numbers
 from tracker.wording.language import Language
 
@@ -31,7 +36,9 @@ class _Moment(NamedTuple):
     frame: Json
 
 
-def event_content(store: Store, event: str) -> Json:
+def event_content(store: Store, event: str, *, reviewed: Coast | None = None) -> Json:
+    """A report has a review of a coast, which may be every coast. The live page has none."""
+    coast = reviewed or EVERY_COAST
     say, now = PhraseTable(), When.of()
     with store.reading() as db:
         row = lookup.find_event(db, event, now.clock)
@@ -39,12 +46,13 @@ def event_content(store: Store, event: str) -> Json:
         current, steps, gaps = timeline.state(), timeline.steps, timeline.gaps
         history = timeline.history()
         received = {bulletin.id: bulletin.received_at for bulletin in timeline.bulletins}
+        review = None if reviewed is None else review_of(timeline, coast, Language(ENGLISH))
         elsewhere = {
             step.bulletin.id: in_force_elsewhere(store, row.event, row.mode, When.of(step.bulletin.sent_at))
             for step in steps
             if step.bulletin.kind is not Kind.EARTHQUAKE and not step.after.situation.level.in_force
         }
-    moments = list(_moments(say, timeline, history, elsewhere))
+    moments = list(_moments(say, timeline, history, elsewhere, coast))
     last = moments[-1]
     if yet_to_end(timeline.situation, now.clock):
         # The page ends on the present, and by our clock the last bulletins' step downs have not come yet.
@@ -64,13 +72,23 @@ def event_content(store: Store, event: str) -> Json:
         "guidance": row.format == "nwpta",
         "subtitle": say.of(_subtitle, current, now.clock),
         "frames": [moment.frame for moment in moments],
-        "opensAt": _worst(moments),
+        "opensAt": _worst(moments, coast),
+        "review": review and review_content(say, review),
         "affected": [zone.code for zone in zones if salience.was_affected(zone)],
-        "charted": [zone.code for zone in salience.by_peak(zones) if salience.stands(zone.peak_level)],
+        "charted": [
+            zone.code
+            for zone in salience.by_peak(zones)
+            if salience.stands(zone.peak_level) and coast.has(zone.code)
+        ],
         "gaps": [_gap(say, gap) for gap in gaps if gap.closed_by or gap.until is None],
         "findings": [
-            [told[0].type, told[0].bulletin, say.number([finding.message for finding in told])]
+            [
+                say(Language.term, "finding", told[0].type),
+                told[0].bulletin,
+                say.number([f.message for f in told]),
+            ]
             for told in say.each(findings_of, steps, gaps, received)
+            if not review or bears_on(told[0], review.audit, coast)
         ],
     }
     return {**content, "phrases": say.to_list()}
@@ -81,25 +99,32 @@ def _moments(
     timeline: Timeline,
     history: Sequence[HistoryEntry],
     elsewhere: Mapping[str, Sequence[EventSummary]],
+    coast: Coast,
 ) -> Iterator[_Moment]:
     """One for each bulletin, and one for each expiry."""
     made = {bulletin: list(changes) for bulletin, changes in groupby(history, lambda change: change.bulletin)}
     expiries = [change for change in history if change.bulletin is None]
+    of_the_coast = [change for change in of_zones(history, coast.zones) if change.bulletin is None]
     for number, step in enumerate(timeline.steps, 1):
         bulletin = step.bulletin
         state = timeline.state_after(number, bulletin.sent_at)
         closed = closed_by(bulletin.id, timeline.gaps)
-        about = {"bulletin": bulletin.id, "number": number, "title": say.of(_title, bulletin, closed)}
+        about: Json = {"bulletin": bulletin.id, "number": number, "title": say.of(_title, bulletin, closed)}
         occasion = Occasion(
             bulletin, step.before, step.after.situation, closed, elsewhere.get(bulletin.id, ())
         )
-        yield _Moment(state, event_frame(say, state, made.get(bulletin.id, []), occasion) | about)
+        changes = made.get(bulletin.id, [])
+        if coast:
+            told = told_to(coast, changes, occasion)
+            about["story"] = lines_of(say.on(state.as_of), *told, whole=True) if told else []
+        yield _Moment(state, event_frame(say, state, changes, occasion) | about)
         following = timeline.steps[number : number + 1]
         while expiries and not (following and following[0].bulletin.sent_at < expiries[0].sent_at):
             expiry = expiries.pop(0)
             state = timeline.state_after(number, expiry.sent_at)
             title = say(lambda t: t("No bulletin: the expiry time"))
-            yield _Moment(state, event_frame(say, state, [expiry], Occasion()) | {"title": title})
+            about = {"title": title, **({"story": []} if coast and expiry not in of_the_coast else {})}
+            yield _Moment(state, event_frame(say, state, [expiry], Occasion()) | about)
 
 
 def _title(bulletin: Bulletin, gaps: Sequence[Gap], t: Language) -> str:
@@ -117,9 +142,12 @@ def _gap(say: PhraseTable, gap: Gap) -> Json:
     }
 
 
-def _worst(moments: Sequence[_Moment]) -> int:
-    """Where a report opens: the last change while the event was at its worst."""
-    weights = [sum(salience.weight(zone.level) for zone in moment.state.zones) for moment in moments]
+def _worst(moments: Sequence[_Moment], coast: Coast) -> int:
+    """Where a report opens: the last change while the coast was at its worst."""
+    weights = [
+        sum(salience.weight(zone.level) for zone in moment.state.zones if coast.has(zone.code))
+        for moment in moments
+    ]
     worst = max(weights)
     at_worst = [index for index, weight in enumerate(weights) if weight == worst]
     return max((index for index in at_worst if moments[index].frame["changes"] or not worst), default=0)

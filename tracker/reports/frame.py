@@ -41,6 +41,7 @@ def national_frame(say: PhraseTable, nation: Nation) -> Json:
     ]
     said = [each for event in nation.events if not event.stale for each in key_statements(event)]
     empty: Json = {name: [] for name in ("stations", "points", "quakes", "estimates")}
+    frame["gauges"] = [_station(say, station) for station in salience.by_notability(nation.stations())]
     return {**frame, **empty, "statements": _statements(say, said)}
 
 
@@ -48,20 +49,10 @@ def event_frame(
     say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: Occasion
 ) -> Json:
     say = say.on(state.as_of)
-    lines = say.each(
-        lambda t: narrate(changes, occasion, t, most_flagged=_MOST_FLAGGED_NAMED, jmas_words=False)
-    )
     return {
         **_banner_and_zones(say, state, state.stations),
         "at": state.as_of.timestamp(),
-        "lines": [
-            [
-                "alert" if told[0].is_worse and told[0].tone == "plain" else told[0].tone,
-                say.number([line.label for line in told]),
-                say.number([line.text for line in told]),
-            ]
-            for told in lines
-        ],
+        "lines": lines_of(say, changes, occasion),
         "changes": [
             [change.zone, say.of(_change, change, occasion.gaps)]
             for change in changes
@@ -75,6 +66,21 @@ def event_frame(
         "estimates": [[say(Language.zone, e.code, e.name), say.of(estimate, e)] for e in state.estimates],
         "statements": _statements(say, statements(state)),
     }
+
+
+def lines_of(
+    say: PhraseTable, changes: Sequence[HistoryEntry], occasion: Occasion, *, whole: bool = False
+) -> list[list[object]]:
+    """Beside the map, JMA's words and flagged gauges have their own panels. A timeline is `whole`."""
+    most = None if whole else _MOST_FLAGGED_NAMED
+    return [
+        [
+            "alert" if told[0].is_worse and told[0].tone == "plain" else told[0].tone,
+            say.number([line.label for line in told]),
+            say.number([line.text for line in told]),
+        ]
+        for told in say.each(lambda t: narrate(changes, occasion, t, most_flagged=most, jmas_words=whole))
+    ]
 
 
 def _banner_and_zones(
@@ -120,6 +126,7 @@ def _zone(say: PhraseTable, zone: ZoneState, stations: Sequence[Station]) -> Jso
         "peak": zone.known_peak if zone.known_peak is not zone.level else None,
         "height": say.of(expected_height, zone.height, zone.important),
         "metres": zone.height and zone.height.metres,
+        "isOpen": size(zone.height)[1],
         "arrival": say(Language.arrival, zone.arrival),
         "flags": _flags(say, zone_flags([zone], stations)),
     }
@@ -136,6 +143,11 @@ def _station(say: PhraseTable, station: Station) -> Json:
         "zone": station.zone,
         "height": say(Language.height, station.height),
         "metres": station.height and station.height.metres,
+        "isOpen": size(station.height)[1],
+        "hasHeight": station.height is not None,
+        "short": say(Language.short_station, station.name),
+        "lon": station.longitude,
+        "lat": station.latitude,
         "at": say(Language.clock, station.height_at),
         "first": say(
             Language.first_wave, station.first_wave, station.first_wave_at, station.first_wave_height

@@ -15,7 +15,7 @@ from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
 from tracker.wording.language import Language
 from tracker.wording.salience import is_running_drill, stands
-from tracker.wording.status import event_label, newest_bulletin
+from tracker.wording.status import event_label, event_place, newest_bulletin
 
 _EVENTS_LISTED = 200
 
@@ -34,6 +34,7 @@ def overview_content(store: Store) -> Json:
             {
                 "event": event.event,
                 "label": say.of(event_label, event),
+                "about": say.of(_about, event),
                 "version": _version(event),
             }
             for event in listed[::-1][:_EVENTS_LISTED]
@@ -86,3 +87,7 @@ def _sources(sources: Sequence[SourceStatus], now: datetime, t: Language) -> str
 
 def _trouble(source: SourceStatus, now: datetime, t: Language) -> str:
     return t("The data may be old. {reason}", reason=describe_source(source, now, t))
+
+
+def _about(event: EventSummary, t: Language) -> str:
+    return t.join(event_place(event, t))

@@ -14,7 +14,10 @@ from tracker.wording.catalogue import exported, language_codes
 from tracker.wording.language import Language
 from tracker.wording.salience import stands
 
-_SCRIPTS = ("dom.js", "words.js", "map.js", "panels.js", "charts.js", "live.js", "alarm.js", "main.js")
+_SCRIPTS = (
+    *("dom.js", "words.js", "address.js", "camera.js", "labels.js", "map.js", "panels.js", "charts.js"),
+    *("review.js", "live.js", "alarm.js", "main.js"),
+)
 
 
 def render(language: str, event: dict[str, Any] | None = None) -> str:
@@ -42,6 +45,7 @@ def _vocabulary(language: str) -> dict[str, Any]:
                 "names": [t.term("level", level) for t in spoken],
                 "stands": stands(level),
                 "inForce": level.in_force,
+                "rank": level.rank,
             }
             for level in Level
         },

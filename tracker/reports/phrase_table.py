@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import TypeVar
 
 from tracker.wording.catalogue import language_codes
-from tracker.wording.language import Language
+from tracker.wording.language import DocumentLanguage, Language
 
 T = TypeVar("T")
 
@@ -26,6 +26,11 @@ class PhraseTable:
         under = copy(self)
         under._languages = [t.on(heading) for t in self._languages]
         return under
+
+    def for_a_document(self) -> "PhraseTable":
+        wordier = copy(self)
+        wordier._languages = [DocumentLanguage(t.code) for t in self._languages]
+        return wordier
 
     def __call__(self, word: Callable[..., str], *arguments: object) -> int:
         """The number of what a method of `Language` gives in each language."""

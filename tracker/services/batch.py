@@ -19,6 +19,8 @@ from tracker.domain.errors import (
     StorageError,
 )
 from tracker.domain.event import Delivery, Original
+from tracker.domain.message import Message
+from tracker.domain.typed_times import TypedTime, moment_within, parse_time
 from tracker.formats.reader import parse, sort_hint
 from tracker.sources.files import read_path
 from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Spoiled
@@ -106,7 +108,11 @@ class Batch:
             size = self._spool.write(original.zlib)
         except OSError as error:
             raise StorageError(
-                f"{tempfile.gettempdir()}: no room to sort this batch ({error.strerror})"
+                Message(
+                    "{folder}: no room to sort this batch ({cause})",
+                    folder=tempfile.gettempdir(),
+                    cause=error.strerror,
+                )
             ) from None
         self.spooled.append(
             SpooledBulletin(
@@ -133,9 +139,16 @@ class Batch:
             return None
         return Delivery(bulletin, spooled.source, received_at or bulletin.sent_at, original)
 
+    def moment(self, typed: TypedTime) -> datetime | None:
+        """A time of day is the one among its bulletins. None if there are none."""
+        if isinstance(typed, datetime):
+            return typed
+        sent = sorted(spooled.sent_at for spooled in self.spooled)
+        return moment_within(typed, parse_time(sent[0]), parse_time(sent[-1])) if sent else None
+
     def _refuse(self, source: str, expected: bool, error: BulletinError) -> None:
         if isinstance(error, OtherProductError) or (isinstance(error, NotABulletinError) and not expected):
-            self.skipped[str(error).removeprefix("not a bulletin but ")] += 1
+            self.skipped[str(error)] += 1
         else:
             self.rejected.append(Rejection(source, str(error)))
 
@@ -148,11 +161,17 @@ class Batch:
             scenario = read_scenario(manifest.data)
             for number, (file, received_at) in enumerate(scenario.deliveries, 1):
                 if (path := posixpath.join(manifest.folder, file)) not in files:
-                    raise ScenarioError(f"delivery[{number}].file: {file} is not in the scenario's folder")
+                    raise ScenarioError(
+                        Message(
+                            "delivery[{number}].file: {file} is not in the scenario's folder",
+                            number=number,
+                            file=file,
+                        )
+                    )
                 times[path].append(received_at)
         except ScenarioError as error:
             # The log is never rewritten, so a bulletin must not go in with the wrong receive time.
-            reason = f"{error} (this scenario's bulletins were left out)"
+            reason = Message("{cause} (this scenario's bulletins were left out)", cause=error)
             self.rejected.append(Rejection(posixpath.join(manifest.folder, MANIFEST), reason))
             return [item for item in spooled if not item.file.startswith(posixpath.join(manifest.folder, ""))]
         self.scenarios[manifest.folder] = scenario

@@ -9,6 +9,7 @@ from projections import events
 from tracker.domain.bulletin import Kind
 from tracker.domain.doubts import Doubt
 from tracker.domain.errors import StorageError, TrackerError
+from tracker.domain.message import Message
 from tracker.domain.times import DAY, JST, iso
 from tracker.domain.values import Level, Mode, Phase, highest
 from tracker.queries.timeline import Timeline
@@ -50,9 +51,17 @@ class DownloadReport(IngestReport):
 def days_between(first: date, last: date) -> list[date]:
     today = datetime.now(JST).date()
     if last < first:
-        raise TrackerError(f"{last} is before {first}; give the first day first")
+        raise TrackerError(
+            Message("{last} is before {first}; give the first day first", last=last, first=first)
+        )
     if first < FIRST_DAY or last > today:
-        raise TrackerError(f"the archive runs from {FIRST_DAY} to today, which is {today} in Japan")
+        raise TrackerError(
+            Message(
+                "the archive runs from {first} to today, which is {today} in Japan",
+                first=FIRST_DAY,
+                today=today,
+            )
+        )
     return [first + timedelta(days) for days in range((last - first).days + 1)]
 
 
@@ -76,7 +85,9 @@ class Download:
             for _ in self._requests(day):
                 if self._failures_in_a_row >= _FAILURES_IN_A_ROW:
                     rest = f"{day} to {days[-1]}" if day < days[-1] else str(day)
-                    self._failed.append(Rejection(rest, "not finished, because the archive keeps failing"))
+                    self._failed.append(
+                        Rejection(rest, Message("not finished, because the archive keeps failing"))
+                    )
                     return self._report(days)
         return self._report(days)
 

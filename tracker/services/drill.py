@@ -9,6 +9,7 @@ from itertools import count
 from tracker.domain.bulletin import has_jma_ids, send_order
 from tracker.domain.errors import ScenarioError
 from tracker.domain.event import Delivery
+from tracker.domain.message import Message
 from tracker.domain.times import JST, YEARS
 from tracker.formats.jma_xml.drill_copy import as_drill
 from tracker.formats.reader import xml_of
@@ -42,7 +43,7 @@ class DrillClock:
         # Away from zero, so that an expiry stays after its bulletin, and the earthquake before it.
         seconds = math.ceil(abs(by.total_seconds()) / self._speed)
         if seconds > (YEARS[-1] - moment.year) * 365 * 86400 // 10:
-            raise ScenarioError("at that speed the drill would take centuries")
+            raise ScenarioError(Message("at that speed the drill would take centuries"))
         return moment + (seconds if by > timedelta() else -seconds) * _SECOND
 
 
@@ -68,7 +69,9 @@ def _in_the_order_sent(batch: Batch) -> list[Delivery]:
     deliveries = {d.bulletin.id: d for spooled in batch.spooled if (d := batch.deliver(spooled, None))}
     for delivery in deliveries.values():
         if not has_jma_ids(delivery.bulletin):
-            raise ScenarioError(f"{delivery.source}: it is not XML, and only XML can be made a drill")
+            raise ScenarioError(
+                Message("{source}: it is not XML, and only XML can be made a drill", source=delivery.source)
+            )
     return sorted(deliveries.values(), key=lambda delivery: send_order(delivery.bulletin))
 
 

@@ -8,6 +8,7 @@ import tomli_w
 from projections import bulletins
 from projections.bulletins import BulletinEntry
 from tracker.domain.errors import ScenarioError
+from tracker.domain.message import Message
 from tracker.domain.times import JST
 from tracker.domain.values import Mode
 from tracker.services.batch import Batch
@@ -37,11 +38,15 @@ def gather_event(store: Store, event: Sequence[BulletinEntry], batch: Batch) -> 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
     try:
         if folder.exists() and any(not each.name.endswith(".part") for each in folder.iterdir()):
-            raise ScenarioError(f"{folder}: it is not empty; give a new or empty folder")
+            raise ScenarioError(
+                Message("{folder}: it is not empty; give a new or empty folder", folder=folder)
+            )
         with whole_folder(folder, MANIFEST) as draft:
             _write(store, event, draft)
     except OSError as error:
-        raise ScenarioError(f"{folder}: cannot write there ({error.strerror})") from None
+        raise ScenarioError(
+            Message("{folder}: cannot write there ({cause})", folder=folder, cause=error.strerror)
+        ) from None
 
 
 def _write(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Makes a new database from an old one's original bytes."""
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.services.batch import Batch
 from tracker.services.ingest import IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
@@ -25,7 +26,9 @@ def regenerate(store: Store, into: Store) -> IngestReport:
                         RawBulletin(kept.source, kept.source, unpack(kept.original), True, kept.received_at)
                     )
                 except StorageError as error:
-                    batch.rejected.append(Rejection(f"position {stored.id} of the log", str(error)))
+                    batch.rejected.append(
+                        Rejection(Message("position {id} of the log", id=stored.id), str(error))
+                    )
         report = record_batch(into, batch, None, lambda done, total: None)
     with store.guard(), into.guard():
         for table in (feed_positions.TABLE, *outbox.TABLES):

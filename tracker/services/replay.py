@@ -12,6 +12,7 @@ from tracker.domain.bulletin import Kind, send_order
 from tracker.domain.errors import NotFoundError
 from tracker.domain.event import Delivery
 from tracker.domain.history import HistoryEntry
+from tracker.domain.message import Message, about
 from tracker.domain.names import find_station, find_zone
 from tracker.domain.state import EventState
 from tracker.domain.times import YEARS, iso
@@ -100,7 +101,7 @@ class Replay:
 
     def check(self) -> tuple[int, list[str]]:
         """How many expectations were held against the state, and what failed."""
-        count, failures = 0, []
+        count, failures = 0, list[str]()
         for folder, scenario in self._batch.scenarios.items():
             for expectation in scenario.expectations:
                 when = When.of(expectation.at, expectation.known_at)
@@ -112,7 +113,9 @@ class Replay:
                 except NotFoundError as error:
                     wrong = [str(error)]
                 name = posixpath.basename(folder) or folder
-                failures += [f"{name}: {expectation.key} ({iso(when.clock)}): {words}" for words in wrong]
+                failures += [
+                    about(f"{name}: {expectation.key} ({iso(when.clock)})", words) for words in wrong
+                ]
         return count, failures
 
     def _state(self, folder: str, expectation: Expectation, when: When) -> EventState:
@@ -139,4 +142,9 @@ def _unmet(expectation: Expectation, state: EventState) -> Iterator[str]:
             checks.append((f"{flag}.{name}", raised, getattr(stations[code], flag)))
     for key, expected, found in checks:
         if expected is not None and expected != found:
-            yield f"{key} is {str(found).lower()}, expected {str(expected).lower()}"
+            yield Message(
+                "{key} is {found}, expected {expected}",
+                key=key,
+                found=str(found).lower(),
+                expected=str(expected).lower(),
+            )

@@ -14,6 +14,7 @@ from projections.schema import TABLES
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
 from tracker.domain.history import told
+from tracker.domain.message import Message
 from tracker.domain.plain import Plain, plain
 from tracker.storage import database
 from tracker.storage.collector import fewer_collections
@@ -79,7 +80,13 @@ def _check_entries(log: LogReader, until: int) -> Iterator[Difference]:
     for stored in log.stored(0, until):
         stream = str(stored.originator_id)
         if stored.originator_version != versions[stream] + 1:
-            yield Difference("log", None, f"entry {versions[stream] + 1} of {stream} is missing")
+            yield Difference(
+                "log",
+                None,
+                Message(
+                    "entry {version} of {stream} is missing", version=versions[stream] + 1, stream=stream
+                ),
+            )
         versions[stream] = stored.originator_version
         try:
             event = decode(stored).event
@@ -90,7 +97,11 @@ def _check_entries(log: LogReader, until: int) -> Iterator[Difference]:
             try:
                 unpack(event.delivery.original)
             except StorageError as error:
-                yield Difference("log", event.event, f"bulletin {event.delivery.bulletin.id}: {error}")
+                yield Difference(
+                    "log",
+                    event.event,
+                    Message("bulletin {id}: {cause}", id=event.delivery.bulletin.id, cause=error),
+                )
 
 
 def _check_events(log: LogReader, until: int, fresh: Database) -> list[Difference]:
@@ -111,17 +122,19 @@ def _check_events(log: LogReader, until: int, fresh: Database) -> list[Differenc
 def _check_bulletins(log: LogReader, event: RereadEvent, rereading: Rereading) -> Iterator[str]:
     for address in sorted(event.logged_bulletins ^ event.deliveries.keys()):
         if rejected := rereading.set_aside.get(address):
-            yield f"bulletin {rejected.bulletin}: {rejected.reason}"
+            yield Message("bulletin {bulletin}: {reason}", bulletin=rejected.bulletin, reason=rejected.reason)
         else:
-            yield f"bulletin {log.receipt(address).delivery.bulletin.id} is not with its event"
+            yield Message("bulletin {id} is not with its event", id=log.receipt(address).delivery.bulletin.id)
     if event.logged_name != event.name:
-        yield f"the log calls it {event.logged_name!r}"
-    yield from (f"{key} is missing" for key in sorted(event.keys) if not any(log.stream(key)))
+        yield Message("the log calls it {name!r}", name=event.logged_name)
+    yield from (
+        Message("{key} is missing", key=key) for key in sorted(event.keys) if not any(log.stream(key))
+    )
 
 
 def _check_situation(event: RereadEvent) -> Iterator[str]:
     if event.logged_situation is None:
-        yield "its changes do not add up, so the projections stopped at them or will"
+        yield Message("its changes do not add up, so the projections stopped at them or will")
     elif event.logged_situation != event.situation:
         yield from _differing(plain(event.logged_situation), plain(event.situation))
 
@@ -132,7 +145,12 @@ def _differing(logged: Any, right: Any, *path: str) -> Iterator[str]:
         for key in sorted(logged.keys() | right.keys()):
             yield from _differing(logged.get(key), right.get(key), *path, key)
     elif logged != right:
-        yield f"{' '.join(path)}: the log gives {logged}, and the bulletins {right}"
+        yield Message(
+            "{path}: the log gives {logged}, and the bulletins {right}",
+            path=" ".join(path),
+            logged=logged,
+            right=right,
+        )
 
 
 def _check_history(log: LogReader, event: RereadEvent, upgraded_through: int) -> Iterator[str]:
@@ -146,7 +164,7 @@ def _check_history(log: LogReader, event: RereadEvent, upgraded_through: int) ->
             after = (each.event for each in islice(event.entries, index + 1, None))
             logged: Iterator[Any] = takewhile(lambda each: isinstance(each, Change), after)
             if step and len(step.before.bulletins) == known and told(logged) != step.changes:
-                yield f"history differs from bulletin {step.bulletin.id} on"
+                yield Message("history differs from bulletin {id} on", id=step.bulletin.id)
                 return
         known += len(log.receipts([entry]))
 
@@ -155,11 +173,13 @@ def _check_tables(db: Database, fresh: Database) -> Iterator[Difference]:
     for name in TABLES:
         table = fresh.table(name)
         if not db.table(name).exists() or list(db.table(name).columns_dict) != list(table.columns_dict):
-            yield Difference("projections", None, f"table {name} is missing or has other columns")
+            yield Difference(
+                "projections", None, Message("table {name} is missing or has other columns", name=name)
+            )
             continue
         for count, difference in enumerate(_check_rows(db, fresh, name, table.pks)):
             if count == _NAMED_PER_TABLE:
-                yield Difference("projections", None, f"table {name} differs in more rows")
+                yield Difference("projections", None, Message("table {name} differs in more rows", name=name))
                 break
             yield difference
 
@@ -169,7 +189,10 @@ def _check_rows(db: Database, fresh: Database, table: str, key_columns: list[str
     if all(ours == right for ours, right in zip_longest(db.execute(sql), fresh.execute(sql))):
         return
     where = " AND ".join(f"{column} IS ?" for column in key_columns)
-    for one, other, absent in ((fresh, db, "is missing"), (db, fresh, "should not be there")):
+    for one, other, absent in (
+        (fresh, db, Message("is missing")),
+        (db, fresh, Message("should not be there")),
+    ):
         for row in one.query(sql):
             key = [row[column] for column in key_columns]
             twin = next(other.table(table).rows_where(where, key), None)

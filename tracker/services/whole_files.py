@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 
 
 @contextmanager
@@ -21,7 +22,7 @@ def whole_file(path: Path) -> Iterator[Path]:
         draft = folder / path.name
         yield draft
         if Path(f"{draft}-wal").exists():
-            raise StorageError(f"{path}: it could not be written whole; is the disk full?")
+            raise StorageError(Message("{path}: it could not be written whole; is the disk full?", path=path))
         _sync(draft)
         if path.exists():
             shutil.copymode(path, draft)
@@ -49,7 +50,7 @@ def whole_folder(path: Path, index: str) -> Iterator[Path]:
 @contextmanager
 def _workshop(beside: Path) -> Iterator[Path]:
     if not beside.parent.is_dir():
-        raise StorageError(f"{beside}: its folder does not exist")
+        raise StorageError(Message("{path}: its folder does not exist", path=beside))
     try:
         with tempfile.TemporaryDirectory(".part", ".", beside.parent, ignore_cleanup_errors=True) as folder:
             yield Path(folder)

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Protocol
 
+from tracker.domain.message import Message
+
 # Twice what xz -9 needs. A file names its own dictionary's size, which can be 4 GiB.
 MAX_DICTIONARY_BYTES = 160 * 1024**2
 _CHUNK_BYTES = 64 * 1024
@@ -88,7 +90,7 @@ class Unpacked:
         while not self._decompressor.eof or self._begin_the_next():
             data, self._pending = self._pending, b""
             if self._decompressor.needs_input and not (data := data or self._packed.read(_CHUNK_BYTES)):
-                raise EOFError("it is cut short")
+                raise EOFError(Message("it is cut short"))
             try:
                 if unpacked := self._decompressor.decompress(data, size):
                     return unpacked
@@ -103,7 +105,7 @@ class Unpacked:
                 return False
         rest += self._packed.read(_CHUNK_BYTES) if len(rest) < _CHUNK_BYTES else b""
         if decompressor_for(rest) is not self._make:
-            raise ValueError("something else follows its end")
+            raise ValueError(Message("something else follows its end"))
         self._decompressor, self._pending = self._make(), rest
         return True
 
@@ -137,7 +139,7 @@ class ZipMember:
         self._left -= len(data)
         self._checksum = zlib.crc32(data, self._checksum)
         if not (data and self._left) and self._checksum != self._member.CRC:
-            raise CorruptError("its checksum is wrong")
+            raise CorruptError(Message("its checksum is wrong"))
         return data
 
     def close(self) -> None:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from tracker.domain.message import Message, in_words
 from tracker.sources.found import Found, Rejection, Skipped
 from tracker.sources.streams import NOT_A_FILE, read_stream
 
@@ -17,9 +18,9 @@ def read_path(path: Path, database: Path | None = None) -> Iterator[Found]:
             yield found
         elif belongs_to(database, found):
             yield (
-                Rejection(readable_name(found), "it is the database")
+                Rejection(readable_name(found), Message("it is the database"))
                 if named
-                else Skipped(readable_name(found), "the database")
+                else Skipped(readable_name(found), Message("the database"))
             )
         else:
             yield from read_file(found, named=named)
@@ -37,12 +38,15 @@ def read_file(path: Path, *, named: bool) -> Iterator[Found]:
         with path.open("rb") as file:
             yield from read_stream(file, readable_name(path), named=named)
     except OSError as error:
-        yield Rejection(readable_name(path), _cause(error))
+        yield Rejection(readable_name(path), in_words(error))
 
 
 def list_files(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Rejection | Skipped]:
     if len(above) > MAX_FOLDER_DEPTH:
-        yield Rejection(readable_name(folder), f"folders are nested past the limit of {MAX_FOLDER_DEPTH}")
+        yield Rejection(
+            readable_name(folder),
+            Message("folders are nested past the limit of {limit}", limit=MAX_FOLDER_DEPTH),
+        )
         return
     try:
         real = folder.resolve()
@@ -56,7 +60,7 @@ def list_files(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Re
         with os.scandir(folder) as listing:
             entries = sorted((entry.name, os.path.isdir(entry), os.path.isfile(entry)) for entry in listing)  # noqa: PTH112, PTH113 - these never raise
     except OSError as error:
-        yield Rejection(readable_name(folder), _cause(error))
+        yield Rejection(readable_name(folder), in_words(error))
         return
     for name, is_folder, is_file in entries:
         if is_folder:
@@ -73,7 +77,3 @@ def readable_name(path: Path) -> str:
         return name.decode()
     except UnicodeDecodeError:
         return name.decode("cp932", "replace")
-
-
-def _cause(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()

@@ -11,7 +11,9 @@ from typing import Any, TypeVar
 from attrs import frozen
 
 from tracker.domain.errors import ScenarioError, TrackerError
-from tracker.domain.times import JST, parse_time, utc
+from tracker.domain.message import Message, about
+from tracker.domain.times import JST, utc
+from tracker.domain.typed_times import parse_time
 from tracker.domain.values import Level, Phase
 from tracker.sources.streams import MANIFEST
 
@@ -51,9 +53,9 @@ def read_scenario(data: bytes) -> Scenario:
         codec = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
         top = _Table(tomllib.loads(data.decode(codec)), "")
     except UnicodeDecodeError:
-        raise ScenarioError("it is not in UTF-8; save it as that") from None
+        raise ScenarioError(Message("it is not in UTF-8; save it as that")) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ScenarioError(f"it is not valid TOML: {error}") from None
+        raise ScenarioError(Message("it is not valid TOML: {cause}", cause=error)) from None
     top.require("version", _version)
     top.allow("version", "title", "title_ja", "description", "provenance", "delivery", "expect")
     return Scenario(
@@ -77,7 +79,7 @@ class _Table:
 
     def __init__(self, values: Any, key: str) -> None:
         if not isinstance(values, dict):
-            raise ScenarioError(f"{key}: must be a table")
+            raise ScenarioError(Message("{key}: must be a table", key=key))
         self.values: dict[str, Any] = values
         self.key = key
 
@@ -88,19 +90,23 @@ class _Table:
         for name in self.values:
             if name not in names:
                 near = difflib.get_close_matches(name, names, 1)
-                hint = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(names)}"
-                raise ScenarioError(f"{self._path(name)}: unknown key; {hint}")
+                hint = (
+                    Message("did you mean {near}?", near=near[0])
+                    if near
+                    else Message("the keys are {names}", names=", ".join(names))
+                )
+                raise ScenarioError(Message("{name}: unknown key; {hint}", name=self._path(name), hint=hint))
 
     def get(self, name: str, convert: Callable[[Any], T]) -> T | None:
         return self.require(name, convert) if name in self.values else None
 
     def require(self, name: str, convert: Callable[[Any], T]) -> T:
         if name not in self.values:
-            raise ScenarioError(f"{self._path(name)}: is missing")
+            raise ScenarioError(Message("{name}: is missing", name=self._path(name)))
         try:
             return convert(self.values[name])
         except TrackerError as error:
-            raise ScenarioError(f"{self._path(name)}: {error}") from None
+            raise ScenarioError(about(self._path(name), error)) from None
 
     def mapping(self, name: str, convert: Callable[[Any], T]) -> dict[str, T]:
         table = _Table(self.values.get(name, {}), self._path(name))
@@ -109,7 +115,7 @@ class _Table:
     def tables(self, name: str) -> list["_Table"]:
         items = self.values.get(name, [])
         if not isinstance(items, list):
-            raise ScenarioError(f"{name}: must be written [[{name}]]")
+            raise ScenarioError(Message("{name}: must be written [[{name}]]", name=name))
         return [_Table(item, f"{name}[{number}]") for number, item in enumerate(items, 1)]
 
 
@@ -132,26 +138,34 @@ def _expectation(table: _Table) -> Expectation:
         rising=table.mapping("rising", _flag),
     )
     if not any(table.values.get(name) for name in ("phase", "level", "zones", "missing", "rising")):
-        raise ScenarioError(f"{table.key}: expects nothing; give phase, level, zones, missing or rising")
+        raise ScenarioError(
+            Message("{key}: expects nothing; give phase, level, zones, missing or rising", key=table.key)
+        )
     return expectation
 
 
 def _version(value: Any) -> None:
     if type(value) is not int or value < 1:
-        raise ScenarioError(f"must be the number {VERSION}")
+        raise ScenarioError(Message("must be the number {version}", version=VERSION))
     if value > VERSION:
-        raise ScenarioError(f"{value} is newer than this release reads ({VERSION}); upgrade tsunami-tracker")
+        raise ScenarioError(
+            Message(
+                "{value} is newer than this release reads ({version}); upgrade tsunami-tracker",
+                value=value,
+                version=VERSION,
+            )
+        )
 
 
 def _text(value: Any) -> str:
     if not isinstance(value, str):
-        raise ScenarioError("must be text in quotes")
+        raise ScenarioError(Message("must be text in quotes"))
     return value
 
 
 def _flag(value: Any) -> bool:
     if not isinstance(value, bool):
-        raise ScenarioError("must be true or false")
+        raise ScenarioError(Message("must be true or false"))
     return value
 
 
@@ -160,13 +174,17 @@ def _time(value: Any) -> datetime:
         return utc(value if value.tzinfo else value.replace(tzinfo=JST))
     if isinstance(value, str):
         return parse_time(value)
-    raise ScenarioError("must be a date and time, such as 2024-01-01T16:22:00+09:00")
+    raise ScenarioError(Message("must be a date and time, such as 2024-01-01T16:22:00+09:00"))
 
 
 def _one_of(*members: T) -> Callable[[Any], T]:
     def convert(value: Any) -> T:
         if value not in members:
-            raise ScenarioError(f"{value!r} is not one of {', '.join(map(str, members))}")
+            raise ScenarioError(
+                Message(
+                    "{value!r} is not one of {choices}", value=value, choices=", ".join(map(str, members))
+                )
+            )
         return members[members.index(value)]
 
     return convert

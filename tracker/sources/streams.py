@@ -10,6 +10,7 @@ from itertools import count
 from typing import IO, Any, Self
 
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 from tracker.formats.envelopes import Loss, contents, kind_of_envelope
 from tracker.formats.framing import MAX_BULLETIN_BYTES, split_bulletins
 from tracker.sources.compression import CorruptError, Unpacked, ZipMember, decompressor_for
@@ -26,7 +27,7 @@ RATIO_ALLOWANCE_BYTES = 32 * 1024**2
 # A zip is read from its end, so one that comes through a pipe or another archive is held in memory.
 MAX_PIPED_ZIP_BYTES = 128 * 1024**2
 MAX_ENVELOPE_BYTES = 32 * 1024**2
-NOT_A_FILE = "a link, a pipe or a device"
+NOT_A_FILE = Message("a link, a pipe or a device")
 
 _SHORTEST_BULLETIN = 60
 _DAMAGED = (
@@ -57,14 +58,16 @@ class _Budget:
     def expand(self, size: int) -> None:
         self.expanded += size
         if self.expanded > MAX_EXPANDED_BYTES:
-            raise _LimitError(f"it expands past the limit of {MAX_EXPANDED_BYTES >> 30} GiB")
+            raise _LimitError(
+                Message("it expands past the limit of {limit} GiB", limit=MAX_EXPANDED_BYTES >> 30)
+            )
         if self.expanded > RATIO_ALLOWANCE_BYTES + MAX_RATIO * self.packed:
-            raise _LimitError(f"it expands past the limit of {MAX_RATIO} times its size")
+            raise _LimitError(Message("it expands past the limit of {limit} times its size", limit=MAX_RATIO))
 
     def enter(self) -> None:
         self.members += 1
         if self.members > MAX_MEMBERS:
-            raise _LimitError(f"it holds more than the limit of {MAX_MEMBERS:,} files")
+            raise _LimitError(Message("it holds more than the limit of {limit:,} files", limit=MAX_MEMBERS))
 
 
 class _Stream:
@@ -114,11 +117,11 @@ def _read(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) 
         yield from _read_plain(stream, name, named)
         return
     if depth >= MAX_NESTING:
-        raise _LimitError(f"archives are nested past the limit of {MAX_NESTING}")
+        raise _LimitError(Message("archives are nested past the limit of {limit}", limit=MAX_NESTING))
     try:
         yield from unpack(stream, name, named, budget, depth + 1)
     except _DAMAGED as error:
-        yield Rejection(name, f"a damaged archive: {error}")
+        yield Rejection(name, Message("a damaged archive: {cause}", cause=error))
 
 
 def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
@@ -130,7 +133,9 @@ def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
     for number, data in enumerate(split_bulletins(stream.read), 1):
         fragments += len(data) < _SHORTEST_BULLETIN
         if fragments > MAX_FRAGMENTS:
-            raise _LimitError(f"it holds more than the limit of {MAX_FRAGMENTS} fragments of bulletins")
+            raise _LimitError(
+                Message("it holds more than the limit of {limit} fragments of bulletins", limit=MAX_FRAGMENTS)
+            )
         yield RawBulletin(_numbered(name, number), name, data, named or number > 1)
 
 
@@ -142,7 +147,7 @@ def _read_compressed(stream: _Stream, name: str, named: bool, budget: _Budget, d
     except CorruptError as error:
         if stream.is_spoiled:  # not ours, but the archive's around it
             raise
-        yield Spoiled(name, f"a damaged archive: {error}")
+        yield Spoiled(name, Message("a damaged archive: {cause}", cause=error))
 
 
 def _read_envelope(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
@@ -150,7 +155,13 @@ def _read_envelope(stream: _Stream, name: str, named: bool, budget: _Budget, dep
     envelope = stream.read(MAX_ENVELOPE_BYTES + 1)
     try:
         if len(envelope) > MAX_ENVELOPE_BYTES:
-            raise BulletinError(f"larger than the limit of {MAX_ENVELOPE_BYTES >> 20} MiB for {kind}")
+            raise BulletinError(
+                Message(
+                    "larger than the limit of {limit} MiB for {kind}",
+                    limit=MAX_ENVELOPE_BYTES >> 20,
+                    kind=kind,
+                )
+            )
         enclosed = contents(envelope)
     except BulletinError as error:
         yield Rejection(name, str(error))
@@ -165,7 +176,7 @@ def _read_envelope(stream: _Stream, name: str, named: bool, budget: _Budget, dep
         else:
             yield RawBulletin(_numbered(name, next(numbers)), name, each.data, expected=False)
     if not enclosed:
-        what = f"{kind} with no bulletin in it"
+        what = Message("{kind} with no bulletin in it", kind=kind)
         yield Rejection(name, what) if named else Skipped(name, what)
 
 
@@ -183,7 +194,7 @@ class _TarHeader(tarfile.TarInfo):
         except tarfile.HeaderError as error:
             if type(error).__name__ == "EOFHeaderError":
                 raise
-            raise tarfile.ReadError(f"{error}; the files after it are lost") from None
+            raise tarfile.ReadError(Message("{cause}; the files after it are lost", cause=error)) from None
 
 
 def _read_tar(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) -> Iterator[Found]:
@@ -222,14 +233,17 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
             file.write(more)
             if file.tell() > MAX_PIPED_ZIP_BYTES:
                 raise _LimitError(
-                    f"a zip in a pipe or an archive has a limit of {MAX_PIPED_ZIP_BYTES >> 20} MiB"
+                    Message(
+                        "a zip in a pipe or an archive has a limit of {limit} MiB",
+                        limit=MAX_PIPED_ZIP_BYTES >> 20,
+                    )
                 )
     with zipfile.ZipFile(file) as archive:
         if "[Content_Types].xml" in archive.namelist():  # an Office document, which is one file to its owner
             yield (
-                Rejection(name, "not a bulletin but an Office document")
+                Rejection(name, Message("not a bulletin but an Office document"))
                 if named
-                else Skipped(name, "an Office document")
+                else Skipped(name, Message("an Office document"))
             )
             return
         members = [member for member in archive.infolist() if not member.is_dir()]
@@ -242,10 +256,10 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
                 with closing(ZipMember(archive, member)) as unpacked:
                     yield from _read(_Stream(unpacked), path, False, budget, depth)
             except CorruptError as error:
-                yield Spoiled(path, f"cannot be unpacked: {error}")
+                yield Spoiled(path, Message("cannot be unpacked: {cause}", cause=error))
             except _DAMAGED as error:
-                cause = "it needs a password" if member.flag_bits & 1 else error
-                yield Rejection(path, f"cannot be unpacked: {cause}")
+                cause = Message("it needs a password") if member.flag_bits & 1 else error
+                yield Rejection(path, Message("cannot be unpacked: {cause}", cause=cause))
 
 
 def _zip_name(member: zipfile.ZipInfo) -> str:

@@ -12,6 +12,7 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.storage.editions import FORMAT_VERSION, check_format
 
 APPLICATION_ID = 0x54534E4D  # "TSNM"
@@ -86,13 +87,15 @@ def open_in_memory() -> Opened:
 def open_file(path: Path, *, create: bool) -> Opened:
     if is_on_a_share(path):
         # The write-ahead log needs shared memory, and locks over a network can be lost.
-        raise StorageError("it is on a network share; use a local disk, and --log to share between machines")
+        raise StorageError(
+            Message("it is on a network share; use a local disk, and --log to share between machines")
+        )
     if path.is_dir():
-        raise StorageError("it is a folder, not a database file")
+        raise StorageError(Message("it is a folder, not a database file"))
     if not path.exists() and not create:
-        raise StorageError("no such database; `ingest` makes one, and --db names another")
+        raise StorageError(Message("no such database; `ingest` makes one, and --db names another"))
     if not path.parent.is_dir():
-        raise StorageError("its folder does not exist")
+        raise StorageError(Message("its folder does not exist"))
     path = path.resolve()
     # eventsourcing takes any name with "mode=memory" in it for a database in memory; as_uri escapes the "=".
     uri = path.as_uri()
@@ -119,7 +122,7 @@ def is_on_a_share(path: PurePath) -> bool:
 
 def require_still_there(path: Path) -> None:
     if not path.exists():
-        raise StorageError("it was deleted or moved while in use; put it back, or start again")
+        raise StorageError(Message("it was deleted or moved while in use; put it back, or start again"))
 
 
 def _claim(db: Database, *, may_write: bool) -> None:
@@ -129,7 +132,7 @@ def _claim(db: Database, *, may_write: bool) -> None:
                 db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                 mark_format(db)
     if _pragma(db, "application_id") != APPLICATION_ID:
-        raise StorageError("it is not a tsunami-tracker database, and was left untouched")
+        raise StorageError(Message("it is not a tsunami-tracker database, and was left untouched"))
     check_format(int(_pragma(db, "user_version")))
     if may_write:
         _use_write_ahead_log(db)
@@ -191,17 +194,19 @@ def explain(error: BaseException) -> str:
     """A database's own error, as one line that says what to do."""
     text = (str(error).strip() or type(error).__name__).splitlines()[0]
     if "disk is full" in text or "disk I/O error" in text:
-        return f"cannot write ({text}); free some space and run it again, nothing recorded is lost"
+        return Message(
+            "cannot write ({text}); free some space and run it again, nothing recorded is lost", text=text
+        )
     if "readonly" in text:
-        return "it is read-only"
+        return Message("it is read-only")
     if "not a database" in text:
-        return "it is not a database, or its start is damaged; it was left untouched"
+        return Message("it is not a database, or its start is damaged; it was left untouched")
     if "malformed" in text:
-        return f"it is damaged ({text}); restore it from a backup"
+        return Message("it is damaged ({text}); restore it from a backup", text=text)
     if "lock timeout" in text:
-        return "another writer holds it and does not finish; end that process or its session"
+        return Message("another writer holds it and does not finish; end that process or its session")
     if "locked" in text:
-        return f"another process has held it for over {LOCK_TIMEOUT_SECONDS} seconds"
+        return Message("another process has held it for over {limit} seconds", limit=LOCK_TIMEOUT_SECONDS)
     if "no such column" in text or "no such table" in text or "no column named" in text:
-        return f"its tables were altered ({text}); run `rebuild`"
+        return Message("its tables were altered ({text}); run `rebuild`", text=text)
     return text

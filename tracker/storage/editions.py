@@ -1,6 +1,7 @@
 """Which release may read what. docs/storage.md has the format, and docs/development.md the recipe."""
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 
 # The shape of the log. It goes up when entries are stored in a way that an earlier release could not read.
 FORMAT_VERSION = 2
@@ -11,7 +12,7 @@ EDITIONS = (
     "release 9451e30",
     "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
     "1a85060594384431",  # gaps, headlines, and what 欠測 stands on are part of the state
-    "3939d9a4c6ab176a",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
+    "c1f522e4f248a8b8",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
 )
 EDITION = len(EDITIONS)
 
@@ -23,14 +24,22 @@ class OutdatedError(Exception):
 def check_format(version: int) -> None:
     if version > FORMAT_VERSION:
         raise StorageError(
-            f"it is in the newer format {version}, and this release reads up to format {FORMAT_VERSION}; "
-            "upgrade tsunami-tracker"
+            Message(
+                "it is in the newer format {version}, and this release reads up to format "
+                "{own}; upgrade tsunami-tracker",
+                version=version,
+                own=FORMAT_VERSION,
+            )
         )
 
 
 def check_edition(edition: int) -> None:
     if edition > EDITION:
         raise StorageError(
-            f"a newer release has corrected it, to edition {edition} of the rules, and this one has "
-            f"edition {EDITION}; upgrade tsunami-tracker"
+            Message(
+                "a newer release has corrected it, to edition {edition} of the rules, and this one "
+                "has edition {own}; upgrade tsunami-tracker",
+                edition=edition,
+                own=EDITION,
+            )
         )

@@ -12,6 +12,7 @@ from eventsourcing.utils import Environment, EnvType
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.errors import StorageError
 from tracker.domain.event import Delivery, EventsJoined, PositionedEvent, decide
+from tracker.domain.message import Message
 from tracker.storage.aggregates import TsunamiEvent
 from tracker.storage.editions import FORMAT_VERSION, check_format
 from tracker.storage.log_reader import LogReader
@@ -63,7 +64,7 @@ class EventStore(Application[str]):
                     work.add(delivery.bulletin, decision, event, absorbed=others)
             with suppress(IntegrityError):  # another process got there first: load again, and decide again
                 return self._commit(work)
-        raise StorageError("the log keeps changing under this writer; try again")
+        raise StorageError(Message("the log keeps changing under this writer; try again"))
 
     def append(self, entries: Sequence[StreamEvent]) -> Sequence[int]:
         """Save them all or none, and give their positions. Raises IntegrityError if a version is taken."""
@@ -107,7 +108,7 @@ class EventStore(Application[str]):
             for entry in self.reader.stream(LOG_STREAM):
                 if isinstance(entry.event, LogCreated):
                     return entry.event
-                raise StorageError("the log is damaged: it does not begin with log_created")
+                raise StorageError(Message("the log is damaged: it does not begin with log_created"))
             with suppress(IntegrityError):  # another process got there first
                 self.append([StreamEvent(LOG_STREAM, 1, LogCreated(FORMAT_VERSION, uuid.uuid4().hex))])
 

@@ -21,6 +21,7 @@ from tracker.domain.event import (
     PositionedEvent,
     evolve,
 )
+from tracker.domain.message import Message
 from tracker.storage.aggregates import TsunamiEvent
 from tracker.storage.editions import EDITION, OutdatedError
 from tracker.storage.mapper import decode
@@ -122,7 +123,13 @@ class LogReader:
         for stored in self._recorder.select_events(stream, gt=version - 1, lte=version):
             if isinstance(receipt := decode(stored).event, Receipt):
                 return receipt
-        raise StorageError(f"the log is damaged: entry {version} of {stream} is not a bulletin")
+        raise StorageError(
+            Message(
+                "the log is damaged: entry {version} of {stream} is not a bulletin",
+                version=version,
+                stream=stream,
+            )
+        )
 
     def received_by(self, position: int) -> datetime | None:
         """When the last bulletin before a position was received."""
@@ -189,4 +196,10 @@ def _delivery(receipt: Receipt) -> Delivery:
 
 
 def unreadable(bulletin: str, reason: str) -> StorageError:
-    return StorageError(f"bulletin {bulletin} can no longer be read ({reason}); run `verify`")
+    return StorageError(
+        Message(
+            "bulletin {bulletin} can no longer be read ({reason}); run `verify`",
+            bulletin=bulletin,
+            reason=reason,
+        )
+    )

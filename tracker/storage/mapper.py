@@ -14,6 +14,7 @@ from eventsourcing.persistence import JSONTranscoder, Mapper, Notification, Stor
 
 from tracker.domain.changes import Change
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.domain.untold_changes import STORED_TYPES
 from tracker.domain.values import Height, Missing
 from tracker.storage.editions import check_edition
@@ -90,4 +91,11 @@ class StableMapper(Mapper[str]):
 def damaged(stored: StoredEvent, cause: Exception) -> StorageError:
     position = f" at position {stored.id}" if isinstance(stored, Notification) else ""
     entry = f"entry {stored.originator_version} of {stored.originator_id}, {stored.topic}"
-    return StorageError(f"the log is damaged{position}: {entry}, cannot be read ({cause})")
+    return StorageError(
+        Message(
+            "the log is damaged{position}: {entry}, cannot be read ({cause})",
+            position=position,
+            entry=entry,
+            cause=cause,
+        )
+    )

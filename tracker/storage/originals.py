@@ -10,6 +10,7 @@ from eventsourcing.persistence import StoredEvent
 
 from tracker.domain.errors import StorageError
 from tracker.domain.event import Delivery, Original
+from tracker.domain.message import Message
 from tracker.formats.reader import parse
 from tracker.storage.mapper import damaged
 from tracker.storage.records import StoredDelivery
@@ -44,9 +45,9 @@ def unpack(original: Original) -> bytes:
     try:
         data = zlib.decompress(original.zlib)
     except zlib.error as error:
-        raise StorageError(f"the original bytes are damaged ({error})") from None
+        raise StorageError(Message("the original bytes are damaged ({cause})", cause=error)) from None
     if hashlib.sha256(data).hexdigest() != original.sha256:
-        raise StorageError("the original bytes do not match their digest")
+        raise StorageError(Message("the original bytes do not match their digest"))
     return data
 
 

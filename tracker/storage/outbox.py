@@ -13,6 +13,7 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import about
 from tracker.domain.plain import Plain
 from tracker.domain.times import iso
 from tracker.storage import database
@@ -147,7 +148,7 @@ class Outbox:
                     self.openings += 1
                 yield self._file.db
             except (sqlite3.Error, StorageError, OSError) as error:
-                raise StorageError(f"{self._path}: {database.explain(error)}") from error
+                raise StorageError(about(self._path, database.explain(error))) from error
 
 
 def _prepared(path: Path) -> database.Opened:

@@ -11,6 +11,7 @@ from eventsourcing.utils import Environment
 from psycopg.conninfo import conninfo_to_dict
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.storage.event_store import EventStore
 from tracker.storage.followers import DEFINITION
 
@@ -86,12 +87,14 @@ def postgres_log(url: str) -> EventStore:
     except psycopg.Error:
         # libpq's own message would quote the password.
         raise StorageError(
-            "the log's URL cannot be read; write postgresql://user:password@host/database"
+            Message("the log's URL cannot be read; write postgresql://user:password@host/database")
         ) from None
     if "@" in str(settings.get("host", "")) + str(settings.get("dbname", "")) or not (
         str(settings.get("port", "0")).replace(",", "").isdigit()
     ):
-        raise StorageError("the log's URL cannot be read; percent-encode any @, / or : in the password")
+        raise StorageError(
+            Message("the log's URL cannot be read; percent-encode any @, / or : in the password")
+        )
     try:
         with psycopg.connect(**settings, autocommit=True) as connection:  # type: ignore[arg-type]
             connection.execute("SET lock_timeout = '15s'")
@@ -103,4 +106,6 @@ def postgres_log(url: str) -> EventStore:
             log.read_only = may_write is False
             return log
     except psycopg.Error as error:
-        raise StorageError(f"cannot reach the PostgreSQL log: {str(error).splitlines()[0]}") from None
+        raise StorageError(
+            Message("cannot reach the PostgreSQL log: {cause}", cause=str(error).splitlines()[0])
+        ) from None

@@ -17,6 +17,7 @@ from tracker.domain.errors import BulletinError, StorageError
 from tracker.domain.event import Delivery
 from tracker.domain.history import Step
 from tracker.domain.identity import group_into_events, name_of
+from tracker.domain.message import Message, in_english
 from tracker.domain.situation import Situation
 from tracker.storage.aggregates import event_stream, index_streams
 from tracker.storage.editions import EDITION
@@ -176,10 +177,14 @@ class Rereading:
             try:
                 deliveries[address] = reread(receipt.delivery)
             except BulletinError as error:
-                self.set_aside[address] = SetAside(bulletin, str(error))
+                self.set_aside[address] = SetAside(bulletin, in_english(error))
             except StorageError as error:
                 raise StorageError(
-                    f"bulletin {bulletin}: {error}; restore a backup, or run `regenerate`"
+                    Message(
+                        "bulletin {bulletin}: {cause}; restore a backup, or run `regenerate`",
+                        bulletin=bulletin,
+                        cause=error,
+                    )
                 ) from None
         return deliveries
 
@@ -210,5 +215,7 @@ class Rereading:
 
 def _missing(address: Address) -> StorageError:
     """It may have been a warning, so the rest must not be taken for the whole."""
-    entry = f"entry {address.version} of {address.stream}"
-    return StorageError(f"the log is damaged: {entry} is missing; restore a backup, or run `regenerate`")
+    entry = Message("entry {version} of {stream}", version=address.version, stream=address.stream)
+    return StorageError(
+        Message("the log is damaged: {entry} is missing; restore a backup, or run `regenerate`", entry=entry)
+    )

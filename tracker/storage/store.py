@@ -13,6 +13,7 @@ from sqlite_utils import Database
 from projections import checkpoint
 from tracker.domain.errors import StorageError, needs_extra
 from tracker.domain.event import BulletinRecorded, Delivery
+from tracker.domain.message import Message, about
 from tracker.storage import database
 from tracker.storage.editions import EDITION, OutdatedError
 from tracker.storage.followers import Followers, SqliteTable
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 class Store:
     def __init__(self, path: Path | None = None, log_url: str | None = None, *, create: bool = True) -> None:
         if log_url and not log_url.startswith(("postgresql://", "postgres://")):
-            raise StorageError("the log's URL must begin with postgresql://")
-        self._name = str(path or "the database in memory")
+            raise StorageError(Message("the log's URL must begin with postgresql://"))
+        self._name = str(path or Message("the database in memory"))
         self.path = path and path.resolve()
         self.log_url = log_url
         self._log: EventStore | None = None
@@ -58,9 +59,13 @@ class Store:
             folded_from = checkpoint.read(self.db)
             self._has_own_log = self.db.table("stored_events").exists()
             if shared and self._has_own_log:
-                raise StorageError("its projections belong to another log, its own; give another --db file")
+                raise StorageError(
+                    Message("its projections belong to another log, its own; give another --db file")
+                )
             if folded_from and not (shared or self._has_own_log):
-                raise StorageError("it holds the projections of a PostgreSQL log; name that with --log")
+                raise StorageError(
+                    Message("it holds the projections of a PostgreSQL log; name that with --log")
+                )
             on_failure.pop_all()
 
     @property
@@ -127,9 +132,9 @@ class Store:
             except Exception as error:
                 if outermost and _is_storage_failure(error):
                     in_log = self.log_url and not isinstance(error, sqlite3.Error | StorageError | OSError)
-                    name = "the PostgreSQL log" if in_log else self._name
+                    name = Message("the PostgreSQL log") if in_log else self._name
                     cause = error if isinstance(error, StorageError) else database.explain(error)
-                    raise StorageError(f"{name}: {cause}") from error
+                    raise StorageError(about(name, cause)) from error
                 raise
             finally:
                 self._guarded = not outermost
@@ -206,14 +211,16 @@ class Store:
             position, is_corrected = upgrade(self.log, fresh, self.progress, self.warn, may_write=may_write)
             if not is_corrected:
                 if in_place:
-                    raise StorageError("its log is of an older edition, and this user may only read it")
+                    raise StorageError(
+                        Message("its log is of an older edition, and this user may only read it")
+                    )
                 self._work_on_a_copy()
             Update(self.db, self.log, self.progress, self.warn).install(fresh, position)
 
     def require_writable(self) -> None:
         with self.guard():
             if self._file.read_only:
-                raise StorageError("it is read-only, or its folder is; queries still answer")
+                raise StorageError(Message("it is read-only, or its folder is; queries still answer"))
 
 
 def _open_postgres(url: str) -> "EventStore":

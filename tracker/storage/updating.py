@@ -9,6 +9,7 @@ from projections import checkpoint, projector
 from projections.checkpoint import Checkpoint
 from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, PositionedEvent
+from tracker.domain.message import Message
 from tracker.storage import database
 from tracker.storage.collector import fewer_collections
 from tracker.storage.editions import EDITION, check_edition
@@ -29,11 +30,15 @@ class Update:
         with database.writing(self.db):
             reached = self._checkpoint()
             if reached and self._is_restored(reached):
-                self.warn("the shared log was restored to an earlier state; the projections are made anew")
+                self.warn(
+                    Message("the shared log was restored to an earlier state; the projections are made anew")
+                )
                 anew = True
             # Tables that are about to be made anew are still the only witness that the log was longer.
             if reached and not anew and reached.position > self.log.reader.head():
-                raise StorageError("the log ends before its projections do; run `verify`, then `rebuild`")
+                raise StorageError(
+                    Message("the log ends before its projections do; run `verify`, then `rebuild`")
+                )
             if reached and reached.is_usable(EDITION) and not anew:
                 self._fold_from(reached.position, saved)
             else:
@@ -52,7 +57,7 @@ class Update:
         """Refuses tables that are not ours to change."""
         if reached := checkpoint.read(self.db):
             if reached.log_id != self.log.id:
-                raise StorageError("its projections belong to another log; give another --db file")
+                raise StorageError(Message("its projections belong to another log; give another --db file"))
             check_edition(reached.edition)
         return reached
 

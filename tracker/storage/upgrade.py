@@ -7,6 +7,7 @@ from sqlite_utils import Database
 
 from projections import bulletins, projector
 from tracker.domain.compare import compare
+from tracker.domain.message import Message
 from tracker.domain.situation import Situation
 from tracker.storage.aggregates import EventIndex, fold_index
 from tracker.storage.collector import fewer_collections
@@ -41,7 +42,13 @@ def upgrade(
     if not rereading.outdated:
         return rereading.until, True
     for each in corrections.newly_set_aside():
-        warn(f"bulletin {each.bulletin} no longer counts, because this release rejects it: {each.reason}")
+        warn(
+            Message(
+                "bulletin {bulletin} no longer counts, because this release rejects it: {reason}",
+                bulletin=each.bulletin,
+                reason=each.reason,
+            )
+        )
     if not may_write:
         return rereading.until, False
     try:

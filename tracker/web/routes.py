@@ -7,16 +7,18 @@ import msgspec
 from attrs import frozen
 
 from tracker.audit.event_audit import Audit
+from tracker.domain.coasts import ZoneEntry
 from tracker.domain.history import HistoryEntry
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, EventSummary
 from tracker.live.health import Health
 
 _PARAMETERS = {
-    "event": "Its name, any of its ids, a unique prefix, or `latest`.",
+    "event": "An id, a unique prefix of one, its date, part of its epicentre's name, or `latest`.",
     "at": "Count the bulletins sent by this time. ISO 8601; JST unless it says otherwise.",
     "known_at": "Count the bulletins received by this time.",
-    "zone": "A zone's code or name.",
+    "zone": "A zone, a prefecture, a town or a gauge. It may be repeated.",
+    "place": "A zone, a prefecture, a town or a gauge, or a part of its name.",
     "station": "A station's code or name.",
     "type": "A type of change.",
     "all": "`true` adds the events that have earthquake bulletins only.",
@@ -44,7 +46,14 @@ class Error:
 
 QUESTIONS = (
     Question("/api/state", "The national view", "state", NationalState, _WHEN),
-    Question("/api/events", "The events, oldest first", "events", list[EventSummary], ("all",)),
+    Question("/api/events", "The events, oldest first", "events", list[EventSummary], ("all", "zone")),
+    Question(
+        "/api/zones",
+        "The forecast zones, or those that a place could mean",
+        "zones",
+        list[ZoneEntry],
+        ("place",),
+    ),
     Question("/api/events/{event}", "An event's state", "state", EventState, _WHEN),
     Question(
         "/api/events/{event}/history",
@@ -54,7 +63,9 @@ QUESTIONS = (
         (*_WHEN, "station", "type"),
         is_slow=True,
     ),
-    Question("/api/events/{event}/audit", "Findings and summaries", "audit", Audit, ("lang",), is_slow=True),
+    Question(
+        "/api/events/{event}/audit", "Findings and summaries", "audit", Audit, ("lang", "zone"), is_slow=True
+    ),
 )
 
 

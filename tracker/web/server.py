@@ -6,7 +6,7 @@ import socket
 import sys
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any
 from urllib.parse import urlsplit
@@ -21,9 +21,10 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tracker.api import Application
+from tracker.domain.coasts import find_coast
 from tracker.domain.errors import NotFoundError, StorageError, TrackerError
-from tracker.domain.names import find_zone
-from tracker.domain.times import parse_time
+from tracker.domain.message import Message, in_words
+from tracker.domain.typed_times import TypedTime, parse_typed_time
 from tracker.reports.overview_content import overview_content
 from tracker.reports.page import render
 from tracker.sources.live.http_client import is_loopback
@@ -40,8 +41,11 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
-        cause = (error.strerror or str(error)).partition(" (")[0]
-        raise TrackerError(f"cannot listen on {host} port {port}: {cause}") from None
+        raise TrackerError(
+            Message(
+                "cannot listen on {host} port {port}: {cause}", host=host, port=port, cause=in_words(error)
+            )
+        ) from None
     # Connections inherit it. Without it an answer can wait 40 ms for the client's acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
@@ -77,7 +81,9 @@ def application(tracker: Application, language: str, broadcast: Broadcast, worke
     ) -> Route:
         async def endpoint(request: Request) -> Response:
             _refuse_other_parameters(request, parameters)
-            given = {name: _parameter(name, value) for name, value in request.query_params.items()}
+            given = {
+                name: _parameter(name, request.query_params.getlist(name)) for name in request.query_params
+            }
             return _json(await answer(**request.path_params, **given))
 
         return Route(path, endpoint)
@@ -92,7 +98,7 @@ def application(tracker: Application, language: str, broadcast: Broadcast, worke
         last_id = request.headers.get("Last-Event-ID", "")
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
-        zones = {find_zone(zone, ()) for zone in request.query_params.getlist("zone")}
+        zones = find_coast(request.query_params.getlist("zone")).zones
         messages = broadcast.messages(int(last_id) if last_id else None, zones)
         # The last header keeps nginx from holding messages back.
         headers = _HEADERS | {"X-Accel-Buffering": "no"}
@@ -137,10 +143,13 @@ def _refuse_other_parameters(request: Request, parameters: Collection[str]) -> N
         )
 
 
-def _parameter(name: str, value: str) -> datetime | bool | str:
+def _parameter(name: str, values: list[str]) -> TypedTime | bool | str | list[str]:
+    if name == "zone":
+        return values
+    value = values[-1]
     if name in ("at", "known_at"):
         # A query string reads the plus of an offset as a space.
-        return parse_time(re.sub(r"(?<=:\d\d) (?=\d\d(:?\d\d)?$)", "+", value))
+        return parse_typed_time(re.sub(r"(?<=:\d\d) (?=\d\d(:?\d\d)?$)", "+", value), datetime.now(UTC))
     return value not in ("0", "false") if name == "all" else value
 
 

@@ -17,6 +17,7 @@ from starlette.concurrency import run_in_threadpool
 
 from tracker.api import Application
 from tracker.domain.errors import StorageError, TrackerError
+from tracker.domain.message import Message
 from tracker.domain.plain import plain
 from tracker.reports.event_content import event_content
 from tracker.reports.overview_content import event_version
@@ -81,7 +82,7 @@ class _Worker:
             self._pipe.send((question, arguments))
             answer: bytes | Exception = self._pipe.recv()
         except (EOFError, OSError):
-            raise StorageError("the process that was answering has stopped; ask again") from None
+            raise StorageError(Message("the process that was answering has stopped; ask again")) from None
         if isinstance(answer, Exception):
             raise answer
         return answer

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 
 if TYPE_CHECKING:
     import polib
@@ -39,7 +40,14 @@ class Translator:
     def __init__(self, code: str) -> None:
         if code not in language_codes():
             *others, last = language_codes()
-            raise TrackerError(f"no language {code!r}; the languages are {', '.join(others)} and {last}")
+            raise TrackerError(
+                Message(
+                    "no language {code!r}; the languages are {others} and {last}",
+                    code=code,
+                    others=", ".join(others),
+                    last=last,
+                )
+            )
         self.code = code
 
     def __call__(self, english: str, /, **values: object) -> str:
@@ -58,6 +66,17 @@ class Translator:
         translated = _translations(self.code).pgettext(phrase.context, phrase.english)
         return _fill(translated, phrase.english, values)
 
+    def tell(self, words: str) -> str:
+        """An error's words. Those of a library or of the system stay as they are."""
+        if self.code == ENGLISH or not isinstance(words, Message):
+            return words
+        values = {name: self.tell(v) if isinstance(v, str) else v for name, v in words.values.items()}
+        return _fill(_translations(self.code).gettext(words.template), words.template, values)
+
+    def unfilled(self, context: str, english: str) -> str:
+        """For help, and for click, which fills its own placeholders."""
+        return _translations(self.code).pgettext(context, english)
+
 
 def _fill(translated: str, english: str, values: Mapping[str, object]) -> str:
     try:
@@ -74,6 +93,7 @@ def exported(code: str) -> dict[str, object]:
     messages = {
         entry.msgid_with_context: [form for _, form in sorted(entry.msgstr_plural.items())] or [entry.msgstr]
         for entry in _read(code).translated_entries()
+        if any(file.endswith(".js") for file, _ in entry.occurrences) or not entry.occurrences
     }
     rule = _translations(code).plural  # type: ignore[attr-defined]
     return {"messages": messages, "pluralForms": [rule(count) for count in range(200)]}
@@ -86,7 +106,9 @@ def _translations(code: str) -> gettext.NullTranslations:
     try:
         return gettext.GNUTranslations(io.BytesIO(_read(code).to_binary()))
     except (ValueError, LookupError) as error:
-        raise TrackerError(f"{LOCALE / code}.po: its header is wrong: {error}") from None
+        raise TrackerError(
+            Message("{locale}.po: its header is wrong: {cause}", locale=LOCALE / code, cause=error)
+        ) from None
 
 
 @cache
@@ -96,4 +118,6 @@ def _read(code: str) -> "polib.POFile":
     try:
         return polib.pofile(str(LOCALE / f"{code}.po"))
     except (OSError, ValueError) as error:
-        raise TrackerError(f"{LOCALE / code}.po: it cannot be read: {error}") from None
+        raise TrackerError(
+            Message("{locale}.po: it cannot be read: {cause}", locale=LOCALE / code, cause=error)
+        ) from None

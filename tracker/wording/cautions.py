@@ -5,12 +5,13 @@ One cause is one line.
 
 from collections.abc import Sequence
 
+from tracker.domain.bounds import may_hide_a_peak
 from tracker.domain.comment_codes import NANKAI_TROUGH_EXTRA
 from tracker.domain.doubts import Doubt, DoubtType
 from tracker.domain.gaps import Evidence, Gap
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState
-from tracker.domain.values import highest
+from tracker.domain.values import Level, highest
 from tracker.wording.language import Language
 
 
@@ -32,6 +33,15 @@ def cautions(state: EventState | NationalState, t: Language) -> list[str]:
 
 def doubt_lines(doubts: Sequence[Doubt], t: Language) -> list[str]:
     return [_doubt(doubt, t) for doubt in _distinct(doubts)]
+
+
+def peak_cautions(state: EventState, gaps: Sequence[Gap], t: Language) -> list[str]:
+    """A gap that has ended no longer bears on the levels, but still on their peaks."""
+    below_the_top = [zone.code for zone in state.zones if zone.known_peak is not Level.MAJOR_WARNING]
+    past = [gap for gap in gaps if gap.until and gap.until <= state.as_of]
+    if any(may_hide_a_peak(gap, code) for gap in past for code in below_the_top):
+        return [t("An earlier warning bulletin is missing, so a peak may have been higher. See `audit`.")]
+    return []
 
 
 def gauge_cautions(state: EventState, t: Language) -> list[str]:
@@ -97,6 +107,12 @@ def _doubt(doubt: Doubt, t: Language) -> str:
             return t(
                 "A bulletin is dated {until}, ahead of our clock. "
                 "What it raises counts now; what it lifts waits.",
+                until=until,
+            )
+        case DoubtType.INFORMATION_MISSED if doubt.since:
+            return t(
+                "Bulletins between {since} and {until} are missing, so the gauges may be out of date.",
+                since=since,
                 until=until,
             )
         case DoubtType.INFORMATION_MISSED:

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
+from typing import Self
 
 from tracker.domain.bulletin import Action, Bulletin, Kind, is_only_a_forecast
 from tracker.domain.entities import Earthquake
-from tracker.domain.times import JST
+from tracker.domain.times import DAY, JST
 from tracker.domain.values import Arrival, ArrivalState, Direction, Height
+from tracker.places.epicentres import english_epicentre
 from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import ROMANISED
+from tracker.places.gauges import latin_name
+from tracker.places.towns import Name
 from tracker.wording.catalogue import Translator
 from tracker.wording.terms import HEIGHTS, MONTHS, TERMS
 
@@ -18,8 +21,8 @@ class Language(Translator):
     # The day that the heading gives. A time on any other day is written with its own.
     _day: int | None = None
 
-    def on(self, heading: datetime) -> "Language":
-        under = Language(self.code)
+    def on(self, heading: datetime) -> Self:
+        under = type(self)(self.code)
         under._day = heading.astimezone(JST).toordinal()
         return under
 
@@ -84,13 +87,39 @@ class Language(Translator):
         )
 
     def station(self, name: str | None) -> str:
-        if name is None or name not in ROMANISED:
+        if name is None or not latin_name(name):
             return name or "-"
         return self.in_context(
             "a gauge's name: {english}, {japanese} or both",
             "{english} {japanese}",
-            english=ROMANISED[name],
+            english=latin_name(name),
             japanese=name,
+        )
+
+    def short_station(self, name: str) -> str:
+        return self.in_context(
+            "a gauge's name on the map: {english}, {japanese} or both",
+            "{english}",
+            english=latin_name(name) or name,
+            japanese=name,
+        )
+
+    def epicentre(self, name: str) -> str:
+        if not (english := english_epicentre(name)):
+            return name
+        return self.in_context(
+            "an epicentre's name: {english}, {japanese} or both",
+            "{english} {japanese}",
+            english=english,
+            japanese=name,
+        )
+
+    def place(self, name: Name) -> str:
+        return self.in_context(
+            "a town's or a prefecture's name: {english}, {japanese} or both",
+            "{english} {japanese}",
+            english=name.latin,
+            japanese=name.japanese,
         )
 
     def scenario(self, title: str, title_ja: str) -> str:
@@ -130,15 +159,17 @@ class Language(Translator):
         if quake.detected_at:
             detected = self("detected at {time}", time=self.clock(quake.detected_at))
             time = self.join([time, detected]) if time else detected
-        name = quake.name
-        if quake.detailed_name and quake.detailed_name != name:
-            name = self("{place} ({region})", place=quake.detailed_name, region=name or "-")
+        name = quake.name and self.epicentre(quake.name)
+        if quake.detailed_name and quake.detailed_name != quake.name:
+            name = self("{place} ({region})", place=self.epicentre(quake.detailed_name), region=name or "-")
         source = self("by {centre}", centre=quake.source) if quake.source else None
         return name, self.magnitude(quake), position, depth, time, source
 
     def earthquake_in_full(self, quake: Earthquake) -> str:
         scale = self("on the {scale} scale", scale=quake.magnitude_type) if quake.magnitude_type else None
         datum = self("in the {datum} datum", datum=quake.datum.title()) if quake.datum else None
+        if quake.datum and quake.datum.lower() == "tokyo":
+            datum = self("in the Tokyo datum")
         return self.join([fact for fact in (self.earthquake(quake), quake.bearing, scale, datum) if fact])
 
     def position(self, latitude: float, longitude: float) -> str:
@@ -150,14 +181,19 @@ class Language(Translator):
 
     def magnitude(self, quake: Earthquake) -> str:
         if quake.magnitude is not None:
-            words = self("M{magnitude:.1f}", magnitude=quake.magnitude)
+            words = self.bare_magnitude(quake.magnitude, over_m8=False)
             is_usual = quake.magnitude_type in (None, "Mj", "M")
             return (
                 words
                 if is_usual
                 else self("{magnitude} ({scale})", magnitude=words, scale=quake.magnitude_type)
             )
-        return self("over M8") if quake.over_m8 else self("magnitude unknown")
+        return self.bare_magnitude(None, over_m8=quake.over_m8)
+
+    def bare_magnitude(self, magnitude: float | None, *, over_m8: bool) -> str:
+        if magnitude is not None:
+            return self("M{magnitude:.1f}", magnitude=magnitude)
+        return self("over M8") if over_m8 else self("magnitude unknown")
 
     def clock(self, moment: datetime | None) -> str:
         if moment and moment.astimezone(JST).toordinal() == self._day:
@@ -177,10 +213,12 @@ class Language(Translator):
         day = moment.astimezone(JST)
         return self("{day} {month} {year}", day=day.day, month=self.say(MONTHS[day.month - 1]), year=day.year)
 
+    def age(self, seconds: float) -> str:
+        days = int(seconds // DAY.total_seconds())
+        return self.plural("{count} day", "{count} days", days) if days >= 2 else self.duration(seconds)
+
     def duration(self, seconds: float) -> str:
         hours, minutes = divmod(int(seconds // 60), 60)
-        if hours >= 48:
-            return self.plural("{count} day", "{count} days", hours // 24)
         if hours:
             return self("{hours} h {minutes} min", hours=hours, minutes=minutes)
         return self.minutes(minutes) if minutes else self("{seconds:.0f} s", seconds=seconds)
@@ -208,3 +246,18 @@ class Language(Translator):
 
     def sentences(self, glosses: Sequence[str]) -> str:
         return self.in_context("between our short sentences", " ").join(glosses)
+
+
+class DocumentLanguage(Language):
+    """For a document, which has the room to write a day in words."""
+
+    def day_and_clock(self, moment: datetime | None) -> str:
+        if moment is None:
+            return "-"
+        local = moment.astimezone(JST)
+        return self(
+            "{day} {month} {clock}",
+            day=local.day,
+            month=self.say(MONTHS[local.month - 1]),
+            clock=f"{local:%H:%M}",
+        )

@@ -5,7 +5,7 @@ from tracker.domain.endings import has_expired
 from tracker.domain.national import NationalState
 from tracker.domain.state import EventState, EventSummary
 from tracker.domain.times import DAY
-from tracker.domain.values import Level, Mode, Phase
+from tracker.domain.values import Level, Mode, Phase, highest
 from tracker.wording.language import Language
 from tracker.wording.salience import stands
 
@@ -36,6 +36,16 @@ def headline(state: EventSummary | NationalState, t: Language, *, has_stale: boo
     return t("{state} (in doubt)", state=words) if in_doubt else words
 
 
+def headline_for_a_coast(state: EventState, t: Language) -> str:
+    """The event's level is not passed off as the coast's. `state` has only that coast's zones."""
+    here = [zone.level for zone in state.zones] + [
+        zone.level for doubt in state.doubts for zone in doubt.zones
+    ]
+    if state.level.in_force and highest(here).rank < state.level.rank:
+        return t("Elsewhere: {state}", state=headline(state, t))
+    return headline(state, t)
+
+
 def _in_place_of_calm(state: EventSummary | NationalState, t: Language) -> str | None:
     """With nothing in force, what we do not know is the news."""
     types = {doubt.type for doubt in state.doubts}
@@ -54,6 +64,8 @@ def _phase(event: EventSummary, t: Language) -> str:
     # Only what was in force can be lifted.
     if event.phase is Phase.LIFTED and not event.was_in_force:
         return t("Forecast ended")
+    if event.phase is Phase.EXPIRED and event.was_in_force:
+        return t.in_context("after its warnings had been lifted", "Expired")
     return t.term("phase", event.phase)
 
 
@@ -96,6 +108,14 @@ def event_notes(event: EventSummary, t: Language) -> list[str]:
     return [note for note in notes if note]
 
 
+def event_place(event: EventSummary, t: Language) -> list[str]:
+    """Its epicentre and magnitude; empty if no bulletin gives either."""
+    if not (event.place or event.magnitude or event.over_m8):
+        return []
+    magnitude = t.bare_magnitude(event.magnitude, over_m8=event.over_m8)
+    return [t.epicentre(event.place), magnitude] if event.place else [magnitude]
+
+
 def event_label(event: EventSummary, t: Language) -> str:
     status, _ = event_status(event, t)
     if event.stale:
@@ -111,14 +131,14 @@ def as_of(state: EventState | NationalState, t: Language) -> str:
         return t("As of {time}", time=now)
     age = state.as_of - state.updated_at
     if state.updated_at > state.as_of:
-        ahead = t.duration(-age.total_seconds())
+        ahead = t.age(-age.total_seconds())
         return t("As of {time}; newest bulletin dated {ahead} ahead.", time=now, ahead=ahead)
     sent = t.day_and_clock(state.updated_at) if age < _RECENT else t.date(state.updated_at)
     return t(
         "As of {time}; newest bulletin {sent}, {age} old.",
         time=now,
         sent=sent,
-        age=t.duration(age.total_seconds()),
+        age=t.age(age.total_seconds()),
     )
 
 
@@ -129,7 +149,7 @@ def newest_bulletin(nation: NationalState, t: Language) -> str:
         return t(
             "The newest bulletin is dated ahead of our clock ({sent}).", sent=t.moment(nation.updated_at)
         )
-    age = t.duration((nation.as_of - nation.updated_at).total_seconds())
+    age = t.age((nation.as_of - nation.updated_at).total_seconds())
     return t("The newest bulletin is {age} old ({sent}).", age=age, sent=t.moment(nation.updated_at))
 
 

@@ -6,6 +6,7 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 from tracker.formats.damage import STRAY_MARK, STRAY_MARKS, refuse_stray_marks
 from tracker.formats.jma_xml.elements import local_name
 
@@ -32,7 +33,9 @@ def drop_or_refuse_marks(root: Element) -> None:
     for element in root.iter(etree.Element):
         name, text = local_name(element), element.text or ""
         if text.strip() == _FOLDED:
-            raise BulletinError(f"damaged: <{name}> was folded shut in a browser when it was copied")
+            raise BulletinError(
+                Message("damaged: <{name}> was folded shut in a browser when it was copied", name=name)
+            )
         if element.tail and STRAY_MARK.search(element.tail):
             element.tail = None
         if len(element) and STRAY_MARK.search(text):

@@ -8,6 +8,7 @@ from lxml.etree import _Element as Element
 from tracker.domain.bulletin import Action, Bulletin, Kind
 from tracker.domain.entities import Comment, Earthquake
 from tracker.domain.errors import BulletinError
+from tracker.domain.message import Message
 from tracker.domain.values import Mode
 from tracker.formats.digest import bulletin_id
 from tracker.formats.jma_xml import vocabulary as words
@@ -58,7 +59,9 @@ def _read(root: Element, text: bytes) -> Bulletin:
     body = read.parts(_required(report, "Body"), _BODY, repeated={"Earthquake"})
     sent_at = read.time("DateTime", _required_text(control, "DateTime"))
     if sent_at is None:
-        raise BulletinError(f"<DateTime> is not a time with a zone: {text_of(control['DateTime'])[:40]!r}")
+        raise BulletinError(
+            Message("<DateTime> is not a time with a zone: {text!r}", text=text_of(control["DateTime"])[:40])
+        )
     event_ids = _event_ids(head)
     action = read.word("InfoType", _required_text(head, "InfoType"), words.ACTIONS) or Action.ISSUED
     mode = read.word("Status", _required_text(control, "Status"), words.MODES) or Mode.ACTUAL
@@ -66,7 +69,7 @@ def _read(root: Element, text: bytes) -> Bulletin:
     tsunami = read.parts(body.get("Tsunami"), _TSUNAMI)
     zones, tides = read_forecast(read, tsunami["Forecast"]) if "Forecast" in tsunami else ((), ())
     if kind is Kind.WARNING and action is not Action.RETRACTED and not zones:
-        raise BulletinError("a warning with no zones in its <Forecast>")
+        raise BulletinError(Message("a warning with no zones in its <Forecast>"))
     if kind in (Kind.INFORMATION, Kind.OFFSHORE) and action is not Action.RETRACTED and not tsunami:
         read.note("Body", "nothing in <Tsunami>")
     observed, estimated = tsunami.get("Observation"), tsunami.get("Estimation")
@@ -105,21 +108,21 @@ def _read(root: Element, text: bytes) -> Bulletin:
 
 def _required(parts: Parts, name: str) -> Element:
     if name not in parts:
-        raise BulletinError(f"<{name}> is missing")
+        raise BulletinError(Message("<{name}> is missing", name=name))
     return parts[name]
 
 
 def _required_text(parts: Parts, name: str) -> str:
     if text := text_of(_required(parts, name)):
         return text
-    raise BulletinError(f"<{name}> is empty")
+    raise BulletinError(Message("<{name}> is empty", name=name))
 
 
 def _event_ids(head: Parts) -> tuple[str, ...]:
     _required_text(head, "EventID")
     ids = tuple(dict.fromkeys(list_of(head["EventID"], words.DIGITS_OF_AN_ID)))
     if len(ids) > _MAX_EVENT_IDS or not all(re.fullmatch(r"\w{1,64}", id_, re.ASCII) for id_ in ids):
-        raise BulletinError(f"<EventID> is not a list of ids: {' '.join(ids)[:60]!r}")
+        raise BulletinError(Message("<EventID> is not a list of ids: {ids!r}", ids=" ".join(ids)[:60]))
     return ids
 
 

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.live.watch.destinations import Destination
 from tracker.storage.outbox import Outbox, Outcome, Status
 
@@ -44,7 +45,14 @@ class Courier:
             outcome = self._attempt(self._unstored[0])
             if not outcome.is_delivered:
                 self.has_failed = True
-                self._warn(f"{self._destination.name}: {self._unstored[0]['id']}: {outcome.result}")
+                self._warn(
+                    Message(
+                        "{name}: {alert}: {result}",
+                        name=self._destination.name,
+                        alert=self._unstored[0]["id"],
+                        result=outcome.result,
+                    )
+                )
                 if not outcome.is_refusal:
                     return 5 * _FIRST_PAUSE
             self._unstored.popleft()
@@ -59,8 +67,18 @@ class Courier:
                 status = self._outbox.note(waiting.number, name, outcome)
                 if status is not Status.DELIVERED:
                     self.has_failed = True
-                    then = "given up" if status is Status.FAILED else "it will be tried again"
-                    self._warn(f"{name}: {alert['id']}: {outcome.result}; {then}")
+                    then = (
+                        Message("given up") if status is Status.FAILED else Message("it will be tried again")
+                    )
+                    self._warn(
+                        Message(
+                            "{name}: {alert}: {result}; {then}",
+                            name=name,
+                            alert=alert["id"],
+                            result=outcome.result,
+                            then=then,
+                        )
+                    )
                 if status is Status.WAITING:
                     return min(_FIRST_PAUSE * 2.0 ** min(waiting.attempts, 16), _LONGEST_PAUSE)
         except StorageError as error:

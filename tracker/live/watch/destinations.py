@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from tracker.domain.errors import TrackerError, needs_extra
+from tracker.domain.message import Message
 from tracker.sources.live.http import origin_of
 from tracker.sources.live.http_client import client_for
 from tracker.storage.outbox import Outcome as Outcome
@@ -55,7 +56,7 @@ class Webhook:
     def __init__(self, url: str, secret: str | None) -> None:
         scheme, host, _ = origin_of(url)
         if scheme not in ("http", "https") or not host:
-            raise TrackerError("a --webhook is not an http or https URL")
+            raise TrackerError(Message("a --webhook is not an http or https URL"))
         self.name = _named("webhook", host, url)
         self._url = url
         self._key = _key(secret) if secret else None
@@ -76,7 +77,7 @@ class Webhook:
         try:
             return _of_status(self._runner.run(asyncio.wait_for(self._post(body, headers), WEBHOOK_SECONDS)))
         except TimeoutError:
-            return Outcome(f"no answer within {WEBHOOK_SECONDS:g} seconds")
+            return Outcome(Message("no answer within {limit:g} seconds", limit=WEBHOOK_SECONDS))
 
     async def _post(self, body: bytes, headers: Mapping[str, str]) -> int:
         async with self._client.stream("POST", self._url, content=body, headers=headers) as response:
@@ -90,7 +91,7 @@ def _key(secret: str) -> bytes:
     except (binascii.Error, ValueError):
         key = b""
     if not key:
-        raise TrackerError(f"{SECRET_VARIABLE} is not whsec_ followed by base64")
+        raise TrackerError(Message("{variable} is not whsec_ followed by base64", variable=SECRET_VARIABLE))
     return key
 
 
@@ -107,7 +108,9 @@ class Notification:
         # Even the host is a token in some of these URLs.
         scheme = found[0] if (found := re.match(r"\w{1,20}(?=://)", url)) else "?"
         if not self._apprise.add(url):
-            raise TrackerError(f"Apprise cannot use the --notify URL that begins {scheme}://")
+            raise TrackerError(
+                Message("Apprise cannot use the --notify URL that begins {scheme}://", scheme=scheme)
+            )
         self.name = _named("notify", scheme, url)
 
     def send(self, alert: Alert) -> Outcome:
@@ -126,7 +129,7 @@ class Notification:
         # Apprise tells a service's HTTP status only to its log.
         if found := re.search(r"error=([45]\d\d)\b", " ".join(logged)):
             return _of_status(int(found[1]))
-        return Outcome("the service could not be reached, or did not take it")
+        return Outcome(Message("the service could not be reached, or did not take it"))
 
 
 class Command:
@@ -136,9 +139,11 @@ class Command:
         try:
             self._arguments = shlex.split(command, posix=os.name != "nt")
         except ValueError as error:
-            raise TrackerError(f"--run: {error}") from None
+            raise TrackerError(Message("--run: {cause}", cause=error)) from None
         if not self._arguments or not shutil.which(self._arguments[0]):
-            raise TrackerError(f"--run: no such program: {' '.join(self._arguments[:1])}")
+            raise TrackerError(
+                Message("--run: no such program: {program}", program=" ".join(self._arguments[:1]))
+            )
         self.name = _named("command", Path(self._arguments[0]).name, command)
 
     def send(self, alert: Alert) -> Outcome:
@@ -152,5 +157,7 @@ class Command:
                 timeout=COMMAND_SECONDS,
             )
         except subprocess.TimeoutExpired:
-            return Outcome(f"stopped after {COMMAND_SECONDS:g} seconds")
-        return Outcome(f"exit status {done.returncode}", is_delivered=done.returncode == 0)
+            return Outcome(Message("stopped after {limit:g} seconds", limit=COMMAND_SECONDS))
+        return Outcome(
+            Message("exit status {status}", status=done.returncode), is_delivered=done.returncode == 0
+        )

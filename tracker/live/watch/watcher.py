@@ -10,6 +10,7 @@ from attrs import evolve
 
 from tracker.domain.doubts import Doubt, DoubtType, is_silent
 from tracker.domain.errors import StorageError
+from tracker.domain.message import Message
 from tracker.domain.times import DAY
 from tracker.domain.values import Mode
 from tracker.live.stall_alarm import stall_alarm
@@ -85,7 +86,7 @@ class Watcher:
         seen, looked_at, problem = -1, 0.0, None
         while keep_going():
             try:
-                with stall_alarm("the database", self._warn):
+                with stall_alarm(Message("the database"), self._warn):
                     position = log_position(self._store)
                     if position != seen or time.monotonic() - looked_at > _IDLE_SECONDS:
                         self._look(self._read)
@@ -142,7 +143,7 @@ class Watcher:
         except StorageError as error:
             # On a full disk, or with the file gone, a warning must go out all the same.
             if alerts:
-                self._warn(f"{error}; alerts are sent without being stored")
+                self._warn(Message("{cause}; alerts are sent without being stored", cause=error))
             self._openings, unstored = -1, alerts
         self._memory = memory
         for courier in self._couriers.values() if alerts else ():

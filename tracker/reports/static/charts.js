@@ -25,7 +25,7 @@ function timeAxis(left, right, top, bottom, last) {
       return svg("rect", { class: "gap", x: from, width: Math.max(to - from, 2), y: top, height: bottom - top }, svg("title", {}, phrase(about)));
     }),
     spans: frames.filter((each) => each.at < end).map((each, index) => [each, x(each.at), x(frames[index + 1]?.at ?? end)]),
-    cursor: svg("line", { class: "cursor", x1: x(frame().at), x2: x(frame().at), y1: top - 3, y2: bottom }),
+    cursor: !view.isPrinting && svg("line", { class: "cursor", x1: x(frame().at), x2: x(frame().at), y1: top - 3, y2: bottom }),
   };
 }
 
@@ -40,13 +40,17 @@ function runs(spans, valueOf) {
   return merged;
 }
 
+const chartOf = (width, height) => ({ class: "chart", width, height, viewBox: `0 0 ${width} ${height}` });
+
+const levelKey = () => html("p", { class: "key" }, DATA.legend.map((level) => chip(level, levelName(level))));
+
 function drawLevels() {
   const section = byId("levels");
   const { frames, charted = [] } = view.content;
   const zones = charted.map((code) => frames.at(-1).zones.find((zone) => zone.code === code));
   if (!zones.length) return put(section);
   put(section, heading(t("Levels over time"), t("JST; the thicker, the more severe")));
-  const [width, row] = [section.firstChild.clientWidth, 15];
+  const [width, row] = [innerWidthOf("levels"), zones.length > 6 ? 15 : 26];
   const left = Math.max(...zones.map((zone) => textWidth(phrase(zone.name)))) + 10;
   const height = zones.length * row + 4;
   const axis = timeAxis(left, width - 16, 4, height, frames.findLast((each) => each.bulletin).at);
@@ -59,34 +63,50 @@ function drawLevels() {
         onclick: () => choose(zone.code),
       }, phrase(zone.name)),
       levels.filter(([level]) => level && DATA.levels[level].stands).map(([level, from, to]) => {
-        const thickness = 1.5 + WIDTHS[level] * 1.4;
+        const thickness = (1.5 + WIDTHS[level] * 1.4) * (row / 15);
         return svg("rect", { class: `span ${level}`, x: from, width: Math.max(to - from, 1), y: middle - thickness / 2, height: thickness },
           svg("title", {}, zoneAtLevel(zone.name, level)));
       }),
     ];
   };
-  section.append(svg("svg", { class: "chart", width, height: height + 18 }, axis.ticks, zones.map(lane), axis.hatch("levels"), axis.cursor));
+  section.append(levelKey(), svg("svg", chartOf(width, height + 18), axis.ticks, zones.map(lane), axis.hatch("levels"), axis.cursor));
   if (axis.hatch("levels").length) {
     section.append(html("p", { class: "muted" }, t("Hatched: a warning bulletin is missing, so the levels are in doubt.")));
   }
 }
 
+const plotKey = () => html("p", { class: "muted" },
+  t("Solid: height as reported. Dashed: forecast. ↑ That height or more. ▲ 上昇中. Grey: 欠測. Hatched: bulletins are missing."));
+
+function plotsOf(zone, width) {
+  const own = view.content.frames.flatMap((each) => each.stations).filter((station) => station.zone === zone);
+  return [...new Map(own.map((station) => [station.code, station])).values()].map((station) =>
+    html("figure", {}, html("h3", {}, phrase(station.name)), stationPlot(station, width)));
+}
+
 function stationPlot({ code, zone }, width) {
-  const [left, top, bottom] = [40, 16, 104];
+  const [left, top, bottom] = [40, 24, 112];
   const { frames } = view.content;
   const inZone = (each) => JSON.stringify(each?.stations.filter((station) => station.zone === zone));
   const lastChange = frames.findLast((each, index) => inZone(each) !== inZone(frames[index - 1]));
   const axis = timeAxis(left, width - 16, top, bottom, lastChange.at);
   const reading = (each) => each.stations.find((station) => station.code === code);
-  const observed = runs(axis.spans, (each) => reading(each)?.metres);
-  const expected = runs(axis.spans, (each) => each.zones.find((other) => other.code === zone)?.metres);
-  const tallest = Math.max(0.5, ...[...observed, ...expected].map(([metres]) => metres));
+  const forecast = (each) => each.zones.find((other) => other.code === zone);
+  // While a gauge has failed its height is only the last good one, so the line breaks.
+  const observed = runs(axis.spans, (each) => (hasFlag(reading(each), "missing") ? null : reading(each)?.metres));
+  const reported = runs(axis.spans, (each) => reading(each)?.metres);
+  const expected = runs(axis.spans, (each) => forecast(each)?.metres);
+  const tallest = Math.max(0.5, ...[...reported, ...expected].map(([metres]) => metres));
+  const arrows = (rowOf, kind) => runs(axis.spans, (each) => (rowOf(each)?.isOpen ? rowOf(each).metres : null))
+    .filter(([metres]) => metres !== null)
+    .flatMap(([metres, from, to]) => Array.from({ length: Math.ceil((to - from) / 70) || 1 }, (_, nth) =>
+      svg("path", { class: `open ${kind}`, d: `M${from + nth * 70},${y(metres)}v-15m-4,5l4,-5l4,5` })));
   const y = (metres) => bottom - (metres / tallest) * (bottom - top);
   const stairs = (steps) =>
     steps.map(([metres, from, to], index) =>
       metres === null ? "" : `${index && steps[index - 1][0] !== null ? "L" : "M"}${from},${y(metres)}H${to}`).join("");
   const last = reading(frames.at(-1));
-  return svg("svg", { class: "chart", width, height: bottom + 18, "data-station": code },
+  return svg("svg", { ...chartOf(width, bottom + 18), "data-station": code },
     axis.ticks,
     [0, tallest].map((metres) => [
       svg("line", { class: "grid", x1: left, x2: width - 16, y1: y(metres), y2: y(metres) }),
@@ -99,9 +119,11 @@ function stationPlot({ code, zone }, width) {
     svg("path", { class: "expected", d: stairs(expected) }),
     axis.hatch("gauges"),
     svg("path", { class: "observed", d: stairs(observed) }),
-    observed.filter(([metres]) => metres !== null).map(([metres, from]) => svg("circle", { class: "reading", cx: from, cy: y(metres), r: 2.5 })),
+    arrows(forecast, "forecast-height"),
+    arrows(reading, "reported-height"),
+    reported.filter(([metres]) => metres !== null).map(([metres, from]) => svg("circle", { class: "reading", cx: from, cy: y(metres), r: 2.5 })),
     axis.spans.filter(([each]) => hasFlag(reading(each), "rising")).map(([each, from]) =>
-      svg("path", { class: "rise", d: `M${from},${y(reading(each).metres) - 13}l5,9h-10z` })),
-    last && svg("text", { class: "note", x: width - 18, y: last.metres === null ? top + 12 : y(last.metres) - 5, "text-anchor": "end" }, phrase(last.height)),
+      svg("path", { class: "rise", d: `M${from + 8},${y(reading(each).metres) - 13}l5,9h-10z` })),
+    last && svg("text", { class: "note", x: width - 18, y: last.metres === null ? top + 12 : Math.max(y(last.metres) - (last.isOpen ? 18 : 5), 10), "text-anchor": "end" }, phrase(last.height)),
     axis.cursor);
 }

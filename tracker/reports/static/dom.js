@@ -3,10 +3,18 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 
 // What is on show. `content` is an event, or on the live page the national view.
-const view = { content: null, language: DATA.language, index: 0, zone: null, wholeMap: false, timer: null, opened: new Set() };
+const view = {
+  content: null, language: DATA.language, index: 0, zone: null, timer: null, opened: new Set(),
+  // `camera` is null until the user zooms or pans.
+  wholeMap: false, camera: null, isPrinting: false,
+};
+
+// What A4 leaves between its margins. A page is drawn for printing before it has its printed size.
+const PAPER_WIDTH = 690;
 
 const byId = (id) => document.getElementById(id);
 const frame = () => view.content.frames[view.index];
+const reviewedCoast = () => view.content.review?.coast ?? [];
 const hasFlag = (row, tone) => row?.flags.some(([each]) => each === tone);
 
 function fill(element, attributes, children) {

@@ -2,7 +2,7 @@
 
 const live = { overview: null, lost: false, heardAt: null, loaded: null, problem: null, asking: false, again: false, loading: null };
 
-const wantedEvent = () => decodeURIComponent(location.hash.slice(1));
+const wantedEvent = () => addressed().event;
 
 async function ask(path) {
   const response = await fetch(path, { signal: AbortSignal.timeout(path.includes("overview") ? 5000 : 60000) });
@@ -68,7 +68,7 @@ function drawLive() {
   if (!overview) return;
   drawAlarms();
   put(byId("subtitle"), [view.content?.event ?? phrase(overview.age, overview), phrase(overview.sources, overview)].join(" · "));
-  const choices = [["", t("Japan now")], ...overview.events.map(({ event, label }) => [event, phrase(label, overview)])];
+  const choices = [["", t("Japan now")], ...overview.events.map(({ event, label, about }) => [event, `${phrase(label, overview)} ${phrase(about, overview)}`.trim()])];
   const select = byId("events");
   // Rebuilding it would close it under the user's hand.
   if (select.dataset.choices !== JSON.stringify(choices)) {

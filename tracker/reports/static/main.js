@@ -7,25 +7,34 @@ function show(content) {
   // Whoever was looking at the newest bulletin goes on seeing the newest.
   const following = !same || view.index === view.content?.frames.length - 1;
   view.index = following ? content.frames.length - 1 : Math.min(view.index, content.frames.length - 1);
-  if (!same) Object.assign(view, { zone: view.content?.event ? null : view.zone, wholeMap: !content.event });
   view.content = content;
+  if (!same) {
+    Object.assign(view, { wholeMap: !content.event, camera: null });
+    goWhereAddressed();
+  }
   draw();
 }
 
 function draw() {
   byId("language").textContent = DATA.languages[nextLanguage()].name;
+  for (const words of document.querySelectorAll("footer p")) words.classList.toggle("spoken", words.lang === language().tag);
   if (view.content) {
     drawHeading();
     drawPlayer();
-    for (const part of [drawStatus, drawLegend, drawMap, drawLevels, ...PANELS]) part();
+    for (const part of [drawStatus, drawLegend, drawMap, ...PANELS, drawReview, drawLevels]) part();
+    if (!view.isPrinting) writeAddress();
   }
   if (!DATA.event) drawLive();
 }
 
 function drawHeading() {
-  const { drill, subtitle } = view.content;
-  put(byId("title"), phrase(frame().heading));
-  if (DATA.event) put(byId("subtitle"), phrase(subtitle));
+  const { drill, subtitle, review } = view.content;
+  put(byId("title"), phrase(review?.title ?? frame().heading));
+  if (review) {
+    document.title = phrase(review.title);
+    put(byId("subtitle"), phrase(subtitle));
+    put(byId("print"), t("Print"));
+  }
   byId("drill").hidden = !drill;
   put(byId("drill"), drill && phrase(drill.banner));
 }
@@ -41,7 +50,8 @@ function drawPlayer() {
   byId("next").setAttribute("aria-label", t("Next"));
   put(byId("count"), `${view.index + 1} / ${frames.length}`);
   put(byId("play"), view.timer ? t("Pause") : t("Play"));
-  put(byId("zoom"), view.wholeMap ? t("Zoom in") : t("Whole map"));
+  byId("closer").setAttribute("aria-label", t("Zoom in"));
+  byId("farther").setAttribute("aria-label", t("Zoom out"));
 }
 
 function go(index) {
@@ -68,10 +78,13 @@ function togglePlay() {
 
 function choose(code) {
   const event = zonesOnMap().find((zone) => zone.code === code)?.leadsTo;
-  if (event) location.hash = event;
+  if (event) location.hash = `${event}?zone=${encodeURIComponent(code)}`;
   view.zone = code;
   draw();
-  if (code) byId("detail").scrollIntoView({ block: "nearest" });
+  if (!code) return;
+  // The banners stick to the top of the window, and must not cover what was chosen.
+  byId("detail").style.scrollMarginTop = `${byId("alarms").offsetHeight + 8}px`;
+  byId("detail").scrollIntoView({ block: byId("detail").offsetHeight > innerHeight / 2 && innerWidth <= 900 ? "start" : "nearest" });
 }
 
 const on = (id, type, handle) => byId(id).addEventListener(type, handle);
@@ -79,26 +92,39 @@ on("slider", "input", (event) => step(Number(event.target.value)));
 on("previous", "click", () => step(view.index - 1));
 on("next", "click", () => step(view.index + 1));
 on("play", "click", togglePlay);
-on("zoom", "click", () => {
-  view.wholeMap = !view.wholeMap;
-  draw();
-});
+on("zoom", "click", () => fitMap(!view.wholeMap && !view.camera));
+on("closer", "click", () => moveMap(1.5));
+on("farther", "click", () => moveMap(1 / 1.5));
+on("print", "click", () => window.print());
+listenToGestures();
 on("language", "click", () => {
   view.language = nextLanguage();
   document.documentElement.lang = language().tag;
   draw();
 });
 document.addEventListener("keydown", (event) => {
+  if (!view.content || event.altKey || event.metaKey || event.ctrlKey || event.target.tagName === "SELECT") return;
   const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!move || !view.content || event.altKey || event.metaKey || event.target.tagName === "SELECT") return;
+  if (mapKey(event)) return event.preventDefault();
+  if (!move) return;
   event.preventDefault();
   step(view.index + move);
 });
 window.addEventListener("resize", draw);
+window.addEventListener("beforeprint", () => setPrinting(true));
+window.addEventListener("afterprint", () => setPrinting(false));
+window.addEventListener("hashchange", () => {
+  if (!view.content || (!DATA.event && addressed().event !== (view.content.event ?? ""))) return;
+  if (!DATA.event) view.index = view.content.frames.length - 1;
+  goWhereAddressed();
+  draw();
+});
 
 if (DATA.event) {
-  view.content = DATA.event;
-  go(DATA.event.opensAt);
+  Object.assign(view, { content: DATA.event, index: DATA.event.opensAt });
+  arrangeReport();
+  goWhereAddressed();
+  draw();
 } else {
   goLive();
 }

@@ -1,27 +1,41 @@
 // The lists beside the map.
 
 const ROWS_SHOWN = 10;
+// Of a bulletin's changes, which stand above the zones and must leave them room.
+const LINES_SHOWN = 3;
 
 function table(headings, rows) {
   return html("table", {},
-    headings && html("tr", {}, headings.map((words) => html("th", { scope: "col" }, words))),
-    rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell)))));
+    headings && html("thead", {}, html("tr", {}, headings.map((words) => html("th", { scope: "col" }, words)))),
+    html("tbody", {}, rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell))))));
 }
 
-// A long table starts short, and stays open across bulletins once it has been opened.
-function foldedTable(name, headings, rows, shown = ROWS_SHOWN) {
-  const [open, hidden] = [view.opened.has(name), rows.length - shown];
+// A long list starts short, and stays open across bulletins once it has been opened. On paper it is whole.
+function folded(name, items, shown, wrap = (each) => each) {
+  const [open, hidden] = [view.opened.has(name), view.isPrinting ? 0 : items.length - shown];
   const toggle = () => {
     view.opened[open ? "delete" : "add"](name);
     draw();
   };
   return [
-    table(headings, open || hidden < 3 ? rows : rows.slice(0, shown)),
-    hidden >= 3 &&
+    wrap(open || hidden < 2 ? items : items.slice(0, shown)),
+    hidden >= 2 &&
       html("button", { class: "link", onclick: toggle },
         open ? t("Show fewer") : plural("Show {count} more", "Show {count} more", hidden)),
   ];
 }
+
+const foldedTable = (name, headings, rows, shown = ROWS_SHOWN) => folded(name, rows, shown, (each) => table(headings, each));
+
+const innerWidthOf = (id) => (view.isPrinting ? PAPER_WIDTH : byId(id).clientWidth - 30);
+
+// On paper, a report of one coast lists only that.
+const isPrinted = (zone) => !view.isPrinting || !reviewedCoast().length || reviewedCoast().includes(zone);
+
+const zoneLink = ({ code, name }) => html("button", { class: "link", onclick: () => choose(code) }, phrase(name));
+
+const toldLine = ([tone, label, text]) =>
+  html("li", {}, tone === "plain" ? html("strong", {}, phrase(label)) : chip(tone, phrase(label)), " ", phrase(text));
 
 const heading = (words, aside) => html("h2", {}, words, aside && html("span", { class: "muted" }, aside));
 
@@ -29,37 +43,36 @@ const flags = (row) => row.flags.map(([tone, words]) => chip(tone, phrase(words)
 
 function drawStatus() {
   const { level, inDoubt, headline, when, cautions } = frame();
+  const time = phrase(when);
   put(byId("status"),
-    html("div", { class: inDoubt ? "alert" : level }, html("span", {}, phrase(headline)), html("span", {}, phrase(when))),
+    html("div", { class: inDoubt ? "alert" : level }, html("span", {}, phrase(headline)), html("span", {}, DATA.event ? t("{time} (record)", { time }) : time)),
     cautions.map((each) => html("p", { class: "alert" }, phrase(each))));
 }
 
 function drawChanges() {
   const { lines, title, number } = frame();
   if (!lines) return put(byId("changes"));
-  const line = ([tone, label, text]) =>
-    html("li", {}, tone === "plain" ? html("strong", {}, phrase(label)) : chip(tone, phrase(label)), " ", phrase(text));
   put(byId("changes"),
     heading(phrase(title), number && t("bulletin {number}", { number })),
     lines.length
-      ? html("ul", {}, lines.map(line))
+      ? folded("changes", lines.map(toldLine), LINES_SHOWN, (each) => html("ul", {}, each))
       : html("p", { class: "muted" }, t("No change of level, height or gauge.")));
 }
 
 function drawZones() {
-  const { zones, points } = frame();
+  const [zones, points] = [frame().zones.filter((zone) => isPrinted(zone.code)), frame().points];
   if (points.length) {
     const rows = points.map((point) => [point.name, point.block, phrase(point.height), phrase(point.arrival)]);
     const headings = [t("Point"), t("Coast"), t("Height"), inContext("forecast point", "Arrival")];
     return put(byId("zones"), heading(t("Forecast points"), "JST"), table(headings, rows));
   }
-  put(byId("zones"), zones.length && [heading(t("Zones"), t("choose one for its history")), zoneTable("zones", zones)]);
+  put(byId("zones"), zones.length && [heading(t("Zones"), !view.isPrinting && t("choose one for its history")), zoneTable("zones", zones)]);
 }
 
 function zoneTable(name, zones) {
   const aside = (words) => html("div", { class: "muted" }, words);
   const rows = zones.map((zone) => [
-    [html("button", { class: "link", onclick: () => choose(zone.code) }, phrase(zone.name)), " ", flags(zone),
+    [zoneLink(zone), " ", flags(zone),
       "stale" in zone && aside(`${zone.leadsTo} · ${phrase(zone.stale)}`)],
     [chip(zone.level, levelName(zone.level)), zone.peak && aside(peakOf(zone))],
     phrase(zone.height),
@@ -99,7 +112,7 @@ function drawStatements() {
 
 function drawStations() {
   const { stations, stationsNeverFolded, heightsMayBeHigher } = frame();
-  const rows = stations.map((station) => [
+  const rows = stations.filter((station) => isPrinted(station.zone)).map((station) => [
     [phrase(station.name), station.offshore && html("span", { class: "muted" }, " ", t("offshore"))],
     phrase(station.first),
     phrase(station.height),
@@ -122,13 +135,10 @@ function drawDetail() {
   const history = frames.flatMap((each, index) =>
     each.changes.filter(([code]) => code === zone.code).map(([, words], nth) =>
       html("li", { class: index > view.index ? "later" : "" }, html("span", {}, nth ? "" : jst(each.at)), phrase(words))));
-  const stations = new Map(frames.flatMap((each) => each.stations).filter((s) => s.zone === zone.code).map((s) => [s.code, s]));
-  const width = byId("changes").clientWidth - 30;
+  const plots = plotsOf(zone.code, innerWidthOf("changes"));
   put(detail,
-    html("h2", {}, phrase(zone.name), html("button", { class: "link", onclick: () => choose(null) }, t("Close"))),
-    stations.size && html("p", { class: "muted" },
-      t("Solid: height as reported. Dashed: forecast. ▲ 上昇中. Grey: 欠測. Hatched: bulletins are missing.")),
-    [...stations.values()].map((station) => [html("h3", {}, phrase(station.name)), stationPlot(station, width)]),
+    html("h2", {}, phrase(zone.name), html("button", { class: "link close", onclick: () => choose(null) }, t("Close"))),
+    plots.length && [plotKey(), plots],
     html("h3", {}, t("History (JST)")),
     html("ul", {}, history));
 }
@@ -136,14 +146,10 @@ function drawDetail() {
 function drawFindings() {
   const { findings, frames } = view.content;
   if (!findings) return put(byId("findings"));
-  const finding = ([type, bulletin, message]) => {
+  const finding = ([kind, bulletin, message]) => {
     const index = frames.findIndex((each) => each.bulletin === bulletin);
-    const show = () => {
-      go(index);
-      byId("atlas").scrollIntoView({ block: "nearest" });
-    };
-    return html("li", {}, chip("alert", type), " ", phrase(message), " ",
-      html("button", { class: "link", onclick: show }, t("Show")));
+    return html("li", {}, chip("alert", phrase(kind)), " ", phrase(message), " ",
+      html("button", { class: "link close", onclick: () => showOnTheMap(index) }, t("Show")));
   };
   put(byId("findings"),
     heading(t("Audit")),

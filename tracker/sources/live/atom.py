@@ -10,7 +10,9 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from tracker.domain.errors import TrackerError
-from tracker.domain.times import iso, parse_time
+from tracker.domain.message import Message
+from tracker.domain.times import iso
+from tracker.domain.typed_times import parse_time
 from tracker.formats.reader import kind_of_title
 
 _PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
@@ -23,9 +25,9 @@ def tracked_entries(data: bytes, base_url: str) -> list[tuple[str, str]]:
     try:
         root = etree.fromstring(data, _PARSER)
     except etree.XMLSyntaxError:
-        raise TrackerError("the feed is cut short or malformed") from None
+        raise TrackerError(Message("the feed is cut short or malformed")) from None
     if etree.QName(root).localname != "feed" or root.getroottree().docinfo.doctype:
-        raise TrackerError("it is not an Atom feed")
+        raise TrackerError(Message("it is not an Atom feed"))
     entries = []
     for entry in root.iterfind("{*}entry"):
         if kind_of_title(_title(entry)) and (link := _link(entry, base_url)):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 from tracker.sources.found import RawBulletin
 from tracker.sources.live.atom import tracked_entries
 from tracker.sources.live.back_off import BackOff
@@ -116,7 +117,9 @@ class Feed:
                 self._backfill_since = None  # this server has no long feed
             else:
                 self._long_feed.fail(error)
-                result.problems.append(f"the long feed of {self.name}: {error}")
+                result.problems.append(
+                    Message("the long feed of {name}: {cause}", name=self.name, cause=error)
+                )
             return
         if self._backfilled and (changed or time.time() - self._backfill_since > _LONG_FEED_PATIENCE_SECONDS):
             self._backfill_since = None
@@ -154,8 +157,8 @@ class Feed:
         attempts.fail(error)
         if error.final or attempts.failures >= _MAX_ATTEMPTS:
             self._finish(url)
-            return "given up"
-        return "it will be tried again"
+            return Message("given up")
+        return Message("it will be tried again")
 
     def _finish(self, url: str) -> None:
         self._checkpoints.note_done(url)

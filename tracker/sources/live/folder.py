@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from tracker.domain.message import Message
 from tracker.sources.files import belongs_to, list_files, read_file, readable_name
 from tracker.sources.found import Manifest, Rejection
 from tracker.sources.live.source import PollResult, Record
@@ -28,7 +29,7 @@ class Folder:
 
     def one_pass(self, record: Record) -> PollResult:
         if not self._path.is_dir():
-            return PollResult(False, [f"{self.name}: the folder is gone"])
+            return PollResult(False, [Message("{name}: the folder is gone", name=self.name)])
         present = {}
         unlisted = []
         for found in list_files(self._path):

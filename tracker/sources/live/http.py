@@ -10,6 +10,7 @@ import httpx
 from attrs import frozen
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 from tracker.sources.live.http_client import client_for
 
 MAX_RESPONSE_BYTES = 16 * 1024**2
@@ -61,7 +62,7 @@ class Origin:
                 asyncio.wait_for(self._request(method, url, headers or {}, json), seconds)
             )
         except TimeoutError:
-            raise FetchError(f"no whole answer within {seconds:g} seconds") from None
+            raise FetchError(Message("no whole answer within {seconds:g} seconds", seconds=seconds)) from None
         except FetchError:
             raise
         except Exception as error:  # httpx lets those of TLS, SOCKS and its event loop through as they are
@@ -79,7 +80,7 @@ class Origin:
                     raise _refusal(response)
                 else:
                     return Response(without_secrets(url), await _body(response), response.headers)
-        raise FetchError("too many redirects")
+        raise FetchError(Message("too many redirects"))
 
     def _allowed(self, url: str) -> str:
         """On its own host it may go up from http to https, and is never let down."""
@@ -89,7 +90,8 @@ class Origin:
         if (own_scheme, scheme, host) == ("https", "http", own_host):
             return str(httpx.URL(url).copy_with(scheme="https", port=own_port))
         raise FetchError(
-            f"not followed: {url.partition('?')[0][:200]} is not on the source's own origin", final=True
+            Message("not followed: {url} is not on the source's own origin", url=url.partition("?")[0][:200]),
+            final=True,
         )
 
     def close(self) -> None:
@@ -99,18 +101,22 @@ class Origin:
 
 async def _body(response: httpx.Response) -> bytes:
     if "," in response.headers.get("Content-Encoding", ""):
-        raise FetchError("it is compressed more than once", final=True)
+        raise FetchError(Message("it is compressed more than once"), final=True)
     body = bytearray()
     async for chunk in response.aiter_bytes():
         body += chunk
         if len(body) > MAX_RESPONSE_BYTES:
-            raise FetchError(f"larger than the limit of {MAX_RESPONSE_BYTES >> 20} MiB", final=True)
+            raise FetchError(
+                Message("larger than the limit of {limit} MiB", limit=MAX_RESPONSE_BYTES >> 20), final=True
+            )
     return bytes(body)
 
 
 def _refusal(response: httpx.Response) -> FetchError:
     status, pause = response.status_code, _seconds(response.headers.get("Retry-After", ""))
-    return FetchError(f"HTTP {status}", status=status, pause=min(max(pause, 0), _LONGEST_PAUSE))
+    return FetchError(
+        Message("HTTP {status}", status=status), status=status, pause=min(max(pause, 0), _LONGEST_PAUSE)
+    )
 
 
 def _seconds(retry_after: str) -> float:
@@ -140,5 +146,7 @@ def service_origin(url: str) -> str:
     """What --url gives in place of a service's own origin, without a slash at its end."""
     scheme, host, _ = origin_of(url)
     if scheme not in ("http", "https") or not host:
-        raise TrackerError(f"--url {url}: it is not an http(s) origin, such as https://mirror.example.com")
+        raise TrackerError(
+            Message("--url {url}: it is not an http(s) origin, such as https://mirror.example.com", url=url)
+        )
     return url.rstrip("/")

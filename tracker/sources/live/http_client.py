@@ -9,6 +9,7 @@ from importlib.metadata import version
 import httpx
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 
 
 def client_for(url: str) -> httpx.AsyncClient:
@@ -28,7 +29,7 @@ def client_for(url: str) -> httpx.AsyncClient:
         )
     except (ValueError, httpx.InvalidURL):
         raise TrackerError(
-            "the proxy in HTTPS_PROXY, HTTP_PROXY or ALL_PROXY is not an http, https or socks5 URL"
+            Message("the proxy in HTTPS_PROXY, HTTP_PROXY or ALL_PROXY is not an http, https or socks5 URL")
         ) from None
 
 
@@ -48,7 +49,11 @@ def certificates() -> ssl.SSLContext:
     except OSError as error:
         named = os.environ.get("SSL_CERT_FILE", "")
         raise TrackerError(
-            f"SSL_CERT_FILE {named}: cannot read certificates there ({error.strerror})"
+            Message(
+                "SSL_CERT_FILE {named}: cannot read certificates there ({cause})",
+                named=named,
+                cause=error.strerror,
+            )
         ) from None
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from typing import TypeVar
 
 from tracker.domain.errors import BulletinError, OtherProductError, TrackerError
+from tracker.domain.message import Message
 from tracker.formats.reader import parse
 from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.http import FetchError, Origin, service_origin, without_secrets
@@ -62,7 +63,14 @@ class Archive:
                 back_off.fail(error)
                 if back_off.failures >= _tries(error):
                     raise
-                self._on_retry(f"{url}: {error}; trying again in {back_off.seconds_left:.0f} s")
+                self._on_retry(
+                    Message(
+                        "{url}: {cause}; trying again in {seconds:.0f} s",
+                        url=url,
+                        cause=error,
+                        seconds=back_off.seconds_left,
+                    )
+                )
             finally:
                 self._not_before = time.monotonic() + SECONDS_APART
 
@@ -73,7 +81,9 @@ def _whole_telegram(page: bytes) -> bytes:
     try:
         parse(telegram)
     except OtherProductError as error:
-        raise ShapeError(f"the page has {error}, and not the telegram that was listed") from None
+        raise ShapeError(
+            Message("the page has {cause}, and not the telegram that was listed", cause=error)
+        ) from None
     return telegram
 
 

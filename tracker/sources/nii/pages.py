@@ -9,7 +9,9 @@ from lxml import etree
 
 from tracker.domain.bulletin import Kind
 from tracker.domain.errors import TrackerError
-from tracker.domain.times import DAY, JST, parse_time
+from tracker.domain.message import Message
+from tracker.domain.times import DAY, JST
+from tracker.domain.typed_times import parse_time
 from tracker.formats.envelopes import html_of
 from tracker.formats.reader import kind_of_title
 
@@ -51,7 +53,9 @@ def read_day(page: bytes, day: date) -> DayPage:
             rows += [row] if row else []
             unread += not row
     if not rows:
-        raise ShapeError(f"the page has no row of the shape that we expect{_what_it_says(root)}")
+        raise ShapeError(
+            Message("the page has no row of the shape that we expect{says}", says=_what_it_says(root))
+        )
     return DayPage(rows, _flaw(page, rows, unread, day))
 
 
@@ -60,7 +64,9 @@ def read_telegram(page: bytes) -> bytes:
     shown = None if root is None else next(root.iter("pre"), None)
     text = "" if shown is None else str(shown.xpath("string()")).strip()
     if not text.startswith(("<?xml", "<Report")):
-        raise ShapeError(f"the page has no telegram in its first <pre>{_what_it_says(root)}")
+        raise ShapeError(
+            Message("the page has no telegram in its first <pre>{says}", says=_what_it_says(root))
+        )
     return text.encode()
 
 
@@ -85,24 +91,30 @@ def _row(link: etree._Element, title_link: etree._Element) -> Row | None:
 def _flaw(page: bytes, rows: list[Row], unread: int, day: date) -> str | None:
     start = datetime.combine(day, time(), JST)
     if unread:
-        return f"{unread} of the page's rows are not of the shape that we expect"
+        return Message("{number} of the page's rows are not of the shape that we expect", number=unread)
     if re.search(rb"(?i)<(html|body)", page) and not re.search(rb"(?i)</(body|html)>", page):
-        return "the page is cut short"
+        return Message("the page is cut short")
     if error := _SERVERS_ERROR.search(page):
-        return f"the page breaks off with {error[0].decode()!r}"
+        return Message("the page breaks off with {cause!r}", cause=error[0].decode())
     if _NEXT_PAGE.search(page):
-        return "the list goes on on another page, which we do not expect"
+        return Message("the list goes on on another page, which we do not expect")
     if stray := next((row for row in rows if not start - _LEEWAY <= row.at < start + DAY + _LEEWAY), None):
-        return f"the page is not just that day in JST: it lists {stray.at.astimezone(JST):%Y-%m-%d %H:%M}"
+        return Message(
+            "the page is not just that day in JST: it lists {at:%Y-%m-%d %H:%M}", at=stray.at.astimezone(JST)
+        )
     if odd := next(
         (row for row in rows if not row.kind and _OF_A_TSUNAMI.search(f"{row.title} {row.id}")), None
     ):
-        return f"a tsunami telegram has a title that we do not expect, {odd.title[:40]!r}"
+        return Message(
+            "a tsunami telegram has a title that we do not expect, {title!r}", title=odd.title[:40]
+        )
     if not any(_IN_MOST_TITLES.search(row.title) for row in rows):
-        return f"the page's titles are not what we expect: the first is {rows[0].title[:40]!r}"
+        return Message(
+            "the page's titles are not what we expect: the first is {title!r}", title=rows[0].title[:40]
+        )
     return None
 
 
 def _what_it_says(root: etree._Element | None) -> str:
     words = "" if root is None else " ".join(" ".join(root.itertext()).split())
-    return f"; it says {words[:80]!r}" if words else "; it is empty"
+    return Message("; it says {words!r}", words=words[:80]) if words else Message("; it is empty")

@@ -5,6 +5,7 @@ Whatever gets worse is told with its value before, and is never left to `verbose
 
 from collections.abc import Sequence
 
+from tracker.domain.changes import BulletinsRetracted
 from tracker.domain.history import HistoryEntry
 from tracker.domain.occasion import Occasion
 from tracker.wording.language import Language
@@ -27,6 +28,9 @@ def narrate(
     account = Account(changes, occasion, t, verbose=verbose)
     raised, lowered = level_lines.moves(account)
     orders, other_words = word_lines.what_is_new(account) if jmas_words else ([], [])
+    # "Lifted in part; no damage is expected" may be about other coasts. A retraction's reason is about all.
+    if occasion.is_for_a_coast and not account.all_of(BulletinsRetracted.type):
+        other_words = []
     return [
         *notice_lines.endings_and_doubts(account),
         *raised,

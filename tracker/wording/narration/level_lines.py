@@ -12,7 +12,7 @@ from tracker.domain.worsening import is_taller
 from tracker.wording.catalogue import Phrase
 from tracker.wording.flags import IMPORTANT
 from tracker.wording.narration.account import Account, Line, grouped
-from tracker.wording.status import event_status
+from tracker.wording.status import event_status, stale_heading
 
 UNREMARKABLE = (Qualifier.UNDER, Qualifier.UNSTATED)
 _LOWERED = {
@@ -134,10 +134,14 @@ def all_clear(account: Account) -> Iterator[Line]:
     since = next((change.missed_since for change in account.take("phase_changed")), None)
     if occasion.elsewhere:
         others = [
-            t("{level} (event {event})", level=event_status(e, t)[0], event=e.event)
+            stale_heading(e, t)
+            if e.stale
+            else t("{level} (event {event})", level=event_status(e, t)[0], event=e.event)
             for e in occasion.elsewhere
         ]
-        text = t("others still stand: {others}", others=account.some(others, 2))
+        text = account.some(others, 2)
+        if not all(e.stale for e in occasion.elsewhere):
+            text = t("others still stand: {others}", others=text)
         yield Line("alert", t("This event alone is lifted (解除)"), text)
     else:
         text = t("at some time after {since}", since=t.clock(since)) if since else ""

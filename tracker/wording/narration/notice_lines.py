@@ -13,7 +13,9 @@ def endings_and_doubts(account: Account) -> Iterator[Line]:
         words = t.plural(
             "{count} earlier bulletin withdrawn", "{count} earlier bulletins withdrawn", len(change.after)
         )
-        yield Line("alert", t("取消 retracted"), words)
+        yield Line(
+            "alert", t("取消 retracted"), words if change.after else t("we do not hold what it withdraws")
+        )
     for _ in account.take("forecast_expired"):
         yield Line("plain", t("Forecasts expired (失効)"))
     for _ in account.take("phase_changed", lambda change: change.after is Phase.WARNING_NOT_SEEN):

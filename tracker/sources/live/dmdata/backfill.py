@@ -7,7 +7,9 @@ from contextlib import closing
 from datetime import datetime, timedelta
 
 from tracker.domain.errors import BulletinError, OtherProductError, TrackerError
-from tracker.domain.times import DAY, YEARS, iso, parse_time
+from tracker.domain.message import Message
+from tracker.domain.times import DAY, YEARS, iso
+from tracker.domain.typed_times import parse_time
 from tracker.formats.reader import parse
 from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.dmdata.news import CaughtUp, Problem, Telegram, Tell
@@ -63,10 +65,18 @@ class Backfill:
                 except SourceRefusedError as error:
                     # The socket may work all the same. A change to a key takes five minutes.
                     self._back_off.fail(FetchError(str(error), pause=_LONGEST_BACK_OFF))
-                    self._tell(Problem(f"what the socket misses cannot be fetched: {error}"))
+                    self._tell(
+                        Problem(Message("what the socket misses cannot be fetched: {cause}", cause=error))
+                    )
                 except Exception as error:  # whatever it is, the next try may do
                     self._back_off.fail(error)
-                    self._tell(Problem(f"its list or a telegram in it: {error}; it will be tried again"))
+                    self._tell(
+                        Problem(
+                            Message(
+                                "its list or a telegram in it: {cause}; it will be tried again", cause=error
+                            )
+                        )
+                    )
 
     def once(self) -> None:
         """All that the rate limit allows just now."""
@@ -74,7 +84,9 @@ class Backfill:
             while self._step():
                 pass
         if self._wanted:
-            self._tell(Problem(f"{len(self._wanted)} telegrams are left for the next run"))
+            self._tell(
+                Problem(Message("{number} telegrams are left for the next run", number=len(self._wanted)))
+            )
 
     def _step(self) -> bool:
         """Says whether there may be more to do at once."""
@@ -160,8 +172,18 @@ class Backfill:
         is_given_up = tries.failures >= _MOST_TRIES
         if is_given_up:
             self._held.add(listed.id)
-        then = "given up" if is_given_up else "it will be tried again"
-        self._tell(Problem(f"{listed.type} {listed.id[:16]}: {error}; {then}"))
+        then = Message("given up") if is_given_up else Message("it will be tried again")
+        self._tell(
+            Problem(
+                Message(
+                    "{type} {id}: {cause}; {then}",
+                    type=listed.type,
+                    id=listed.id[:16],
+                    cause=error,
+                    then=then,
+                )
+            )
+        )
 
     def _keep_apart(self) -> None:
         self._stopped.wait(max(self._asked_at + SECONDS_APART - time.monotonic(), 0))
@@ -172,4 +194,4 @@ def _time(listed: Listed) -> datetime:
     try:
         return parse_time(listed.received_at)
     except TrackerError:
-        raise FetchError("its list of telegrams has a time that is none") from None
+        raise FetchError(Message("its list of telegrams has a time that is none")) from None

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime
 
+from tracker.domain.message import about
 from tracker.domain.times import iso
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.backfill import Backfill
@@ -133,7 +134,7 @@ class Relay:
                     self._suspect_a_gap()
                 return [words]
             case Refused(reason):
-                raise SourceRefusedError(f"{self.name}: {self._account.without_the_key(reason)}")
+                raise SourceRefusedError(about(self.name, self._account.without_the_key(reason)))
         return []
 
     def _suspect_a_gap(self) -> None:

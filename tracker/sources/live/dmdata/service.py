@@ -9,6 +9,7 @@ from urllib.parse import quote, urlencode
 from attrs import field, frozen
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message
 from tracker.sources.live.http import FetchError, Origin, origin_of, service_origin, without_secrets
 from tracker.sources.live.http_client import is_loopback
 from tracker.sources.live.source import SourceRefusedError
@@ -20,7 +21,7 @@ _SOCKET_HOSTS = ".api.dmdata.jp"
 _CLASS = "telegram.earthquake"
 TSUNAMI_TYPES = ("VTSE41", "VTSE51", "VTSE52", "WEPA60")
 TYPES = (*TSUNAMI_TYPES, "VXSE51", "VXSE52", "VXSE53", "VXSE61")
-NO_CONTRACT = f"there is no contract for {_CLASS}, the class with tsunami bulletins"
+NO_CONTRACT = Message("there is no contract for {name}, the class with tsunami bulletins", name=_CLASS)
 _LONGEST_PAGE = 100
 
 
@@ -36,10 +37,17 @@ class Account:
     def from_environment(cls, url: str | None) -> "Account":
         api, key = without_secrets(service_origin(url or API)), os.environ.get(KEY_VARIABLE, "").strip()
         if not key:
-            raise TrackerError(f"dmdata needs an API key in the environment variable {KEY_VARIABLE}")
+            raise TrackerError(
+                Message(
+                    "dmdata needs an API key in the environment variable {variable}",
+                    variable=KEY_VARIABLE,
+                )
+            )
         scheme, host, _ = origin_of(api)
         if scheme != "https" and not is_loopback(host):
-            raise TrackerError(f"--url {api}: the key is sent only over https, or to this machine")
+            raise TrackerError(
+                Message("--url {api}: the key is sent only over https, or to this machine", api=api)
+            )
         return cls(api, _DATA if api == API else api, key)
 
     @property
@@ -48,7 +56,8 @@ class Account:
 
     def without_the_key(self, words: str) -> str:
         """A server's own words may quote it."""
-        return words.replace(self.credentials, "***").replace(self.key, "***")
+        hidden = words.replace(self.credentials, "***").replace(self.key, "***")
+        return words if hidden == words else hidden
 
     def may_connect_to(self, socket_url: str) -> bool:
         (scheme, host, _), (own_scheme, own_host, _) = origin_of(socket_url), origin_of(self.api)
@@ -86,12 +95,14 @@ class Service:
         try:
             ticket = Ticket(str(answer["websocket"]["id"]), str(answer["websocket"]["url"]))
         except (LookupError, TypeError):
-            raise FetchError("its answer has no socket") from None
+            raise FetchError(Message("its answer has no socket")) from None
         # It opens a socket for the classes that are under contract, and leaves the others out.
         if _CLASS not in answer.get("classifications", [_CLASS]):
             raise SourceRefusedError(NO_CONTRACT)
         if not self._account.may_connect_to(ticket.url):
-            raise FetchError(f"not followed: its socket is at {'://'.join(origin_of(ticket.url)[:2])}")
+            raise FetchError(
+                Message("not followed: its socket is at {url}", url="://".join(origin_of(ticket.url)[:2]))
+            )
         return ticket
 
     def close_socket(self, socket_id: str) -> None:
@@ -113,7 +124,7 @@ class Service:
                 Listed(str(i["id"]), str(i["head"]["type"]), str(i["receivedTime"])) for i in answer["items"]
             ]
         except (LookupError, TypeError):
-            raise FetchError("its list of telegrams is not of the shape that we expect") from None
+            raise FetchError(Message("its list of telegrams is not of the shape that we expect")) from None
         return listed, answer.get("nextToken")
 
     def telegram(self, id_: str) -> bytes:
@@ -125,7 +136,7 @@ class Service:
         except (ValueError, RecursionError):
             answer = None
         if not isinstance(answer, dict):
-            raise FetchError("its answer is not JSON")
+            raise FetchError(Message("its answer is not JSON"))
         return answer
 
     def _request(self, method: str, origin: str, path: str, scope: str, body: object = None) -> bytes:
@@ -133,10 +144,15 @@ class Service:
             return self._origins[origin].request(method, origin + path, json=body).body or b""
         except FetchError as error:
             refusals = {
-                401: f"the key in {KEY_VARIABLE} is not accepted",
+                401: Message("the key in {variable} is not accepted", variable=KEY_VARIABLE),
                 402: NO_CONTRACT,
-                403: f"the key lacks {scope} or telegram.get.earthquake, or is not for this address",
+                403: Message(
+                    "the key lacks {scope} or telegram.get.earthquake, or is not for this address",
+                    scope=scope,
+                ),
             }
             if error.status in refusals:
-                raise SourceRefusedError(f"{refusals[error.status]} ({error})") from None
+                raise SourceRefusedError(
+                    Message("{reason} ({cause})", reason=refusals[error.status], cause=error)
+                ) from None
             raise

@@ -13,6 +13,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
+from tracker.domain.message import Message
 from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.dmdata.news import (
     Connected,
@@ -34,7 +35,7 @@ SILENCE_SECONDS = 15.0
 _STOP_POLL_SECONDS = 0.2
 _REMEMBERED_SOCKETS = 5
 _ALL_IN_USE, _SOCKET_ALL_IN_USE, _CONTRACT_ENDED = 409, 4409, 4807
-_IN_USE = "all of the contract's sockets are in use; close one in dmdata.jp's control panel"
+_IN_USE = Message("all of the contract's sockets are in use; close one in dmdata.jp's control panel")
 # Its debugging lines have the ticket in them, and we say ourselves what went wrong.
 _SILENT = logging.Logger("dmdata", logging.CRITICAL)
 
@@ -70,7 +71,7 @@ class Socket:
                 raise
             # A socket that died keeps its place until it misses a ping. Another's is never closed.
             if not self._close_ours():
-                raise FetchError(f"{_IN_USE} ({error})") from None
+                raise FetchError(Message("{reason} ({cause})", reason=_IN_USE, cause=error)) from None
             self._listen(self._service.start_socket())
 
     def _close_ours(self) -> bool:
@@ -79,7 +80,9 @@ class Socket:
             try:
                 self._service.close_socket(self._ours[-1])
             except SourceRefusedError as error:  # it frees its place by itself, in two minutes
-                raise FetchError(f"our last socket still holds its place: {error}") from None
+                raise FetchError(
+                    Message("our last socket still holds its place: {cause}", cause=error)
+                ) from None
             self._ours.pop()
         return had_some
 
@@ -102,7 +105,7 @@ class Socket:
                 self._heed(connection, message)
                 has_lasted = time.monotonic() - opened_at > SILENCE_SECONDS
                 if has_lasted and not has_started:
-                    raise FetchError("its socket never started")
+                    raise FetchError(Message("its socket never started"))
                 if has_lasted or message.get("type") == "data":
                     self._back_off.succeed()
 
@@ -114,7 +117,9 @@ class Socket:
             except TimeoutError:
                 silence = time.monotonic() - heard_at
                 if silence > 2 * SILENCE_SECONDS:
-                    raise FetchError(f"its socket has been silent for {silence:.0f} seconds") from None
+                    raise FetchError(
+                        Message("its socket has been silent for {silence:.0f} seconds", silence=silence)
+                    ) from None
                 if silence > SILENCE_SECONDS and not has_pinged:
                     connection.send(json.dumps({"type": "ping"}))
                     has_pinged = True
@@ -125,7 +130,7 @@ class Socket:
             if isinstance(message, dict):
                 yield message
             else:
-                self._tell(Problem("a message on its socket is not JSON", leaves_a_gap=True))
+                self._tell(Problem(Message("a message on its socket is not JSON"), leaves_a_gap=True))
 
     def _heed(self, connection: ClientConnection, message: dict[str, Any]) -> None:
         match message.get("type"):
@@ -137,9 +142,11 @@ class Socket:
                 self._take(message)
             case "error":
                 code = int(message["code"]) if str(message.get("code")).isdecimal() else 0
-                words = f"its socket says {code}, {str(message.get('error'))[:100]!r}"
+                words = Message(
+                    "its socket says {code}, {message!r}", code=code, message=str(message.get("error"))[:100]
+                )
                 if code == _CONTRACT_ENDED:
-                    raise SourceRefusedError(f"{NO_CONTRACT}; {words}")
+                    raise SourceRefusedError(Message("{reason}; {words}", reason=NO_CONTRACT, words=words))
                 if message.get("close"):
                     raise FetchError(words, status=code)
                 self._tell(Problem(words))
@@ -152,13 +159,19 @@ class Socket:
                 (Telegram(str(message["id"]), str(message["head"]["type"]), data, is_from_the_socket=True),)
             )
         except (LookupError, TypeError, ValueError, AttributeError):
-            self._tell(Problem("a telegram on its socket cannot be decoded", leaves_a_gap=True))
+            self._tell(Problem(Message("a telegram on its socket cannot be decoded"), leaves_a_gap=True))
 
 
 def _in_words(error: Exception) -> str:
     if isinstance(error, ConnectionClosed):
-        return f"its socket was closed ({error.rcvd.code})" if error.rcvd else "its socket broke off"
+        return (
+            Message("its socket was closed ({code})", code=error.rcvd.code)
+            if error.rcvd
+            else Message("its socket broke off")
+        )
     if isinstance(error, InvalidStatus):
-        return f"its socket was refused (HTTP {error.response.status_code})"
+        return Message("its socket was refused (HTTP {status})", status=error.response.status_code)
     # Nothing after a question mark: that is where a URL has the ticket.
-    return str(error).partition("?ticket")[0] or type(error).__name__
+    return (str(error) if isinstance(error, FetchError) else str(error).partition("?ticket")[0]) or type(
+        error
+    ).__name__

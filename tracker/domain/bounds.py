@@ -6,6 +6,7 @@ from datetime import datetime
 
 from tracker.domain.entities import Station
 from tracker.domain.gaps import Evidence, Gap, Move
+from tracker.domain.times import DAY
 from tracker.domain.values import Level, Qualifier
 
 AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
@@ -25,8 +26,7 @@ def of_levels(
     code: str, peak: Level, warned_at: datetime | None, lifted_at: datetime | None, gaps: Sequence[Gap]
 ) -> Bounds:
     for gap, move in _touching(code, gaps):
-        # A step down hides no peak. After a step up we cannot tell how high it went on the way.
-        if move is None or move.level.rank > move.held.rank:
+        if may_hide_a_peak(gap, code):
             yield "forecast_height", AT_LEAST
             if peak is not Level.MAJOR_WARNING:
                 yield "peak_level", AT_LEAST
@@ -44,7 +44,9 @@ def of_levels(
 def of_durations(code: str, counted: Collection[Level], still_at: Level, gaps: Sequence[Gap]) -> Bounds:
     found: dict[Level, set[str]] = defaultdict(set)
     found[still_at].add(AT_LEAST)  # counted only as far as the last bulletin
-    for _, move in _touching(code, gaps):
+    for gap, move in _touching(code, gaps):
+        if not move and _is_long(gap):
+            found.update({level: {UNCERTAIN} for level in counted})
         if move:
             found[move.held].add(AT_MOST)  # counted until the bulletin that showed the move
         for level in _passed(move) if move else counted:
@@ -70,11 +72,26 @@ def unseen_levels(code: str, gaps: Sequence[Gap]) -> set[Level]:
     return {move.level for _, move in _touching(code, gaps) if move}
 
 
+def may_hide_a_peak(gap: Gap, code: str) -> bool:
+    """A step down hides none. After a step up we cannot tell how high it went on the way."""
+    move = gap.move_of(code)
+    return _touches_every_zone(gap) or bool(move and move.level.rank > move.held.rank)
+
+
+def _touches_every_zone(gap: Gap) -> bool:
+    """A gap that names the zones it moved leaves the others alone, unless it is long."""
+    return (gap.evidence is Evidence.NO_WARNING and not gap.moves) or _is_long(gap)
+
+
+def _is_long(gap: Gap) -> bool:
+    """In over a day, a zone can go up and come down again between two bulletins that agree."""
+    return gap.is_of_warnings and bool(gap.since and gap.until and gap.until - gap.since > DAY)
+
+
 def _touching(code: str, gaps: Sequence[Gap]) -> Iterator[tuple[Gap, Move | None]]:
-    """A gap that names the zones it moved leaves the others alone. One that names none touches them all."""
     for gap in gaps:
         move = gap.move_of(code)
-        if move or (gap.evidence is Evidence.NO_WARNING and not gap.moves):
+        if move or _touches_every_zone(gap):
             yield gap, move
 
 
