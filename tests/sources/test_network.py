@@ -1,6 +1,8 @@
 """Feeds as other servers write them, and networks as they are."""
 
+import gc
 import ssl
+from contextlib import suppress
 from email.utils import format_datetime
 
 import pytest
@@ -14,6 +16,7 @@ from tracker.live.follower import Follower
 from tracker.live.source_names import source_for
 from tracker.sources.live import http_client
 from tracker.sources.live.atom import tracked_entries
+from tracker.sources.live.http import Origin
 
 TITLE = "津波警報・注意報・予報a"
 PLAIN = f"<title>{TITLE}</title>"
@@ -104,3 +107,18 @@ def test_the_environment_gives_a_client_or_one_true_line(monkeypatch, variables,
             http_client.client_for("https://feed.invalid/")
     else:
         assert list(http_client.client_for("https://feed.invalid/")._mounts)
+
+
+def test_a_stop_that_lands_within_a_request_leaves_no_traceback(monkeypatch, caplog):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    origin = Origin("http://127.0.0.1:1")
+    monkeypatch.setattr(origin, "_allowed", interrupt)
+    with suppress(KeyboardInterrupt):
+        origin.get("http://127.0.0.1:1/")
+    with suppress(KeyboardInterrupt):
+        origin.close()
+    del origin
+    gc.collect()
+    assert caplog.text == ""

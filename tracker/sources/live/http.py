@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from typing import Any
 
 import httpx
 from attrs import frozen
@@ -47,6 +48,7 @@ class Origin:
         self._seconds = seconds
         # An event loop is what lets one deadline cover a whole exchange, however slowly it trickles.
         self._runner = asyncio.Runner()
+        self._runner.get_loop().set_exception_handler(_unless_interrupted)
         self._client = client_for(url)
         self._client.headers.update(headers or {})
 
@@ -97,6 +99,12 @@ class Origin:
     def close(self) -> None:
         self._runner.run(self._client.aclose())
         self._runner.close()
+
+
+def _unless_interrupted(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A stop that lands within a task has reached the caller already, and needs no traceback."""
+    if not isinstance(context.get("exception"), KeyboardInterrupt):
+        loop.default_exception_handler(context)
 
 
 async def _body(response: httpx.Response) -> bytes:
