@@ -176,3 +176,9 @@ def test_a_query_loads_no_xml_parser_and_the_projections_import_alone(drills):
 
 def test_every_change_has_words():
     assert LABELS.keys() == CHANGE_TYPES.keys()
+
+
+def test_it_starts_without_pandas_though_that_is_installed():
+    imported = run("zones", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "sqlite_utils.db" in imported
+    assert "pandas.core" not in imported

@@ -1,9 +1,11 @@
 """The entry point. Whatever goes wrong ends here as one line on standard error, never a traceback."""
 
+import gc
 import io
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from tracker.cli.speaking import speak_as_asked, spoken, tell
@@ -29,13 +31,29 @@ def main() -> NoReturn:
     sys.exit(status)
 
 
+@contextmanager
+def _starting_quickly() -> Iterator[None]:
+    # sqlite-utils imports these wherever they are installed, for features that we do not use.
+    hidden = {"numpy", "pandas"} - sys.modules.keys()
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    gc.disable()
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]
+        gc.freeze()  # modules are no garbage, so the collector need not look at them, now or at exit
+        gc.enable()
+
+
 def _run(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during start-up is caught too.
-    import click
+    with _starting_quickly():
+        import click
 
-    from tracker.cli.group import cli
-    from tracker.cli.output import complain
-    from tracker.domain.errors import TrackerError
+        from tracker.cli.group import cli
+        from tracker.cli.output import complain
+        from tracker.domain.errors import TrackerError
 
     try:
         speak_as_asked(arguments)

@@ -1,62 +1,49 @@
-"""Output for people: wrapped lines and tables that fit the terminal. Colour only repeats the words."""
+"""Output for people: wrapped lines and tables that fit the terminal. Colour only repeats the words.
+
+The layout is our own: rich's tables take a millisecond a row, and its console a fifth of our start-up.
+"""
 
 import os
-import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, zip_longest
+from typing import Any
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.segment import Segment
-from rich.table import Table
-from rich.text import Text
+import click
 
+from tracker.cli import wrapping
 from tracker.cli.output import printable
+from tracker.cli.wrapping import width_of
 from tracker.domain.values import Mode
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
 
-_STYLES = {
-    "major_warning": "bold bright_white on magenta",
-    "warning": "bold bright_white on red",
-    "advisory": "bold black on yellow",
-    "unknown": "bold reverse",
-    "forecast": "cyan",
-    "none": "green",
-    "missing": "bold reverse",
-    "rising": "bold reverse red",
-    "alert": "bold yellow",
-    "title": "bold",
-    "routine": "dim",
+_STYLES: dict[str, dict[str, Any]] = {
+    "major_warning": {"bold": True, "fg": "bright_white", "bg": "magenta"},
+    "warning": {"bold": True, "fg": "bright_white", "bg": "red"},
+    "advisory": {"bold": True, "fg": "black", "bg": "yellow"},
+    "unknown": {"bold": True, "reverse": True},
+    "forecast": {"fg": "cyan"},
+    "none": {"fg": "green"},
+    "missing": {"bold": True, "reverse": True},
+    "rising": {"bold": True, "reverse": True, "fg": "red"},
+    "alert": {"bold": True, "fg": "yellow"},
+    "title": {"bold": True},
+    "routine": {"dim": True},
 }
-# A line breaks between the items of a list if it can, else between words, else anywhere, as Japanese may.
-_BREAKS = (
-    r"(?<=[,:;] )|(?<=[、。])|(?<= )(?=\(expected|and \d+ more)",
-    r"(?<= )(?! )",
-    r"(?<=.)(?![、。）])",
-)
-_WIDEST = 110
-
+_NARROWEST, _WIDEST = 40, 110
+_BETWEEN_COLUMNS = "  "
 # Words, or words with a tone.
 Cell = str | tuple[str, str]
-
-
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError
 
 
 class Terminal:
     def __init__(self, t: Language) -> None:
         self.t = t
-        width = min(shutil.get_terminal_size().columns, _WIDEST)
-        plain = bool(os.environ.get("NO_COLOR"))
-        self._console = _Console(
-            width=max(width, 40), highlight=False, color_system=None if plain else "auto"
-        )
+        self._width = max(min(shutil.get_terminal_size().columns, _WIDEST), _NARROWEST)
+        self._in_colour = _shows_colour()
 
     def on(self, heading: datetime) -> Language:
         """From here on, times are written under a heading that gives this day."""
@@ -65,25 +52,23 @@ class Terminal:
 
     def say(self, *cells: Cell, gutter: Cell = "", is_list: bool = False) -> None:
         """A paragraph, whose further lines hang under its first, clear of the gutter."""
-        margin = _text(gutter)
-        text = Text.assemble(*map(_text, cells))
-        text.plain = text.plain.replace("\n", " ")
-        hang = " " * (margin.cell_len + 2 if gutter else 0)
-        widths = self._console.width - margin.cell_len, self._console.width - len(hang)
-        breaks = _breaks(text.plain, _BREAKS if is_list else _BREAKS[1:], *widths)
-        for number, line in enumerate(text.divide(breaks) if text else [text]):
-            line = Text.assemble(hang if number else margin, line)
-            line.rstrip()
-            self._console.print(line, soft_wrap=True)
+        margin = _toned(gutter)
+        parts = [(words.replace("\n", " "), tone) for words, tone in map(_toned, cells)]
+        text = "".join(words for words, _ in parts)
+        hang = " " * (width_of(margin[0]) + 2 if gutter else 0)
+        patterns = wrapping.IN_A_LIST if is_list else wrapping.IN_PROSE
+        breaks = wrapping.breaks(text, patterns, self._width - width_of(margin[0]), self._width - len(hang))
+        self._write(
+            (hang if start else self._styled(*margin))
+            + self._part(parts, start, start + len(text[start:end].rstrip()))
+            for start, end in pairwise([0, *breaks, len(text)])
+        )
 
     def labelled(self, label: Cell, text: Cell, *, gutter: Cell = "", is_list: bool = False) -> None:
         self.say(label, *self._after_label(text), gutter=gutter, is_list=is_list)
 
     def title(self, event: str, mode: Mode, about: Cell = "") -> None:
         self.say(*self.mode_label(mode), (event, "title"), *self._after_label(about))
-
-    def _after_label(self, text: Cell) -> list[Cell]:
-        return [self.t.colon(), text] if text else []
 
     def mode_label(self, mode: Mode) -> list[Cell]:
         mark = mode_mark(mode, self.t)
@@ -92,20 +77,49 @@ class Terminal:
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], *, whole: Sequence[int] = ()
     ) -> None:
-        """The columns in `whole` are never wrapped."""
-        table = Table(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), safe_box=True
+        """The columns in `whole` are the last to be wrapped."""
+        head, body = [(words, "title") for words in headings], [list(map(_toned, row)) for row in rows]
+        wanted = [
+            max(width_of(line) for words, _ in column for line in words.split("\n"))
+            for column in zip(head, *body, strict=True)
+        ]
+        between = len(_BETWEEN_COLUMNS) * (len(wanted) - 1)
+        widths = wrapping.column_widths(wanted, self._width - between, whole)
+        # Not the box-drawing rule, which is two columns wide on many Japanese terminals.
+        rule = "-" * (sum(widths) + between)
+        self._write(
+            [*self._row(head, widths), rule, *(line for row in body for line in self._row(row, widths))]
         )
-        for number, heading in enumerate(headings):
-            table.add_column(Text(heading), overflow="fold", no_wrap=number in whole)
-        for row in rows:
-            table.add_row(*map(_text, row))
-        for segments in self._console.render_lines(table, pad=False):
-            line = Text.assemble(*((s.text, s.style or "") for s in Segment.simplify(segments)))
-            # The box-drawing rule is two columns wide on many Japanese terminals.
-            line.plain = line.plain.replace("─", "-")
-            line.rstrip()
-            self._console.print(line, soft_wrap=True)
+
+    def _after_label(self, text: Cell) -> list[Cell]:
+        return [self.t.colon(), text] if text else []
+
+    def _row(self, cells: Sequence[tuple[str, str]], widths: Sequence[int]) -> Iterator[str]:
+        columns = [
+            [
+                self._styled(line, tone) + " " * (width - width_of(line))
+                for line in wrapping.lines_of_a_cell(words, width)
+            ]
+            for (words, tone), width in zip(cells, widths, strict=True)
+        ]
+        for line in zip_longest(*columns):
+            yield _BETWEEN_COLUMNS.join(
+                [cell or " " * width for cell, width in zip(line, widths, strict=True)]
+            )
+
+    def _part(self, parts: Sequence[tuple[str, str]], start: int, end: int) -> str:
+        """Their text between two offsets, each in its tone."""
+        shown, offset = [], 0
+        for words, tone in parts:
+            shown.append(self._styled(words[max(start - offset, 0) : max(end - offset, 0)], tone))
+            offset += len(words)
+        return "".join(shown)
+
+    def _styled(self, words: str, tone: str) -> str:
+        return click.style(words, **_STYLES[tone]) if self._in_colour and words and tone in _STYLES else words
+
+    def _write(self, lines: Iterable[str]) -> None:
+        click.echo("\n".join(line.rstrip() for line in lines), color=self._in_colour)
 
 
 def stressed(sentence: str, words: str, tone: str) -> list[Cell]:
@@ -114,30 +128,12 @@ def stressed(sentence: str, words: str, tone: str) -> list[Cell]:
     return [before, (found, tone), after]
 
 
-def wrapped(text: str, width: int) -> list[str]:
-    breaks = _breaks(text, _BREAKS, width, width)
-    return [text[start:end] for start, end in pairwise([0, *breaks, len(text)])]
-
-
-def _text(cell: Cell) -> Text:
+def _toned(cell: Cell) -> tuple[str, str]:
     words, tone = (cell, "") if isinstance(cell, str) else cell
-    return Text.assemble((printable(words.replace("\t", " ")), _STYLES.get(tone, "")))
+    return words if words.isprintable() else printable(words.replace("\t", " ")), tone
 
 
-def _breaks(text: str, patterns: Sequence[str], first_width: int, width: int) -> list[int]:
-    breaks, offset, used, room = [], 0, 0, first_width
-    for piece in _pieces(text, patterns, min(first_width, width) * 2 // 3):
-        if used and used + cell_len(piece.rstrip(" ")) > room:
-            breaks.append(offset)
-            used, room = 0, width
-        used += cell_len(piece)
-        offset += len(piece)
-    return breaks
-
-
-def _pieces(text: str, patterns: Sequence[str], longest: int) -> Iterator[str]:
-    if cell_len(text) <= longest or not patterns:
-        yield text
-    else:
-        for piece in re.split(patterns[0], text):
-            yield from _pieces(piece, patterns[1:], longest)
+def _shows_colour() -> bool:
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return False
+    return bool(os.environ.get("FORCE_COLOR")) or sys.stdout.isatty()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
+from tracker.cli.wrapping import wrapped
 from tracker.wording.catalogue import Phrase, Translator
 
 HELP = "help"
@@ -101,8 +102,6 @@ class _WideFormatter(click.HelpFormatter):
             self.write(self._wrapped(indent + term, words, column))
 
     def _wrapped(self, term: str, words: str, column: int) -> str:
-        from tracker.cli.terminal import wrapped
-
         lines = [" " * column + line for line in wrapped(words, self.width - column)]
         lines[:1] = [term + lines[0][len(term) :]] if len(term) < column else [term, lines[0]]
         return "".join(f"{line.rstrip()}\n" for line in lines)
