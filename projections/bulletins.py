@@ -76,12 +76,12 @@ def add(db: Database, event: str, received: Sequence[Received], first_number: in
         )
         extra = delivery.received_at.microsecond, says_warnings_in_force(bulletin), stream, version
         rows.append((*_COLUMNS.write(entry), *extra))
-    upsert_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows)
+    upsert_rows(db, "bulletins", [*_COLUMNS.types, *_EXTRA], rows, key=["id"])
 
 
-def renumber(db: Database, ids_in_order: Sequence[str], first_number: int) -> None:
+def renumber(db: Database, ids_in_order: Sequence[str]) -> None:
     db.conn.executemany(
-        "UPDATE bulletins SET number = ? WHERE id = ?", list(enumerate(ids_in_order, first_number))
+        "UPDATE bulletins SET number = ?1 WHERE id = ?2 AND number != ?1", enumerate(ids_in_order, 1)
     )
 
 

@@ -8,12 +8,12 @@ from typing import Any, Literal, get_origin
 import msgspec
 from sqlite_utils import Database
 
-from projections.columns import unreadable, without_none
+from projections.columns import NULL, json_text, unreadable, without_none
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.changes import CHANGE_TYPES, Change
 from tracker.domain.gaps import Gap, closed_by
 from tracker.domain.hindsight import missed_since
-from tracker.domain.history import Authors, HistoryEntry
+from tracker.domain.history import HistoryEntry
 from tracker.domain.times import iso
 from tracker.domain.values import Height, Missing, Mode
 
@@ -24,7 +24,6 @@ COLUMNS = {
     **dict.fromkeys(("bulletin", "sent_at", "type", "zone", "station", "subject", "name"), str),
     **dict.fromkeys(("before", "after", "observed_at", "height", "missed_since", "missing"), str),
 }
-_encode = msgspec.json.Encoder().encode
 
 
 def create(db: Database) -> None:
@@ -51,28 +50,27 @@ def add(
                 bulletin_id,
                 sent_at,
                 change.type,
-                change.zone,
-                change.station,
-                change.subject,
-                change.name,
-                None if change.before is None else _text(change.before),
-                None if change.after is None else _text(change.after),
-                change.observed_at and iso(change.observed_at),
-                change.height and _text(change.height),
-                missed and iso(missed),
-                change.missing,
+                change.zone or NULL,
+                change.station or NULL,
+                NULL if change.subject is None else change.subject,
+                NULL if change.name is None else change.name,
+                NULL if change.before is None else _text(change.before),
+                NULL if change.after is None else _text(change.after),
+                iso(change.observed_at) if change.observed_at else NULL,
+                _text(change.height) if change.height else NULL,
+                iso(missed) if missed else NULL,
+                change.missing or NULL,
             )
             for position, (change, missed) in enumerate(zip(changes, since, strict=True), 1)
         ]
     db.conn.executemany(f"INSERT INTO changes VALUES ({', '.join('?' * len(COLUMNS))})", rows)
 
 
-def select(db: Database, event: str, mode: Mode, types: Sequence[str] = ()) -> list[HistoryEntry]:
-    of_types = f"AND type IN ({', '.join('?' * len(types))})" if types else ""
+def select(db: Database, event: str, mode: Mode) -> list[HistoryEntry]:
     columns = ", ".join(list(COLUMNS)[3:])
-    sql = f"SELECT {columns} FROM changes WHERE event = ? {of_types} ORDER BY number, position"
+    sql = f"SELECT {columns} FROM changes WHERE event = ? ORDER BY number, position"
     try:
-        return [_entry(event, mode, row) for row in db.execute(sql, [event, *types])]
+        return [_entry(event, mode, row) for row in db.execute(sql, [event])]
     except (KeyError, TypeError, ValueError, msgspec.MsgspecError) as error:
         raise unreadable(error) from error
 
@@ -112,11 +110,14 @@ def _entry(event: str, mode: Mode, row: Sequence[Any]) -> HistoryEntry:
     )
 
 
-def authors(db: Database, event: str) -> Authors:
-    sql = "SELECT type, subject, bulletin FROM changes WHERE event = ? ORDER BY number, position"
-    return {
-        (CHANGE_TYPES[kind].part, subject): bulletin for kind, subject, bulletin in db.execute(sql, [event])
-    }
+def make_room(db: Database, event: str, first: int, last: int, shift: int) -> None:
+    """Drops the changes of the bulletins with these numbers, and moves the later ones on by `shift`."""
+    db.execute("DELETE FROM changes WHERE event = ? AND number BETWEEN ? AND ?", [event, first, last])
+    (highest,) = db.execute(
+        "SELECT coalesce(max(number), 0) FROM changes WHERE event = ?", [event]
+    ).fetchone()
+    moves = [(number + shift, event, number) for number in range(highest, last, -1)]
+    db.conn.executemany("UPDATE changes SET number = ? WHERE event = ? AND number = ?", moves)
 
 
 def names(db: Database, event: str, column: Literal["zone", "station"]) -> list[tuple[str, str]]:
@@ -129,7 +130,7 @@ def _text(value: Any) -> str:
     """Words and times stand bare, so that SQL can say `after = 'warning'`. The rest is JSON."""
     if isinstance(value, str):
         return str(value)
-    return iso(value) if isinstance(value, datetime) else _encode(value).decode()
+    return iso(value) if isinstance(value, datetime) else json_text(value)
 
 
 @lru_cache(512)  # the same few levels and heights recur

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from enum import Enum
-from functools import partial
+from functools import cache, lru_cache, partial
 from operator import attrgetter
 from types import NoneType, UnionType
 from typing import Any, Generic, TypeVar, cast, get_args, get_origin
@@ -22,6 +22,9 @@ Row = TypeVar("Row")
 
 
 Convert = Callable[[Any], Any]
+# SQLite stores it as NULL. sqlite3 looks for an adapter for each None, which doubles the cost of a row.
+NULL = float("nan")
+_encode = msgspec.json.Encoder().encode
 
 
 class Columns(Generic[Row]):
@@ -48,22 +51,22 @@ class Columns(Generic[Row]):
                 self.types[name] = kind
             if is_added(field):
                 self.added |= self.types.keys() - earlier
-        self._absent = [None] * len(self.types)
+        self._absent, self._nulls = [None] * len(self.types), [NULL] * len(self.types)
+        self._write_again = lru_cache(128)(self.write)  # the same few heights and arrivals recur
 
     def with_extra(self, **extra: type) -> dict[str, type]:
         """A table's columns. Added ones go last, so that the released ones keep their places."""
         released = {name: kind for name, kind in self.types.items() if name not in self.added}
         return released | extra | self.types
 
-    def write(self, row: Row | None) -> list[Any]:
-        if row is None:
-            return self._absent
-        values = list(self._values(row))
+    def write(self, row: Row) -> list[Any]:
+        values = [NULL if value is None else value for value in self._values(row)]
         for position, write, _ in self._converted:
-            if values[position] is not None:
+            if values[position] is not NULL:
                 values[position] = write(values[position])
         for position, nested in self._nested:
-            values[position : position + 1] = nested.write(values[position])
+            value = values[position]
+            values[position : position + 1] = nested._nulls if value is NULL else nested._write_again(value)
         return values
 
     def read(self, columns: Sequence[Any]) -> Row:
@@ -78,6 +81,10 @@ class Columns(Generic[Row]):
         except (TypeError, ValueError) as error:
             raise unreadable(error) from error
         return self._row_class(*values)
+
+
+def json_text(value: object) -> str:
+    return _encode(value).decode()
 
 
 def unreadable(cause: Exception) -> StorageError:
@@ -97,7 +104,7 @@ def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
     if kind == tuple[str, ...]:
         return json.dumps, lambda text: tuple(json.loads(text))
     if get_origin(kind) is tuple:
-        return lambda value: msgspec.json.encode(value).decode(), partial(msgspec.json.decode, type=kind)
+        return json_text, partial(msgspec.json.decode, type=kind)
     if issubclass(kind, Enum):
         return str, kind
     if kind is datetime:
@@ -105,10 +112,18 @@ def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
     return (int, bool) if kind is bool else None
 
 
-def upsert_rows(db: Database, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def upsert_rows(
+    db: Database, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], key: Sequence[str]
+) -> None:
     """Table.insert_all inspects the schema on each call, which costs more than a bulletin's rows do."""
-    names = [f'"{column}"' for column in columns]
-    updates = ", ".join(f"{name} = excluded.{name}" for name in names)
-    values = ", ".join("?" * len(names))
-    sql = f"INSERT INTO {table} ({', '.join(names)}) VALUES ({values}) ON CONFLICT DO UPDATE SET {updates}"
-    db.conn.executemany(sql, rows)
+    if rows:
+        db.conn.executemany(_upsert(table, tuple(columns), tuple(key)), rows)
+
+
+@cache
+def _upsert(table: str, columns: tuple[str, ...], key: tuple[str, ...]) -> str:
+    """Setting the key again would have its index written again."""
+    names = ", ".join(f'"{column}"' for column in columns)
+    updates = ", ".join(f'"{column}" = excluded."{column}"' for column in columns if column not in key)
+    values = ", ".join("?" * len(columns))
+    return f"INSERT INTO {table} ({names}) VALUES ({values}) ON CONFLICT DO UPDATE SET {updates}"

@@ -34,19 +34,15 @@ class Commit:
     def gaps_found(self) -> list[Gap]:
         return [gap for change in self.changes if isinstance(change, GapsChanged) for gap in change.after]
 
-    @property
-    def gaps_filled(self) -> list[Gap]:
-        return [gap for change in self.changes if isinstance(change, GapsChanged) for gap in change.before]
-
 
 def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
-    current = None
+    current, last_version = None, 0
     for position, stream, version, event in log:
         if isinstance(event, BulletinRecorded):
             if current:
                 yield current
             current = Commit(position, stream, version, event)
-        elif current is None or current.stream != stream or current.last_version + 1 != version:
+        elif current is None or current.stream != stream or version != last_version + 1:
             raise StorageError(
                 Message(
                     "the log is damaged at position {position}: an entry before it is missing",
@@ -57,6 +53,7 @@ def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
             current.absorbed.append(event.stream)
         elif isinstance(event, Change):
             current.changes.append(event)
+        last_version = version
     if current:
         yield current
 

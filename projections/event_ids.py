@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from sqlite_utils import Database
 
-from projections.columns import upsert_rows
 from tracker.domain.bulletin import Bulletin
 from tracker.domain.identity import event_name
 
@@ -19,4 +18,5 @@ def add(db: Database, event: str, bulletins: Iterable[Bulletin]) -> None:
     rows = {
         (event_name(id_, bulletin.mode), id_, event) for bulletin in bulletins for id_ in bulletin.event_ids
     }
-    upsert_rows(db, "event_ids", list(COLUMNS), sorted(rows))
+    upsert = "INSERT INTO event_ids VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET event = ?3 WHERE event != ?3"
+    db.conn.executemany(upsert, sorted(rows))

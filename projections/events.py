@@ -91,5 +91,5 @@ def fold(db: Database, held: EventRow, changes: Iterable[Change[Any]], parts: Si
         **fields_of(gist_of(parts)),
         **{change.field: change.after for change in changes if change.field},
     )
-    upsert_rows(db, "events", list(COLUMNS), [_COLUMNS.write(row)])
+    upsert_rows(db, "events", list(COLUMNS), [_COLUMNS.write(row)], key=["event", "stream"])
     return row

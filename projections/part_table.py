@@ -1,7 +1,6 @@
 """The table for one collection of an event's situation, folded from the changes to it."""
 
-import json
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from sqlite_utils import Database
@@ -37,40 +36,38 @@ class PartTable(Generic[Row]):
             self.columns, pk=("event", self._key), foreign_keys=[("event", "events", "event")]
         )
 
-    def read(
-        self, db: Database, event: str, keys: Collection[str] | None = None
-    ) -> tuple[dict[str, Row], Authors]:
+    def read(self, db: Database, event: str) -> tuple[dict[str, Row], Authors]:
         author = "bulletin" if self._authored else "NULL"
         sql = (
             f"SELECT {self._key}, {author}, {', '.join(self._columns.types)} FROM {self.name} WHERE event = ?"
         )
-        if keys is None:
-            found = db.execute(sql, [event]).fetchall()
-        else:
-            sql += f" AND {self._key} IN (SELECT value FROM json_each(?))"
-            found = db.execute(sql, [event, json.dumps(list(keys))]).fetchall()
+        found = db.execute(sql, [event]).fetchall()
         rows = {row[0]: self._columns.read(row[2:]) for row in found}
         return rows, {(self.name, row[0]): row[1] for row in found}
 
-    def fold(self, db: Database, event: str, changes: Sequence[tuple[str, Change[Any]]]) -> None:
-        """Apply changes, each given with its bulletin's id."""
-        keys = {key for _, change in changes for key in change.keys}
-        authors = {change.subject: bulletin for bulletin, change in changes}
-        held, _ = self.read(db, event, keys)
+    def fold(
+        self, db: Database, event: str, held: Mapping[str, Row], changes: Sequence[tuple[str, Change[Any]]]
+    ) -> dict[str, Row]:
+        """The rows after these changes, each of which comes with its bulletin's id."""
+        authors: dict[str, str | None] = {}
         edited = Drafts(held)
-        for _bulletin, change in changes:
+        for bulletin, change in changes:
             change.apply(edited)
-        rows = edited.done()
-        gone = [(event, key) for key in held.keys() - rows.keys()]
-        db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
-        columns, values = (
-            ["event", *self._columns.types],
-            [[event, *self._columns.write(row)] for row in rows.values()],
-        )
-        if self._authored:
-            columns.append("bulletin")
-            values = [[*row, authors.get(key)] for key, row in zip(rows, values, strict=True)]
-        upsert_rows(db, self.name, columns, values)
+            if change.subject:
+                authors[change.subject] = bulletin
+            else:
+                authors |= dict.fromkeys(change.keys)
+        rows: dict[str, Row] = edited.done()
+        if gone := [(event, key) for key in held.keys() - rows.keys()]:
+            db.conn.executemany(f"DELETE FROM {self.name} WHERE event = ? AND {self._key} = ?", gone)
+        author = ["bulletin"] if self._authored else []
+        values = [
+            [event, *self._columns.write(rows[key]), *([bulletin] if author else ())]
+            for key, bulletin in authors.items()
+            if key in rows
+        ]
+        upsert_rows(db, self.name, ["event", *self._columns.types, *author], values, key=["event", self._key])
+        return rows
 
     def credit(self, db: Database, event: str, authors: Authors) -> None:
         """Name each row's bulletin anew, once history has been worked out again."""

@@ -1,6 +1,6 @@
 """The `station_spans` table: each time that a station was 欠測 or 上昇中."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from sqlite_utils import Database
 
@@ -10,6 +10,7 @@ from tracker.domain.summaries import StationSummary, minutes_between
 from tracker.domain.times import iso
 from tracker.domain.values import Mode
 
+_KEY = ("event", "code", "flag", "number")
 COLUMNS = {
     **dict.fromkeys(("event", "mode", "code", "name", "zone"), str),
     "offshore": int,
@@ -24,12 +25,10 @@ COLUMNS = {
 
 
 def create(db: Database) -> None:
-    db.table("station_spans").create(
-        COLUMNS, pk=("event", "code", "flag", "number"), foreign_keys=[("event", "events", "event")]
-    )
+    db.table("station_spans").create(COLUMNS, pk=_KEY, foreign_keys=[("event", "events", "event")])
 
 
-def replace(db: Database, event: str, mode: Mode, stations: Iterable[StationSummary]) -> None:
+def replace(db: Database, event: str, mode: Mode, stations: Sequence[StationSummary]) -> None:
     rows = [
         (
             *(event, mode, station.code, station.name, station.zone, station.offshore, flag, number),
@@ -41,8 +40,10 @@ def replace(db: Database, event: str, mode: Mode, stations: Iterable[StationSumm
         for flag, spans in (("missing", station.missing), ("rising", station.rising))
         for number, span in enumerate(spans, 1)
     ]
-    db.execute("DELETE FROM station_spans WHERE event = ?", [event])
-    upsert_rows(db, "station_spans", list(COLUMNS), rows)
+    db.conn.executemany(
+        "DELETE FROM station_spans WHERE event = ? AND code = ?", [(event, each.code) for each in stations]
+    )
+    upsert_rows(db, "station_spans", list(COLUMNS), rows, key=_KEY)
 
 
 def _is_within(part: Span, whole: Span) -> bool:

@@ -1,15 +1,16 @@
 """The `zone_summaries` table: the audit's figures for each zone of each event."""
 
-import json
-from collections.abc import Iterable
+from collections.abc import Mapping
+from datetime import datetime
 
 from sqlite_utils import Database
 
-from projections.columns import upsert_rows
-from tracker.domain.summaries import ZoneSummary
+from projections.columns import NULL, json_text, upsert_rows
+from tracker.domain.summaries import ZoneRecord, ZoneSummary, minutes_at_level, zone_summary
 from tracker.domain.times import iso
-from tracker.domain.values import Height, Mode
+from tracker.domain.values import Height, Level, Mode
 
+Records = Mapping[str, ZoneRecord]
 COLUMNS = {
     **dict.fromkeys(("event", "mode", "code", "name", "name_en", "first_warned_at"), str),
     "minutes_to_first_warning": float,
@@ -30,30 +31,45 @@ def create(db: Database) -> None:
     )
 
 
-def replace(db: Database, event: str, mode: Mode, zones: Iterable[ZoneSummary]) -> None:
-    rows = [
-        (
-            *(
-                event,
-                mode,
-                zone.code,
-                zone.name,
-                zone.name_en,
-                zone.first_warned_at and iso(zone.first_warned_at),
-            ),
-            *(zone.minutes_to_first_warning, zone.peak_level, json.dumps(zone.minutes_at_level)),
-            *(
-                zone.lifted_at and iso(zone.lifted_at),
-                *_height(zone.forecast_height),
-                *_height(zone.highest_observed),
-            ),
-            *(zone.first_wave_at and iso(zone.first_wave_at), zone.minutes_warning_to_first_wave),
-            json.dumps(zone.bounds),
-        )
-        for zone in zones
-    ]
-    db.execute("DELETE FROM zone_summaries WHERE event = ?", [event])
-    upsert_rows(db, "zone_summaries", list(COLUMNS), rows)
+def write(db: Database, event: str, mode: Mode, held: Records, records: Records, end: datetime) -> None:
+    """`held` is what the rows were made from. Where that stands, only the time at a level has moved on."""
+    rows, minutes = [], []
+    for code, record in records.items():
+        if record != held.get(code):
+            rows.append(
+                [
+                    event,
+                    str(mode),
+                    *[NULL if each is None else each for each in _columns(zone_summary(record, end))],
+                ]
+            )
+        elif record.course.level is not Level.NONE:
+            minutes.append((json_text(minutes_at_level(record, end)), event, code))
+    upsert_rows(db, "zone_summaries", list(COLUMNS), rows, key=["event", "code"])
+    db.conn.executemany(
+        "UPDATE zone_summaries SET minutes_at_level = ? WHERE event = ? AND code = ?", minutes
+    )
+    if not held or held.keys() - records.keys():
+        unlisted = "code NOT IN (SELECT code FROM zones WHERE event = :event)"
+        db.execute(f"DELETE FROM zone_summaries WHERE event = :event AND {unlisted}", {"event": event})
+
+
+def _columns(zone: ZoneSummary) -> tuple[object, ...]:
+    return (
+        zone.code,
+        zone.name,
+        zone.name_en,
+        zone.first_warned_at and iso(zone.first_warned_at),
+        zone.minutes_to_first_warning,
+        str(zone.peak_level),
+        json_text(zone.minutes_at_level),
+        zone.lifted_at and iso(zone.lifted_at),
+        *_height(zone.forecast_height),
+        *_height(zone.highest_observed),
+        zone.first_wave_at and iso(zone.first_wave_at),
+        zone.minutes_warning_to_first_wave,
+        json_text(zone.bounds),
+    )
 
 
 def _height(height: Height | None) -> tuple[float | None, str | None]:

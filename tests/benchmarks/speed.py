@@ -5,13 +5,11 @@ python -m tests.benchmarks.speed FOLDER... [--bulletins 10000]
 
 import argparse
 import re
-import sqlite3
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing
 from datetime import timedelta
 from itertools import count, islice
 from pathlib import Path
@@ -20,10 +18,17 @@ import xmltodict
 from lxml import etree
 
 from tracker import NotABulletinError, Tracker, parse
+from tracker.api import Application
+from tracker.domain.coasts import EVERY_COAST
+from tracker.reports.event_content import event_content
+from tracker.reports.page import render
 
-ROUNDS = 7
+ROUNDS = 11
+# Without pandas and NumPy, which it loads if they are installed and which would flatter us.
+IMPORT_SQLITE_UTILS = "import sys; sys.modules.update(numpy=None, pandas=None); import sqlite_utils"
 INGEST_AND_TELL_PEAK = """
 import sys, time
+sys.modules.update(numpy=None, pandas=None)
 from tracker import Tracker
 with Tracker(sys.argv[1]) as tracker:
     tracker.ingest()
@@ -90,26 +95,28 @@ class Bench:
     def new_file(self):
         return self.scratch / f"{next(self.files)}.db"
 
-    def ratio_to_lxml(self, name, measure, telegrams):
+    def ratio_to_lxml(self, name, work, telegrams):
         """The two take turns, so that a busy moment of the machine falls on both."""
-        rounds = [(seconds(each, etree.fromstring, telegrams), measure()) for _ in range(ROUNDS)]
+        rounds = [(seconds(each, etree.fromstring, telegrams), seconds(*work)) for _ in range(ROUNDS)]
         ratio = statistics.median(ours / bare for bare, ours in rounds)
         milliseconds = statistics.median(ours for _, ours in rounds) / len(telegrams) * 1000
         tell(name, f"{ratio:.1f} x lxml, {milliseconds:.2f} ms a bulletin")
 
-    def against_lxml(self, how_many):
-        batch = list(under_other_ids(self.telegrams, how_many))
+    def against_lxml(self, copies):
+        batch = list(under_other_ids(self.telegrams, copies * len(self.telegrams)))
 
         def ingest(work):
             with Tracker(self.new_file()) as tracker:
-                tracker.events()  # makes the tables
-                return seconds(work, tracker)
+                work(tracker)
 
-        self.ratio_to_lxml("lxml.etree.fromstring", lambda: seconds(each, etree.fromstring, batch), batch)
-        self.ratio_to_lxml("xmltodict.parse", lambda: seconds(each, xmltodict.parse, batch), batch)
-        self.ratio_to_lxml("parse", lambda: seconds(each, parse, batch), batch)
-        self.ratio_to_lxml("batch ingest to a file", lambda: ingest(lambda t: t.ingest(*batch)), batch)
-        self.ratio_to_lxml("one bulletin a call", lambda: ingest(lambda t: each(t.ingest, batch)), batch)
+        print(f"{len(batch)} bulletins, into a new file:")
+        for name, *work in (
+            ("xmltodict.parse", each, xmltodict.parse, batch),
+            ("parse", each, parse, batch),
+            ("batch ingest", ingest, lambda tracker: tracker.ingest(*batch)),
+            ("one bulletin a call", ingest, lambda tracker: each(tracker.ingest, batch)),
+        ):
+            self.ratio_to_lxml(f"  {name}", work, batch)
 
     def ingest_in_a_process(self, how_many):
         folder, database = Path(tempfile.mkdtemp(dir=self.scratch)), self.new_file()
@@ -126,21 +133,14 @@ class Bench:
             f"{how_many} bulletins beside {how_many // 10}", f"{large / small:.1f} x the time ({large:.0f} s)"
         )
         tell("  peak memory", f"{peak_mb:.0f} MB; the database is {database.stat().st_size / 1e6:.0f} MB")
-        bare, run = [sys.executable, "-c", "import sqlite_utils"], subprocess.check_output
-        for format_ in ("table", "json"):
-            state = [
-                sys.executable,
-                "-m",
-                "tracker",
-                "state",
-                "latest",
-                "--db",
-                database,
-                "--format",
-                format_,
-            ]
+        bare, run = [sys.executable, "-c", IMPORT_SQLITE_UTILS], subprocess.check_output
+        command = [sys.executable, "-m", "tracker", "--db", database]
+        for name, options in (("table", []), ("Japanese", ["--lang=ja"]), ("JSON", ["--format=json"])):
+            state = [*command, "state", "latest", *options]
             ratio = statistics.median(seconds(run, state) / seconds(run, bare) for _ in range(ROUNDS))
-            tell(f"state EVENT as a process, {format_}", f"{ratio:.1f} x import sqlite_utils")
+            tell(f"state EVENT as a process, {name}", f"{ratio:.1f} x import sqlite_utils")
+        table, csv = (seconds(run, [*command, "bulletins", f"--format={each}"]) for each in ("table", "csv"))
+        tell(f"a table of {how_many} bulletins", f"{table / csv:.1f} x its CSV ({table:.1f} s)")
 
     def long_event(self, length):
         story, period = one_long_event(self.telegrams, length + 100)
@@ -156,15 +156,26 @@ class Bench:
 
     def newest_first(self, length):
         story, _ = one_long_event(self.telegrams, length)
-        for name, order in (("oldest", story), ("newest", story[::-1])):
+
+        def recording(order):
+            with Tracker(self.new_file()) as tracker:
+                return seconds(each, tracker.ingest, order)
+
+        ratio = statistics.median(recording(story[::-1]) / recording(story) for _ in range(3))
+        tell(f"{length} of one event newest first, beside oldest", f"{ratio:.1f} x")
+
+    def long_page(self, length):
+        story, _ = one_long_event(self.telegrams, length)
+        took = []
+        for count_ in (length // 10, length):
             with Tracker(path := self.new_file()) as tracker:
-                took = seconds(each, tracker.ingest, order)
-            with closing(sqlite3.connect(path)) as db:
-                entries, size = db.execute(
-                    "SELECT count(*), sum(length(state)) FROM stored_events"
-                ).fetchone()
-            figures = f"{entries} log entries, {size / 1e6:.1f} MB, {took:.1f} s"
-            tell(f"{length} of one event, one a call, {name} first", figures)
+                tracker.ingest(*story[:count_])
+            with Application(path) as app:
+                start = time.perf_counter()
+                page = render("en", event_content(app.store, "latest", reviewed=EVERY_COAST)).encode()
+                took.append(time.perf_counter() - start)
+        figures = f"{took[1] / took[0]:.1f} x the time ({took[1]:.1f} s), {len(page) / 1e6:.1f} MB"
+        tell(f"the page of {length} bulletins, beside {length // 10}", figures)
 
 
 def tell(work, figures):
@@ -184,10 +195,13 @@ def main(arguments=None):
     print(f"{len(telegrams)} telegrams, mean {statistics.mean(map(len, telegrams)) / 1000:.0f} KB")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(telegrams, Path(scratch))
-        bench.against_lxml(max(options.bulletins // 500, 1) * len(telegrams))
+        bench.against_lxml(4)
+        bench.against_lxml(max(options.bulletins // 500, 1))
         bench.at_scale(options.bulletins)
         bench.long_event(options.bulletins // 20)
+        bench.newest_first(options.bulletins // 100)
         bench.newest_first(options.bulletins // 50)
+        bench.long_page(options.bulletins // 10)
 
 
 if __name__ == "__main__":

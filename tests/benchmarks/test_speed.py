@@ -24,4 +24,4 @@ def test_its_copies_are_other_events_and_its_long_event_is_one():
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads peak memory from /proc")
 def test_it_runs_and_prints_every_figure(capsys):
     speed.main([str(SCENARIOS / "retracted-advisory"), "--bulletins", "100"])
-    assert len(capsys.readouterr().out.splitlines()) == 13
+    assert len(capsys.readouterr().out.splitlines()) == 21

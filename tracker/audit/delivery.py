@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import accumulate
 
 from tracker.audit.finding import Finding, cited, only
 from tracker.domain.bulletin import Bulletin, Unknown
@@ -30,7 +31,11 @@ def conflicts(bulletins: Sequence[Bulletin], t: Language) -> Iterator[Finding]:
 def late_arrivals(
     bulletins: Sequence[Bulletin], received: Mapping[str, datetime], t: Language
 ) -> Iterator[Finding]:
+    # For each, when the first of it and all after it was received.
+    earliest = list(accumulate((received[each.id] for each in reversed(bulletins)), min))[::-1]
     for index, bulletin in enumerate(bulletins):
+        if earliest[index] == received[bulletin.id]:
+            continue
         later = (other for other in bulletins[index + 1 :] if other.sent_at > bulletin.sent_at)
         overtaker = next((other for other in later if received[other.id] < received[bulletin.id]), None)
         if overtaker:

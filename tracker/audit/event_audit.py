@@ -12,7 +12,7 @@ from tracker.domain.coasts import Coast
 from tracker.domain.course import Course
 from tracker.domain.doubts import Doubt
 from tracker.domain.gaps import Gap
-from tracker.domain.history import Step, entries, gaps_of
+from tracker.domain.history import Step, changes_by_bulletin, gaps_of
 from tracker.domain.plain import Plain, added
 from tracker.domain.summaries import StationSummary, ZoneSummary, station_summaries, zone_summaries
 from tracker.domain.values import Mode
@@ -37,10 +37,7 @@ def audit(
     event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
 ) -> Audit:
     gaps = gaps_of(steps)
-    course, last = (
-        Course(entries(event, steps, gaps), steps[-1].bulletin.sent_at, now),
-        steps[-1].after.situation,
-    )
+    course, last = Course(changes_by_bulletin(steps)).until(now), steps[-1].after.situation
     return Audit(
         event=event,
         mode=steps[0].bulletin.mode,

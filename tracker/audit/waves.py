@@ -30,6 +30,7 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
     """Once for each station and forecast class, against the forecast at the time of the wave."""
     forecasts = [step for step in steps if step.bulletin.forecast or step.bulletin.kind is Kind.WARNING]
     times = [step.bulletin.sent_at for step in forecasts]
+    moved_unseen = {(gap.bulletin, move.code) for gap in gaps for move in gap.moves}
     told = set()
     for step in steps:
         for change in step.changes:
@@ -43,8 +44,10 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
             index = bisect_right(times, when) - 1
             if index < 0:
                 zone = _first_forecast(change.zone, forecasts)
-            elif _in_doubt(change.zone, forecasts[index + 1 : index + 2], gaps):
-                continue
+            elif any(
+                (each.bulletin.id, change.zone) in moved_unseen for each in forecasts[index + 1 : index + 2]
+            ):
+                continue  # the next forecast shows that we lack the one that stood
             else:
                 zone = forecasts[index].after.situation.at(when).zones.get(change.zone or "")
             bound = upper_bound(zone) if zone else None
@@ -94,8 +97,3 @@ def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
             if listed.code == code and (listed.last_level or Level.NONE).rank <= listed.level.rank:
                 return step.after.situation.zones.get(listed.code)
     return None
-
-
-def _in_doubt(zone: str | None, later: Sequence[Step], gaps: Sequence[Gap]) -> bool:
-    """Whether the next forecast shows that a warning we lack had moved this zone."""
-    return any(gap.bulletin == step.bulletin.id and gap.move_of(zone) for step in later for gap in gaps)

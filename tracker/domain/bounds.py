@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 
 from tracker.domain.entities import Station
 from tracker.domain.gaps import Evidence, Gap, Move
@@ -13,6 +14,8 @@ AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
 _DURATIONS = "minutes_at_level"
 
 Bounds = Iterator[tuple[str, str]]
+# The gaps that touch a zone, each with what it did to it if we know.
+Touching = Sequence[tuple[Gap, Move | None]]
 
 
 def bound_of_duration(bounds: Mapping[str, str], level: Level) -> str | None:
@@ -23,9 +26,9 @@ def bound_of_duration(bounds: Mapping[str, str], level: Level) -> str | None:
 
 
 def of_levels(
-    code: str, peak: Level, warned_at: datetime | None, lifted_at: datetime | None, gaps: Sequence[Gap]
+    code: str, peak: Level, warned_at: datetime | None, lifted_at: datetime | None, touching: Touching
 ) -> Bounds:
-    for gap, move in _touching(code, gaps):
+    for gap, move in touching:
         if may_hide_a_peak(gap, code):
             yield "forecast_height", AT_LEAST
             if peak is not Level.MAJOR_WARNING:
@@ -41,17 +44,18 @@ def of_levels(
                 yield "lifted_at", AT_LEAST  # it was in force again, unseen
 
 
-def of_durations(code: str, counted: Collection[Level], still_at: Level, gaps: Sequence[Gap]) -> Bounds:
-    found: dict[Level, set[str]] = defaultdict(set)
-    found[still_at].add(AT_LEAST)  # counted only as far as the last bulletin
-    for gap, move in _touching(code, gaps):
-        if not move and _is_long(gap):
-            found.update({level: {UNCERTAIN} for level in counted})
+def of_durations(counted: Collection[Level], still_at: Level, touching: Touching) -> Bounds:
+    found = {(still_at, AT_LEAST)}  # counted only as far as the last bulletin
+    for gap, move in touching:
         if move:
-            found[move.held].add(AT_MOST)  # counted until the bulletin that showed the move
-        for level in _passed(move) if move else counted:
-            found[level].add(AT_LEAST)
-    by_level = {level: _together(found[level]) for level in counted if found[level]}
+            found.add((move.held, AT_MOST))  # counted until the bulletin that showed the move
+            found.update(_passed(move.held, move.level))
+        else:
+            found.update((level, UNCERTAIN if _is_long(gap) else AT_LEAST) for level in counted)
+    by_level: dict[Level, str] = {}
+    for level, bound in sorted(found, key=lambda each: -each[0].rank):
+        if level in counted:
+            by_level[level] = UNCERTAIN if level in by_level else bound
     if by_level:
         overall = _together(set(by_level.values()))
         yield _DURATIONS, overall
@@ -67,9 +71,9 @@ def of_waves(stations: Sequence[Station]) -> Bounds:
         yield "first_wave_at", AT_MOST
 
 
-def unseen_levels(code: str, gaps: Sequence[Gap]) -> set[Level]:
+def unseen_levels(touching: Touching) -> set[Level]:
     """Those that bulletins which we lack had given."""
-    return {move.level for _, move in _touching(code, gaps) if move}
+    return {move.level for _, move in touching if move}
 
 
 def may_hide_a_peak(gap: Gap, code: str) -> bool:
@@ -88,17 +92,19 @@ def _is_long(gap: Gap) -> bool:
     return gap.is_of_warnings and bool(gap.since and gap.until and gap.until - gap.since > DAY)
 
 
-def _touching(code: str, gaps: Sequence[Gap]) -> Iterator[tuple[Gap, Move | None]]:
+def gaps_by_zone(codes: Collection[str], gaps: Sequence[Gap]) -> Mapping[str, Touching]:
+    touching = defaultdict(list)
     for gap in gaps:
-        move = gap.move_of(code)
-        if move or _touches_every_zone(gap):
-            yield gap, move
+        for code in codes if _touches_every_zone(gap) else [move.code for move in gap.moves]:
+            touching[code].append((gap, gap.move_of(code)))
+    return touching
 
 
-def _passed(move: Move) -> list[Level]:
+@cache
+def _passed(held: Level, reached: Level) -> list[tuple[Level, str]]:
     """The level that it reached, and those that it may have stopped at on the way."""
-    low, high = sorted((move.held.rank, move.level.rank))
-    return [level for level in Level if low <= level.rank <= high and level is not move.held]
+    low, high = sorted((held.rank, reached.rank))
+    return [(level, AT_LEAST) for level in Level if low <= level.rank <= high and level is not held]
 
 
 def _together(bounds: set[str]) -> str:

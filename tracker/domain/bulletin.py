@@ -180,6 +180,9 @@ def says_warnings_in_force(bulletin: Bulletin) -> bool:
 
 def is_only_a_forecast(bulletin: Bulletin) -> bool:
     """A bulletin of the warning kind that neither gives nor ends anything above a forecast."""
+    if bulletin.kind is not Kind.WARNING:
+        return False
     zones = bulletin.forecast or ()
-    levels = highest(level for zone in zones for level in (zone.level, zone.last_level) if level)
-    return bulletin.kind is Kind.WARNING and levels is Level.FORECAST
+    return (
+        highest(level for zone in zones for level in (zone.level, zone.last_level) if level) is Level.FORECAST
+    )

@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 from tracker.domain.drafts import Drafts, fields_of
 from tracker.domain.entities import Comment, Earthquake, Estimate, Point, Station, Tide, Zone
 from tracker.domain.situation import Situation
-from tracker.domain.values import Arrival, Direction, Height, Level, Missing, Phase, Potential, highest
+from tracker.domain.values import Arrival, Direction, Height, Level, Missing, Phase, Potential
 
 T = TypeVar("T")
 
@@ -136,7 +136,9 @@ class ZoneLevelChanged(Change[Level]):
 
     def apply(self, drafts: Drafts) -> None:
         zone = drafts.edit(self.key, Zone)
-        zone.update(name=self.name, level=self.after, peak_level=highest((zone["peak_level"], self.after)))
+        zone["name"], zone["level"] = self.name, self.after
+        if self.after.rank > zone["peak_level"].rank:
+            zone["peak_level"] = self.after
 
 
 class ZonePeakChanged(Change[Level]):

@@ -1,35 +1,31 @@
 """The course of an event: each zone's levels and each station's flags over time, from its history."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from attrs import frozen
 
 from tracker.domain import changes as c
-from tracker.domain.endings import level_at
+from tracker.domain.endings import is_lifting, level_at
 from tracker.domain.entities import Station
-from tracker.domain.history import HistoryEntry, with_expiries
+from tracker.domain.history import AnyChange, BulletinChanges, Expiries
 from tracker.domain.plain import Plain
-from tracker.domain.values import Height, Level, Missing, Phase
+from tracker.domain.values import Height, Level, Missing, Phase, size
 
+FLAGS = ("missing", "failed", "rising")
 _MISSING = (c.StationWentMissing.type, c.StationMissingChanged.type, c.StationRecovered.type)
 _RISING = (c.StationStartedRising.type, c.StationStoppedRising.type)
-_EXPIRIES = (c.ExpiryChanged.type, c.ZoneExpiryChanged.type)
-# The others make no difference to it.
-TYPES_NEEDED = (
-    *(c.ZoneLevelChanged.type, c.ZoneHeightChanged.type, c.PhaseChanged.type, c.EarthquakeReported.type),
-    *(c.StationRemoved.type, *_MISSING, *_RISING, *_EXPIRIES),
-)
-FLAGS = ("missing", "failed", "rising")
+_LEVEL, _HEIGHT = c.ZoneLevelChanged.type, c.ZoneHeightChanged.type
+_EARTHQUAKE, _PHASE = c.EarthquakeReported.type, c.PhaseChanged.type
+_OF_FLAGS = frozenset({*_MISSING, *_RISING, c.StationRemoved.type})
 
 
 class Stage(NamedTuple):
     """A zone from this time on."""
 
     since: datetime
-    bulletin: str | None
     level: Level
     height: Height | None
 
@@ -42,51 +38,102 @@ class Span(Plain):
     until: datetime | None
 
 
+class ZoneCourse(NamedTuple):
+    stages: tuple[Stage, ...] = ()
+    # At each level, in all but the last stage.
+    seconds: Mapping[Level, float] = {}
+    # The highest that was forecast at each level.
+    heights: Mapping[Level, Height] = {}
+    warned_at: datetime | None = None
+    # When it last went out of force.
+    lifted_at: datetime | None = None
+
+    @property
+    def level(self) -> Level:
+        return self.stages[-1].level if self.stages else Level.NONE
+
+    @property
+    def height(self) -> Height | None:
+        return self.stages[-1].height if self.stages else None
+
+    def seconds_until(self, end: datetime) -> dict[Level, float]:
+        if not self.stages:
+            return {}
+        since, level, _ = self.stages[-1]
+        return {**self.seconds, level: self.seconds.get(level, 0) + (end - since).total_seconds()}
+
+    def then(self, stage: Stage, *, by_retraction: bool = False) -> "ZoneCourse":
+        since, level, height = stage
+        before, lifted_at, heights = self.level, self.lifted_at, self.heights
+        if before.in_force or level.in_force:
+            lifted_at = since if is_lifting(before, level, by_retraction=by_retraction) else None
+        if height and height is not heights.get(level):
+            heights = {**heights, level: _higher_forecast(heights.get(level), height)}
+        warned_at = self.warned_at or (since if level.in_force else None)
+        return ZoneCourse((*self.stages, stage), self.seconds_until(since), heights, warned_at, lifted_at)
+
+
+_NO_COURSE = ZoneCourse()
+
+
 class Course:
-    """It ends at the last bulletin, or at the last expiry that the clock has passed."""
+    """It ends at its last bulletin. `until` takes it on through the expiries that follow."""
 
-    def __init__(self, history: Iterable[HistoryEntry], updated_at: datetime, clock: datetime) -> None:
-        self.end = updated_at
-        self.stages: dict[str, list[Stage]] = defaultdict(list)
-        # By a station's code and one of FLAGS. It has failed while its height is 欠測.
-        self.spans: dict[tuple[str, str], list[Span]] = defaultdict(list)
+    def __init__(self, history: Iterable[BulletinChanges] = ()) -> None:
+        self.end: datetime
+        self.zones: dict[str, ZoneCourse] = {}
+        # By a station's code, then one of FLAGS. It has failed while its height is 欠測.
+        self.spans: dict[str, Mapping[str, tuple[Span, ...]]] = {}
         self.removed_stations: dict[str, Station] = {}
-        self.retractions: set[str | None] = set()
         self.first_origin_time: datetime | None = None
-        self._expiries: dict[str | None, datetime | None] = {}
-        needed = [change for change in history if change.bulletin and change.type in TYPES_NEEDED]
-        for change in with_expiries(needed, max(clock, updated_at)):
-            if change.station:
-                self._of_a_station(change.station, change)
-            else:
-                self._of_the_forecasts(change)
+        self._expiries = Expiries()
+        for bulletin in history:
+            self.add(bulletin)
 
-    def _of_the_forecasts(self, change: HistoryEntry) -> None:
-        if change.type in _EXPIRIES:
-            self._expiries[change.zone] = change.after
-        elif change.zone:
-            field = "level" if change.type == c.ZoneLevelChanged.type else "height"
-            self._move(change.zone, change, **{field: change.after})
-        elif change.type == c.ForecastExpired.type:
-            self.end = max(self.end, change.sent_at)
-            for code, stages in self.stages.items():
-                level, expiry = stages[-1].level, self._expiries.get(code) or self._expiries.get(None)
-                if level_at(level, expiry, change.sent_at) is not level:
-                    stages.append(Stage(change.sent_at, None, Level.NONE, None))
-        elif change.type == c.EarthquakeReported.type:
-            self.first_origin_time = self.first_origin_time or change.after.origin_time
-        elif change.after is Phase.RETRACTED:
-            self.retractions.add(change.bulletin)
+    def of_zone(self, code: str) -> ZoneCourse:
+        return self.zones.get(code, _NO_COURSE)
 
-    def _move(self, code: str, change: HistoryEntry, **value: Level | Height | None) -> None:
-        """A bulletin's level and height are one stage."""
-        stages = self.stages[code]
-        last = stages[-1] if stages else Stage(change.sent_at, None, Level.NONE, None)
-        if stages and last.bulletin == change.bulletin:
-            stages.pop()
-        stages.append(last._replace(since=change.sent_at, bulletin=change.bulletin, **value))  # type: ignore[arg-type]
+    def add(self, bulletin: BulletinChanges) -> None:
+        """The next in the order sent."""
+        self._pass_time(bulletin.sent_at)
+        self.end = bulletin.sent_at
+        levels: dict[Any, Level] = {}
+        heights: dict[Any, Height | None] = {}
+        is_retracted = False
+        for change in bulletin.changes:
+            kind = change.type
+            if kind == _LEVEL:
+                levels[change.zone] = change.after
+            elif kind == _HEIGHT:
+                heights[change.zone] = change.after
+            elif kind in _OF_FLAGS and change.station:
+                self._flag(change.station, change)
+            elif kind == _EARTHQUAKE:
+                self.first_origin_time = self.first_origin_time or change.after.origin_time
+            elif kind == _PHASE:
+                is_retracted = change.after is Phase.RETRACTED
+            elif kind in Expiries.TYPES:
+                self._expiries.note(change)
+        for code in levels.keys() | heights.keys():
+            zone = self.zones.get(code, _NO_COURSE)
+            stage = Stage(self.end, levels.get(code) or zone.level, heights.get(code, zone.height))
+            self.zones[code] = zone.then(stage, by_retraction=is_retracted)
 
-    def _of_a_station(self, code: str, change: HistoryEntry) -> None:
+    def until(self, clock: datetime) -> Self:
+        """A copy, since a later bulletin may yet put an expiry off."""
+        later = copy(self)
+        later.zones, later._expiries = dict(self.zones), copy(self._expiries)
+        later._pass_time(max(clock, self.end))
+        return later
+
+    def _pass_time(self, moment: datetime) -> None:
+        for expiry in self._expiries.pass_time(moment):
+            self.end = max(self.end, expiry)
+            for code, zone in self.zones.items():
+                if level_at(zone.level, self._expiries.of(code), self.end) is not zone.level:
+                    self.zones[code] = zone.then(Stage(self.end, Level.NONE, None))
+
+    def _flag(self, code: str, change: AnyChange) -> None:
         if change.type in _RISING:
             raised = {"rising": change.after}
         elif change.type in _MISSING:
@@ -96,11 +143,19 @@ class Course:
             }
         else:
             self.removed_stations[code] = change.before
-            raised = dict.fromkeys(FLAGS, False)
+            raised = dict.fromkeys(self.spans.get(code, ()), False)
         for flag, is_raised in raised.items():
-            spans = self.spans[code, flag]
+            held = self.spans.get(code, {})
+            spans = held.get(flag, ())
             was_raised = bool(spans) and spans[-1].until is None
             if is_raised and not was_raised:
-                spans.append(Span(change.sent_at, None))
+                self.spans[code] = {**held, flag: (*spans, Span(self.end, None))}
             elif was_raised and not is_raised:
-                spans[-1] = Span(spans[-1].since, change.sent_at)
+                self.spans[code] = {**held, flag: (*spans[:-1], Span(spans[-1].since, self.end))}
+
+
+def _higher_forecast(held: Height | None, new: Height) -> Height:
+    """The higher in metres; 巨大 or 高い only until a number follows."""
+    if held is None:
+        return new
+    return new if (new.metres is not None, size(new)) > (held.metres is not None, size(held)) else held

@@ -20,7 +20,14 @@ from tracker.domain.bulletin import (
 )
 from tracker.domain.earlier_levels import earlier_levels_after
 from tracker.domain.entities import EarlierLevel, Earthquake, Headline, Zone
-from tracker.domain.forecasts import Forecast, expiry_of_zone, forecasts_after, higher, last_expiry
+from tracker.domain.forecasts import (
+    Forecast,
+    expiry_of_zone,
+    forecasts_after,
+    higher,
+    highest_levels,
+    last_expiry,
+)
 from tracker.domain.guidance import Guidance, guidance_after
 from tracker.domain.identity import naming_id
 from tracker.domain.number_gaps import NumberGaps, number_gaps_after
@@ -65,7 +72,10 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
         reported = reported_after(held.reported, bulletin)
     forecasts = forecasts_after(held.forecasts, bulletin)
     earlier_levels, warning_gaps, number_gaps = held.earlier_levels, held.warning_gaps, held.number_gaps
+    listed = held.listed
     if forecasts is not held.forecasts:
+        listed = _listed(listed, forecasts)
+    if highest_levels(forecasts) != highest_levels(held.forecasts):
         earlier_levels = earlier_levels_after(earlier_levels, held.forecasts, forecasts, bulletin.sent_at)
     advice = bulletin.advice
     if bulletin.kind is not Kind.EARTHQUAKE:
@@ -79,7 +89,7 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
     return EffectiveBulletins(
         bulletins=bulletins,
         forecasts=forecasts,
-        listed=held.listed if forecasts is held.forecasts else _listed(held.listed, forecasts),
+        listed=listed,
         reported=reported,
         guidance=guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
         kinds_in_current_xml=held.kinds_in_current_xml | current,

@@ -7,8 +7,9 @@ sent just after a warning may have been written just before it, and would then u
 of a warning, information can add to it and take nothing from it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 
 from attrs import evolve, frozen
 
@@ -44,6 +45,10 @@ class Forecast:
     # Where information has taken the place of warnings: their own forecasts, in case it is retracted.
     as_warned: tuple["Forecast", ...] = ()
 
+    @cached_property
+    def levels(self) -> Mapping[str, Level]:
+        return levels(self.zones)
+
     @property
     def retracted(self) -> bool:
         return not self.zones and self.last_warning is not None
@@ -77,10 +82,13 @@ def forecasts_after(standing: tuple[Forecast, ...], bulletin: Bulletin) -> tuple
 
 def higher(forecasts: Iterable[Zones], *, later_wins: bool = False) -> Zones:
     """Each zone at its highest level. At one level the taller wave wins, or else the later forecast."""
-    merged: dict[str, ZoneForecast] = {}
+    merged: Zones = {}
     for zones in forecasts:
+        if not merged:  # there is seldom a second
+            merged = zones
+            continue
         held = {code: merged[code] for code in merged.keys() & zones.keys()}
-        merged |= zones
+        merged = {**merged, **zones}
         for code, earlier in held.items():
             later = zones[code]
             if earlier.level is later.level:
@@ -98,12 +106,16 @@ def races(warning: Bulletin | None, other: Bulletin) -> bool:
 
 
 def levels(zones: Zones) -> dict[str, Level]:
-    return {code: zone.level for code, zone in zones.items() if zone.level is not Level.NONE}
+    return {code: zone.level for code, zone in zones.items() if zone.level.rank}
+
+
+def highest_levels(forecasts: Sequence[Forecast]) -> Mapping[str, Level]:
+    return forecasts[0].levels if len(forecasts) == 1 else levels(higher(each.zones for each in forecasts))
 
 
 def last_expiry(forecasts: Iterable[Forecast]) -> datetime | None:
     """When the last of these forecasts ends, or None if one of them has no end."""
-    expiries = [forecast.expires_at for forecast in forecasts if levels(forecast.zones)]
+    expiries = [forecast.expires_at for forecast in forecasts if forecast.levels]
     return max(filter(None, expiries)) if expiries and all(expiries) else None
 
 
@@ -113,7 +125,7 @@ def expiry_of_zone(code: str, forecasts: Iterable[Forecast]) -> datetime | None:
 
 def _no_expiry_in_force(forecast: Forecast) -> Forecast:
     """An expiry never ends a warning."""
-    in_force = any(zone.level.in_force for zone in forecast.zones.values())
+    in_force = forecast.expires_at and any(zone.level.in_force for zone in forecast.zones.values())
     return evolve(forecast, expires_at=None) if in_force else forecast
 
 
@@ -135,12 +147,14 @@ def _warn(replaced: list[Forecast], warning: Bulletin, zones: Zones) -> Forecast
 
 def _inform(replaced: list[Forecast], information: Bulletin, zones: Zones) -> Forecast:
     ids = scope(information)
-    held = higher(forecast.zones for forecast in replaced)
-    in_effect = higher(forecast.zones for forecast in unexpired(replaced, information.sent_at))
+    in_effect = unexpired(replaced, information.sent_at)
     if any(races(forecast.last_warning, information) for forecast in replaced):
-        zones = _not_below(in_effect, zones)
+        zones = _not_below(higher(forecast.zones for forecast in in_effect), zones)
     # Information may go on repeating forecasts that have expired, or leave them out.
-    missed_warning = not replaced or levels(zones) not in (levels(held), levels(in_effect))
+    missed_warning = not replaced or levels(zones) not in (
+        highest_levels(replaced),
+        highest_levels(in_effect),
+    )
     if not missed_warning and all(forecast.retracted for forecast in replaced):
         zones = {}  # it agrees that nothing is in force, which does not make the retraction a lifting
     # A warning that we missed can be retracted too, under the ids of the information that showed it.

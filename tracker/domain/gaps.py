@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum, auto
+from functools import cached_property
 
 from attrs import frozen
 
@@ -61,7 +62,11 @@ class Gap:
         return has_begun and (self.until is None or clock < self.until)
 
     def move_of(self, code: str | None) -> Move | None:
-        return next((move for move in self.moves if move.code == code), None)
+        return self._moves_by_zone.get(code)
+
+    @cached_property
+    def _moves_by_zone(self) -> dict[str | None, Move]:
+        return {move.code: move for move in self.moves}
 
     def doubt(self, event: str) -> Doubt:
         zones = tuple(DoubtZone(move.code, move.level) for move in self.moves)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
-from attrs import frozen
+from attrs import Factory, define, frozen
 
 from tracker.domain.bulletin import Bulletin, send_order
 from tracker.domain.changes import (
@@ -59,6 +59,41 @@ class HistoryEntry(Plain):
     height: Height | None
     missed_since: datetime | None = added(None)
     missing: Missing | None = added(None)
+
+
+# A change as the log has it, or as history does.
+AnyChange = Change[Any] | HistoryEntry
+
+
+class BulletinChanges(NamedTuple):
+    """What one bulletin changed, in history."""
+
+    id: str
+    sent_at: datetime
+    changes: Sequence[AnyChange]
+
+
+@define
+class Expiries:
+    """Those that stand, as history goes by."""
+
+    TYPES: ClassVar = (ExpiryChanged.type, ZoneExpiryChanged.type)
+    # By zone, and under None the event's own.
+    _standing: dict[str | None, datetime | None] = Factory(dict)
+    _passed: frozenset[datetime] = frozenset()
+
+    def note(self, change: AnyChange) -> None:
+        if change.type in self.TYPES:
+            self._standing[change.zone] = change.after
+
+    def of(self, zone: str) -> datetime | None:
+        return self._standing.get(zone) or self._standing.get(None)
+
+    def pass_time(self, moment: datetime) -> list[datetime]:
+        """Those that have passed by then, each given once."""
+        due = {expiry for expiry in self._standing.values() if expiry and has_expired(expiry, moment)}
+        due, self._passed = due - self._passed, self._passed | due
+        return sorted(due)
 
 
 def entry(
@@ -141,51 +176,48 @@ def gives_all_clear(changes: Iterable[HistoryEntry], closed: Iterable[Gap], phas
     return any(c.type == PhaseChanged.type and is_all_clear(c.before, c.after) for c in changes)
 
 
-def authors(history: Iterable[Step]) -> Authors:
-    return {(change.part, change.subject): step.bulletin.id for step in history for change in step.changes}
+def authors(history: Iterable[BulletinChanges]) -> Authors:
+    return {
+        (CHANGE_TYPES[c.type].part, c.subject): bulletin for bulletin, _, changes in history for c in changes
+    }
+
+
+def changes_by_bulletin(history: Iterable[Step]) -> list[BulletinChanges]:
+    return [BulletinChanges(step.bulletin.id, step.bulletin.sent_at, step.changes) for step in history]
 
 
 def with_expiries(history: Sequence[HistoryEntry], clock: datetime) -> list[HistoryEntry]:
     """History, with an entry for each expiry that passed while it stood."""
     result: list[HistoryEntry] = []
-    pending: dict[str | None, datetime] = {}
-    passed: set[datetime] = set()
+    expiries = Expiries()
 
     def pass_time(moment: datetime) -> None:
-        for expiry in sorted({expiry for expiry in pending.values() if has_expired(expiry, moment)} - passed):
-            passed.add(expiry)
+        for expiry in expiries.pass_time(moment):
             result.append(expiry_entry(result[-1].event, result[-1].mode, max(expiry, result[-1].sent_at)))
 
     for change in history:
         if result and change.bulletin != result[-1].bulletin:
             pass_time(change.sent_at)
         result.append(change)
-        if change.type in (ExpiryChanged.type, ZoneExpiryChanged.type):
-            pending.pop(change.zone, None)
-            if change.after:
-                pending[change.zone] = change.after
+        expiries.note(change)
     pass_time(clock)
     return result
 
 
 def of_zones(history: Iterable[HistoryEntry], codes: Collection[str]) -> Iterator[HistoryEntry]:
     """Their changes and their stations', and each expiry that ended a forecast of theirs."""
-    levels, expiries = dict.fromkeys(codes, Level.NONE), dict[str | None, datetime | None]()
+    levels, expiries = dict.fromkeys(codes, Level.NONE), Expiries()
     for change in history:
-        if change.type in (ExpiryChanged.type, ZoneExpiryChanged.type):
-            expiries[change.zone] = change.after
+        expiries.note(change)
         if change.zone and change.zone in codes:
             if change.type == ZoneLevelChanged.type:
                 levels[change.zone] = change.after
             yield change
         elif change.type == ForecastExpired.type:
-            before, levels = (
-                levels,
-                {
-                    code: level_at(level, expiries.get(code) or expiries.get(None), change.sent_at)
-                    for code, level in levels.items()
-                },
-            )
+            before = levels
+            levels = {
+                code: level_at(level, expiries.of(code), change.sent_at) for code, level in before.items()
+            }
             if levels != before:
                 yield change
 

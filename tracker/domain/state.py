@@ -169,10 +169,16 @@ def state_of(
         )
         for station in _by_key(situation.stations)
     )
+    missed = {(move.code, move.level) for gap in situation.gaps.values() for move in gap.moves}
+    # In rising order, so that each zone is left with its highest.
+    missed_peaks = dict(sorted(missed, key=lambda each: each[1].rank))
     return EventState(
         **fields_of(summary),
         earthquakes=_by_key(situation.earthquakes),
-        zones=tuple(_zone_state(zone, stations, situation, authors) for zone in _by_key(situation.zones)),
+        zones=tuple(
+            _zone_state(zone, stations, missed_peaks.get(zone.code, Level.NONE), authors)
+            for zone in _by_key(situation.zones)
+        ),
         stations=stations,
         estimates=_by_key(situation.estimates),
         tides=_by_key(situation.tides),
@@ -191,10 +197,7 @@ def _position(station: Station) -> dict[str, Any]:
     )
 
 
-def _zone_state(
-    zone: Zone, stations: tuple[StationState, ...], situation: Situation, authors: Authors
-) -> ZoneState:
-    missed = highest(move.level for gap in situation.gaps.values() if (move := gap.move_of(zone.code)))
+def _zone_state(zone: Zone, stations: tuple[StationState, ...], missed: Level, authors: Authors) -> ZoneState:
     own = [station for station in stations if station.zone == zone.code]
     return ZoneState(
         code=zone.code,

@@ -1,22 +1,24 @@
 """The figures that a review after the event needs, per zone and per station."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import chain, pairwise
+from itertools import chain
+from typing import NamedTuple
 
 from attrs import frozen
 
 from tracker.domain import bounds as bound
 from tracker.domain.bulletin import Kind
-from tracker.domain.course import FLAGS, Course, Span, Stage
-from tracker.domain.endings import is_lifting
-from tracker.domain.entities import Station, Zone
+from tracker.domain.course import FLAGS, Course, Span, ZoneCourse
+from tracker.domain.entities import Station
 from tracker.domain.gaps import Gap, in_time_order
 from tracker.domain.plain import Plain, added
 from tracker.domain.situation import Situation
 from tracker.domain.values import Height, Level, tallest
 from tracker.places.forecast_zones import english_name
+
+_HIGHEST_FIRST = [level for level in reversed(Level) if level is not Level.NONE]
 
 
 @frozen
@@ -54,88 +56,97 @@ class StationSummary(Plain):
     failed: tuple[Span, ...] = added(())
 
 
+class ZoneRecord(NamedTuple):
+    """All that a zone's summary depends on, but for the time at which the course ends."""
+
+    code: str
+    name: str
+    peak_level: Level
+    course: ZoneCourse
+    stations: Sequence[Station]
+    origin_time: datetime | None
+    gaps: bound.Touching
+
+
 def zone_summaries(course: Course, last: Situation) -> tuple[ZoneSummary, ...]:
-    gaps = in_time_order(last.gaps.values())
+    return tuple(zone_summary(record, course.end) for record in zone_records(course, last))
+
+
+def zone_records(course: Course, last: Situation) -> list[ZoneRecord]:
+    gaps = bound.gaps_by_zone(last.zones, in_time_order(last.gaps.values()))
     origins = (quake.origin_time for quake in last.earthquakes.values() if quake.origin_time)
-    origin = min(origins, default=course.first_origin_time)
+    origin_time = min(origins, default=course.first_origin_time)
     stations = defaultdict(list)
-    for station in last.stations.values():
-        stations[station.zone].append(station)
-    return tuple(
-        _zone_summary(last.zones[code], course, origin, stations[code], gaps) for code in sorted(last.zones)
-    )
-
-
-def _zone_summary(
-    zone: Zone, course: Course, origin: datetime | None, stations: Sequence[Station], gaps: Sequence[Gap]
-) -> ZoneSummary:
-    stages = course.stages.get(zone.code, [])
-    warned_at = next((stage.since for stage in stages if stage.level.in_force), None)
-    lifted_at = _lifted_at(stages, course)
-    first_wave_at = min(filter(None, (station.first_wave_at for station in stations)), default=None)
-    minutes = _minutes_at_level(stages, course.end, bound.unseen_levels(zone.code, gaps))
-    figures = {
-        "first_warned_at": warned_at,
-        "minutes_to_first_warning": minutes_between(origin, warned_at),
-        "peak_level": zone.peak_level,
-        "minutes_at_level": minutes,
-        "lifted_at": lifted_at,
-        "forecast_height": _highest_forecast(stages, zone.peak_level),
-        "highest_observed": tallest(station.height for station in stations),
-        "first_wave_at": first_wave_at,
-        "minutes_warning_to_first_wave": minutes_between(warned_at, first_wave_at),
-    }
-    bounds = dict(
-        chain(
-            bound.of_levels(zone.code, zone.peak_level, warned_at, lifted_at, gaps),
-            bound.of_durations(zone.code, minutes, stages[-1].level if stages else Level.NONE, gaps),
-            bound.of_waves(stations),
+    for code in sorted(last.stations):
+        stations[last.stations[code].zone].append(last.stations[code])
+    return [
+        ZoneRecord(
+            code,
+            zone.name,
+            zone.peak_level,
+            course.of_zone(code),
+            stations[code],
+            origin_time,
+            gaps.get(code, ()),
         )
+        for code, zone in sorted(last.zones.items())
+    ]
+
+
+def zone_summary(record: ZoneRecord, end: datetime) -> ZoneSummary:
+    code, name, peak_level, course, stations, origin_time, gaps = record
+    first_wave_at = min([each.first_wave_at for each in stations if each.first_wave_at], default=None)
+    minutes = minutes_at_level(record, end)
+    figures = {
+        "first_warned_at": course.warned_at,
+        "minutes_to_first_warning": minutes_between(origin_time, course.warned_at),
+        "peak_level": peak_level,
+        "minutes_at_level": minutes,
+        "lifted_at": course.lifted_at,
+        "forecast_height": course.heights.get(peak_level),
+        "highest_observed": tallest([each.height for each in stations]) if stations else None,
+        "first_wave_at": first_wave_at,
+        "minutes_warning_to_first_wave": minutes_between(course.warned_at, first_wave_at),
+    }
+    bounds = chain(
+        bound.of_levels(code, peak_level, course.warned_at, course.lifted_at, gaps),
+        bound.of_durations(minutes, course.level, gaps),
+        bound.of_waves(stations) if stations else (),
     )
     return ZoneSummary(
-        code=zone.code,
-        name=zone.name,
-        name_en=english_name(zone.code),
+        code=code,
+        name=name,
+        name_en=english_name(code),
         **figures,  # type: ignore[arg-type]
-        bounds={figure: way for figure, way in bounds.items() if figures.get(figure, True) is not None},
+        bounds={figure: way for figure, way in bounds if figures.get(figure, True) is not None},
     )
 
 
-def _minutes_at_level(stages: Sequence[Stage], end: datetime, unseen: set[Level]) -> dict[Level, float]:
-    seconds = dict.fromkeys(unseen, 0.0)
-    for stage, until in zip(stages, [*(stage.since for stage in stages[1:]), end], strict=False):
-        seconds[stage.level] = seconds.get(stage.level, 0) + (until - stage.since).total_seconds()
-    levels = sorted(seconds.keys() - {Level.NONE}, key=lambda level: -level.rank)
-    return {level: round(seconds[level] / 60, 1) for level in levels}
-
-
-def _lifted_at(stages: Sequence[Stage], course: Course) -> datetime | None:
-    """When it last went out of force."""
-    for after, before in pairwise(reversed(stages)):
-        if after.level.in_force or before.level.in_force:
-            retracted = after.bulletin in course.retractions
-            return after.since if is_lifting(before.level, after.level, by_retraction=retracted) else None
-    return None
-
-
-def _highest_forecast(stages: Sequence[Stage], peak: Level) -> Height | None:
-    """The highest in metres; 巨大 or 高い only where no number followed at that level."""
-    heights = [stage.height for stage in stages if stage.level is peak and stage.height]
-    return tallest([height for height in heights if height.metres is not None] or heights)
+def minutes_at_level(record: ZoneRecord, end: datetime) -> dict[Level, float]:
+    """The highest level first. One that only a missing bulletin gave has 0."""
+    seconds = record.course.seconds_until(end)
+    if record.gaps:
+        seconds = dict.fromkeys(bound.unseen_levels(record.gaps), 0.0) | seconds
+    return {level: round(seconds[level] / 60, 1) for level in _HIGHEST_FIRST if level in seconds}
 
 
 def minutes_between(start: datetime | None, end: datetime | None) -> float | None:
     return round((end - start).total_seconds() / 60, 1) if start and end else None
 
 
-def station_summaries(course: Course, last: Situation) -> tuple[StationSummary, ...]:
+def station_summaries(
+    course: Course, last: Situation, codes: Iterable[str] | None = None
+) -> tuple[StationSummary, ...]:
     stations = {**course.removed_stations, **last.stations}
     gaps = [gap for gap in last.gaps.values() if not gap.is_of_warnings]
-    return tuple(_station_summary(stations[code], course, gaps) for code in sorted(stations))
+    return tuple(
+        _station_summary(stations[code], course, gaps)
+        for code in sorted(stations if codes is None else codes)
+    )
 
 
 def _station_summary(station: Station, course: Course, gaps: Sequence[Gap]) -> StationSummary:
-    missing, failed, rising = (tuple(course.spans.get((station.code, flag), ())) for flag in FLAGS)
+    missing, failed, rising = (course.spans.get(station.code, {}).get(flag, ()) for flag in FLAGS)
     own = (gap for gap in gaps if (gap.shown_by is Kind.OFFSHORE) == station.offshore)
     ends = {time for span in (*missing, *rising) for time in (span.since, span.until)}
     return StationSummary(

@@ -30,8 +30,11 @@ class Level(StrEnum):
         return self.rank > Level.FORECAST.rank
 
 
+_RANK = attrgetter("rank")
+
+
 def highest(levels: Iterable[Level]) -> Level:
-    return max(levels, key=attrgetter("rank"), default=Level.NONE)
+    return max(levels, key=_RANK, default=Level.NONE)
 
 
 class Mode(StrEnum):
@@ -102,7 +105,7 @@ class ArrivalState(StrEnum):
     CONFIRMED = auto()
 
 
-@frozen(cache_hash=True)
+@frozen
 class Arrival(Plain):
     state: ArrivalState
     time: datetime | None = None

@@ -6,12 +6,13 @@ and information that gives other levels than the warning before it.
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 from attrs import evolve, field, frozen
 
 from tracker.domain.bulletin import Action, Bulletin, Coverage, Kind, scope
 from tracker.domain.doubts import DoubtType
-from tracker.domain.forecasts import RACE, Forecast, higher, levels, races, unexpired
+from tracker.domain.forecasts import RACE, Forecast, higher, highest_levels, races, unexpired
 from tracker.domain.gaps import Evidence, Gap, Move
 from tracker.domain.values import Level
 
@@ -19,6 +20,7 @@ Levels = Mapping[str, Level]
 
 # A warning this soon after a retraction is its reissue, and may still name the retracted levels as previous.
 _REISSUE = timedelta(minutes=10)
+_LEVEL, _LAST_LEVEL = attrgetter("code", "level"), attrgetter("code", "last_level")
 
 
 @frozen
@@ -28,7 +30,7 @@ class WarningGaps:
     # By earthquake id: when a bulletin last gave the levels that we went on to show.
     levels_given_at: Mapping[str, datetime] = field(factory=dict)
     # Each zone's levels, present or previous, that any bulletin has named.
-    named: frozenset[tuple[str, Level]] = frozenset()
+    named: frozenset[tuple[str, Level | None]] = frozenset()
 
 
 @frozen
@@ -41,7 +43,7 @@ class Turn:
     origin_time: datetime | None
 
     def levels(self, forecasts: Sequence[Forecast]) -> Levels:
-        return levels(higher(forecast.zones for forecast in unexpired(forecasts, self.bulletin.sent_at)))
+        return highest_levels(unexpired(forecasts, self.bulletin.sent_at))
 
 
 def warning_gaps_after(held: WarningGaps, turn: Turn) -> WarningGaps:
@@ -55,7 +57,7 @@ def warning_gaps_after(held: WarningGaps, turn: Turn) -> WarningGaps:
         gaps=_gaps_after(held, turn),
         last_warning=bulletin if is_warning and bulletin.forecast else held.last_warning,
         levels_given_at={**held.levels_given_at, **given_at},
-        named=held.named.union((z.code, level) for z in zones for level in (z.level, z.last_level) if level),
+        named=held.named.union(map(_LEVEL, zones), map(_LAST_LEVEL, zones)),
     )
 
 
@@ -145,18 +147,18 @@ def _unseen_before_a_warning(held: WarningGaps, turn: Turn) -> tuple[Move, ...]:
     own = [forecast for forecast in turn.before if forecast.ids & scope(warning)]
     shown = turn.levels(turn.before)
     # What JMA may count as the level before: with or without an expiry, and one joined event's or both.
-    readings = [shown, levels(higher(forecast.zones for forecast in turn.before))]
-    readings += [levels(forecast.zones) for forecast in own] or [{}]
+    readings = [shown, highest_levels(turn.before)]
+    readings += [forecast.levels for forecast in own] or [{}]
     if previous and not (_is_long_retracted(held, own, warning) or _was_overruled(held, previous)):
         readings.append(_given(previous))
-    repeated = {}
+    repeated, none = {}, Level.NONE
     if previous and _repeats(warning, previous):
         repeated = {zone.code: zone.last_level for zone in previous.forecast or ()}
     return tuple(
         Move(zone.code, _level(shown, zone.code), zone.last_level)
         for zone in warning.forecast or ()
-        if zone.last_level and zone.last_level is not repeated.get(zone.code)
-        if all(zone.last_level is not _level(reading, zone.code) for reading in readings)
+        if zone.last_level and zone.last_level not in (shown.get(zone.code), repeated.get(zone.code))
+        if zone.last_level not in [reading.get(zone.code, none) for reading in readings]
     )
 
 
@@ -204,7 +206,7 @@ def _was_overtaken(gap: Gap, turn: Turn) -> bool:
         return False
     if gap.until is None:
         return True
-    if _given(warning) != levels(higher(f.zones for f in turn.before if f.ids & scope(warning))):
+    if _given(warning) != highest_levels([f for f in turn.before if f.ids & scope(warning)]):
         return False
     previous = {zone.code: zone.last_level for zone in warning.forecast}
     return gap.evidence is Evidence.LAST_LEVEL or all(
@@ -219,11 +221,12 @@ def _gives_the_levels(turn: Turn) -> bool:
         return turn.after is not turn.before and bulletin.coverage is not Coverage.DETAILS
     if bulletin.forecast is None or bulletin.coverage is Coverage.DETAILS or not turn.after:
         return False
-    return _given(bulletin) == levels(turn.after[-1].zones)
+    return _given(bulletin) == turn.after[-1].levels
 
 
 def _given(bulletin: Bulletin) -> Levels:
-    return levels({zone.code: zone for zone in bulletin.forecast or ()})
+    given = {zone.code: zone.level for zone in bulletin.forecast or ()}
+    return {code: level for code, level in given.items() if level.rank}
 
 
 def _level(levels: Levels, code: str) -> Level:

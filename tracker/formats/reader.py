@@ -77,7 +77,8 @@ def _located(data: bytes) -> tuple[bytes, re.Match[bytes]]:
     if len(data) > MAX_BULLETIN_BYTES:
         raise BulletinError(TOO_LARGE)
     narrow = ascii_compatible(data)
-    if not _AS_JMA_SENDS_IT.match(narrow):
+    is_as_sent = _AS_JMA_SENDS_IT.match(narrow)
+    if not is_as_sent:
         narrow = without_quoted_printable(_only_enclosure(data) or narrow)
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
@@ -85,7 +86,7 @@ def _located(data: bytes) -> tuple[bytes, re.Match[bytes]]:
         raise OtherProductError(Message("a communications test of the Northwest Pacific advisory"))
     if opening is None:
         raise NotABulletinError(_what_else(narrow))
-    if opening.lastgroup == "xml":
+    if opening.lastgroup == "xml" and not is_as_sent:
         _refuse_other_xml(narrow[opening.start() : opening.start() + 4096])
     if first_bulletin_end(narrow) < len(narrow):
         raise BulletinError(_SEVERAL)
@@ -126,8 +127,8 @@ def sort_hint(data: bytes) -> tuple[str, str]:
 
 
 def _refuse_near_miss(head: bytes) -> None:
-    for pattern, what in _NEAR_MISSES:
-        if head and re.search(pattern, head):
+    for pattern, what in _NEAR_MISSES if head else ():
+        if re.search(pattern, head):
             raise NotABulletinError(Message("not a bulletin but {what}", what=what))
 
 

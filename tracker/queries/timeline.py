@@ -92,7 +92,9 @@ class Timeline:
         return self._summary(clock, row.situation(), row.level, row.gist, row.updated_at, ())
 
     def state(self) -> EventState:
-        authors = self._stored[1] if self.is_whole else history.authors(self.steps)
+        authors = (
+            self._stored[1] if self.is_whole else history.authors(history.changes_by_bulletin(self.steps))
+        )
         return state_of(self.summary(), self.with_words_for_now(), authors, self._related())
 
     def with_words_for_now(self) -> Situation:

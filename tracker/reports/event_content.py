@@ -24,6 +24,8 @@ from tracker.reports.frame import Json, event_frame, lines_of
 from tracker.reports.phrase_table import PhraseTable
 from tracker.reports.review import review_of
 from tracker.reports.review_content import review_content
+from tracker.reports.shared_rows import with_shared_rows
+from tracker.storage.collector import fewer_collections
 from tracker.storage.store import Store
 from tracker.wording import salience
 from tracker.wording.catalogue import ENGLISH
@@ -36,6 +38,7 @@ class _Moment(NamedTuple):
     frame: Json
 
 
+@fewer_collections()
 def event_content(store: Store, event: str, *, reviewed: Coast | None = None) -> Json:
     """A report has a review of a coast, which may be every coast. The live page has none."""
     coast = reviewed or EVERY_COAST
@@ -71,7 +74,7 @@ def event_content(store: Store, event: str, *, reviewed: Coast | None = None) ->
         "drill": _drill(say, row.mode),
         "guidance": row.format == "nwpta",
         "subtitle": say.of(_subtitle, current, now.clock),
-        "frames": [moment.frame for moment in moments],
+        **with_shared_rows([moment.frame for moment in moments]),
         "opensAt": _worst(moments, coast),
         "review": review and review_content(say, review),
         "affected": [zone.code for zone in zones if salience.was_affected(zone)],

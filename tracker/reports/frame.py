@@ -58,7 +58,7 @@ def event_frame(
             for change in changes
             if change.zone and not salience.is_routine(change)
         ],
-        "stations": [_station(say, station) for station in salience.by_notability(state.stations)],
+        "stations": [say.row(_station, station) for station in salience.by_notability(state.stations)],
         "stationsNeverFolded": sum(map(salience.is_flagged, state.stations)),
         "heightsMayBeHigher": heights_may_be_higher(state.stations),
         "points": [_point(say, point) for point in state.points],
@@ -119,6 +119,10 @@ def _flags(say: PhraseTable, flags: Sequence[Flag]) -> list[tuple[str, int]]:
 
 
 def _zone(say: PhraseTable, zone: ZoneState, stations: Sequence[Station]) -> Json:
+    return say.row(_flagged_zone, zone, *zone_flags([zone], stations if zone.missing_stations else ()))
+
+
+def _flagged_zone(say: PhraseTable, zone: ZoneState, *flags: Flag) -> Json:
     row = {
         "code": zone.code,
         "name": say(Language.zone, zone.code, zone.name),
@@ -128,7 +132,7 @@ def _zone(say: PhraseTable, zone: ZoneState, stations: Sequence[Station]) -> Jso
         "metres": zone.height and zone.height.metres,
         "isOpen": size(zone.height)[1],
         "arrival": say(Language.arrival, zone.arrival),
-        "flags": _flags(say, zone_flags([zone], stations)),
+        "flags": _flags(say, flags),
     }
     if isinstance(zone, NationalZone):
         # The national view has no history of its own, so a zone there leads to its newest event.

@@ -1,10 +1,11 @@
 """The page's words. Each phrase is sent once, in every language, and referred to by its number."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
-from datetime import datetime
-from typing import TypeVar
+from datetime import date, datetime
+from typing import Any, TypeVar
 
+from tracker.domain.times import JST
 from tracker.wording.catalogue import language_codes
 from tracker.wording.language import DocumentLanguage, Language
 
@@ -20,12 +21,21 @@ class PhraseTable:
     def __init__(self) -> None:
         self._languages = languages()
         self._numbers: dict[tuple[str, ...], int] = {}
+        self._day: date | None = None
+        self._rows: dict[Hashable, Any] = {}
 
     def on(self, heading: datetime) -> "PhraseTable":
         """The same table, for times under a heading that gives this day."""
         under = copy(self)
         under._languages = [t.on(heading) for t in self._languages]
+        under._day = heading.astimezone(JST).date()
         return under
+
+    def row(self, build: Callable[..., T], *arguments: Hashable) -> T:
+        """What `build` makes of this table and the arguments. Most rows recur from one frame to the next."""
+        key = build, self._day, *arguments
+        row: T = self._rows.get(key) or self._rows.setdefault(key, build(self, *arguments))
+        return row
 
     def for_a_document(self) -> "PhraseTable":
         wordier = copy(self)

@@ -12,7 +12,7 @@ from tracker.domain.course import Course
 from tracker.domain.doubts import DoubtType
 from tracker.domain.entities import Station
 from tracker.domain.gaps import Gap
-from tracker.domain.history import HistoryEntry
+from tracker.domain.history import HistoryEntry, changes_by_bulletin
 from tracker.domain.state import EventState, doubt_on_coast, on_coast
 from tracker.places.gauges import gauge_sites
 from tracker.queries.timeline import Timeline
@@ -51,7 +51,7 @@ def review_of(timeline: Timeline, coast: Coast, t: Language) -> Review:
         state=on_coast(timeline.state(), coast),
         audit=audit_of_coast(audit(row.event, timeline.steps, received, clock, t), coast),
         history=history,
-        course=Course(history, row.updated_at, clock),
+        course=Course(changes_by_bulletin(timeline.steps)).until(clock),
         gaps=timeline.gaps,
         bulletins=timeline.bulletins,
     )

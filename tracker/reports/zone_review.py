@@ -79,7 +79,7 @@ def zone_facts(review: Review, zone: ZoneSummary, t: Language) -> ZoneFacts:
 
 
 def _first_warning(review: Review, zone: ZoneSummary, t: Language) -> str:
-    first = next((stage for stage in review.course.stages.get(zone.code, ()) if stage.level.in_force), None)
+    first = next((stage for stage in review.course.of_zone(zone.code).stages if stage.level.in_force), None)
     if first is None:
         return (
             t("In a bulletin that we lack") if known_peak(zone).in_force else t("None in the bulletins held")
@@ -101,7 +101,7 @@ def _time_at_level(review: Review, zone: ZoneSummary, level: Level, t: Language)
     """With its times, where they are exact."""
     words = bounded.time_at_level(zone, level, t)
     stages = [
-        next(run) for _, run in groupby(review.course.stages.get(zone.code, ()), lambda stage: stage.level)
+        next(run) for _, run in groupby(review.course.of_zone(zone.code).stages, lambda stage: stage.level)
     ]
     spans = [
         t("{since} - {until}", since=t.day_and_clock(stage.since), until=t.on(stage.since).clock(after.since))
@@ -147,19 +147,15 @@ def _highest_wave(review: Review, zone: ZoneSummary, gauges: Sequence[Station], 
         )
     if "highest_observed" in zone.bounds:
         yield t("A gauge failed or withheld its height, so the wave may have been higher.")
-    elif top and _was_left_in_force(review, zone):
+    elif top and review.course.of_zone(zone.code).level.in_force:
         yield t("Our bulletins end before the lifting, so a later wave may have been higher.")
-
-
-def _was_left_in_force(review: Review, zone: ZoneSummary) -> bool:
-    return any(stage.level.in_force for stage in review.course.stages.get(zone.code, [])[-1:])
 
 
 def _lifted(review: Review, zone: ZoneSummary, t: Language) -> str:
     if zone.lifted_at:
         return bounded.time(zone, "lifted_at", t)
-    if _was_left_in_force(review, zone):
+    if review.course.of_zone(zone.code).level.in_force:
         return t("Not in the bulletins held: it was still in force at the last one")
-    if any(stage.level.in_force for stage in review.course.stages.get(zone.code, [])):
+    if review.course.of_zone(zone.code).warned_at:
         return t("It was retracted, and not lifted")
     return t("At a time that we do not know") if known_peak(zone).in_force else "-"

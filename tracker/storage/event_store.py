@@ -26,10 +26,11 @@ _MAX_CONFLICTS = 1000
 
 
 class Saved(NamedTuple):
-    """One transaction: the positions of its entries, and the domain events among them."""
+    """One transaction: the positions of its entries, the domain events among them, and how many bulletins."""
 
     positions: Sequence[int]
     events: list[PositionedEvent]
+    bulletins: int
 
 
 class EventStore(Application[str]):
@@ -98,10 +99,13 @@ class EventStore(Application[str]):
             if aggregate.version:
                 self.repository.cache.put(stream, aggregate)
         events = [
-            PositionedEvent(positions[index], *work.entries[index][:2], event)
-            for index, event in work.domain_events.items()
+            PositionedEvent(position, stream, version, event)
+            for position, (stream, version, _), event in zip(
+                positions, work.entries, work.domain_events, strict=True
+            )
+            if event
         ]
-        return Saved(positions, events)
+        return Saved(positions, events, work.recorded)
 
     def _created(self) -> LogCreated:
         while True:

@@ -12,7 +12,7 @@ from sqlite_utils import Database
 
 from projections import checkpoint
 from tracker.domain.errors import StorageError, needs_extra
-from tracker.domain.event import BulletinRecorded, Delivery
+from tracker.domain.event import Delivery
 from tracker.domain.message import Message, about
 from tracker.storage import database
 from tracker.storage.editions import EDITION, OutdatedError
@@ -20,6 +20,7 @@ from tracker.storage.followers import Followers, SqliteTable
 
 if TYPE_CHECKING:
     from tracker.storage.event_store import EventStore, Saved
+    from tracker.storage.updating import Updater
 
 
 class Store:
@@ -30,6 +31,7 @@ class Store:
         self.path = path and path.resolve()
         self.log_url = log_url
         self._log: EventStore | None = None
+        self._last_updater: Updater | None = None
         self._lock = threading.RLock()
         self._guarded = False
         self._is_lost = self._has_written = False
@@ -158,7 +160,7 @@ class Store:
             self._has_written = True
             saved = self.log.record(deliveries)
             self._update(saved)
-            return sum(isinstance(each.event, BulletinRecorded) for each in saved.events)
+            return saved.bulletins
 
     def rebuild(self) -> None:
         with self.guard():
@@ -191,19 +193,24 @@ class Store:
             self.db = database.scratch()
             self._file.db.conn.backup(self.db.conn)
 
-    def _update(self, saved: "Saved | None" = None, *, anew: bool = False) -> None:
-        from tracker.storage.updating import Update
+    def _updater(self) -> "Updater":
+        from tracker.storage.updating import Updater
 
+        held = self._last_updater
+        if not (held and held.db is self.db and held.log is self.log):
+            held = self._last_updater = Updater(self.db, self.log, self.progress, self.warn)
+        return held
+
+    def _update(self, saved: "Saved | None" = None, *, anew: bool = False) -> None:
         while True:
             try:
-                return Update(self.db, self.log, self.progress, self.warn).fold(saved, anew=anew)
+                return self._updater().fold(saved, anew=anew)
             except OutdatedError:
                 with suppress(OutdatedError):  # another process was at it too; it may have finished
                     return self._upgrade(in_place=anew)
 
     def _upgrade(self, *, in_place: bool) -> None:
         """The log first and then the tables, a transaction each. After a kill, what is left is done again."""
-        from tracker.storage.updating import Update
         from tracker.storage.upgrade import upgrade
 
         may_write = not (self._file.read_only or self.log.read_only)
@@ -215,7 +222,7 @@ class Store:
                         Message("its log is of an older edition, and this user may only read it")
                     )
                 self._work_on_a_copy()
-            Update(self.db, self.log, self.progress, self.warn).install(fresh, position)
+            self._updater().install(fresh, position)
 
     def require_writable(self) -> None:
         with self.guard():

@@ -34,8 +34,9 @@ class UnitOfWork:
         self._fold_event = fold_event
         self.aggregates: dict[str, Any] = {}
         self.entries: list[StreamEvent] = []
-        # By their place in `entries`. The projections take them as they are, and parse nothing twice.
-        self.domain_events: dict[int, DomainEvent] = {}
+        # One for each entry that is a domain event. The projections take these, and parse nothing twice.
+        self.domain_events: list[DomainEvent | None] = []
+        self.recorded = 0
 
     def events_of(self, bulletin: Bulletin) -> list[TsunamiEvent]:
         """The events that a bulletin belongs to, the largest first; else a new one."""
@@ -52,7 +53,8 @@ class UnitOfWork:
     def add(
         self, bulletin: Bulletin, decision: Decision, event: TsunamiEvent, absorbed: Sequence[TsunamiEvent]
     ) -> None:
-        self.domain_events.update(enumerate(decision.events, len(self.entries)))
+        self.recorded += 1
+        self.domain_events += decision.events
         self._append(event, [_as_stored(happened) for happened in decision.events], state=decision.state)
         for other in absorbed:
             self._append(other, [EventAbsorbed(event.id)], absorbed_into=event.id)
@@ -60,6 +62,7 @@ class UnitOfWork:
             # A text bulletin belongs by nearness, so each one must meet any writer that is near it.
             if event.id not in index.streams or not has_jma_ids(bulletin):
                 self._append(index, [KeyClaimed(event.id)], streams=index.streams | {event.id})
+        self.domain_events += [None] * (len(self.entries) - len(self.domain_events))
 
     def _indexes(self, bulletin: Bulletin) -> list[EventIndex]:
         return [self._load(EventIndex(stream), fold_index) for stream in index_streams(bulletin)]

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from attrs import frozen
 from sqlite_utils import Database
 
 from projections import checkpoint, projector
 from projections.checkpoint import Checkpoint
+from projections.projector import Projector
 from tracker.domain.errors import StorageError
 from tracker.domain.event import BulletinRecorded, PositionedEvent
 from tracker.domain.message import Message
@@ -17,41 +17,48 @@ from tracker.storage.event_store import EventStore, Saved
 from tracker.storage.records import Receipt
 
 
-@frozen
-class Update:
-    db: Database
-    log: EventStore
-    progress: Callable[[int, int], None]
-    warn: Callable[[str], None]
+class Updater:
+    def __init__(
+        self, db: Database, log: EventStore, progress: Callable[[int, int], None], warn: Callable[[str], None]
+    ) -> None:
+        self.db, self.log, self.progress, self.warn = db, log, progress, warn
+        self._projector = Projector(db)
+        # Where our last transaction left the tables. While they are there, the projector's memory holds.
+        self._left_at: tuple[int, str] | None = None
 
     @fewer_collections()
     def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
         """Fold in what is new. `saved` spares reading back what this process has just written."""
+        left_at, self._left_at = self._left_at, None
         with database.writing(self.db):
-            reached = self._checkpoint()
+            reached, head = self._checkpoint(), self.log.last_entry()
             if reached and self._is_restored(reached):
                 self.warn(
                     Message("the shared log was restored to an earlier state; the projections are made anew")
                 )
                 anew = True
             # Tables that are about to be made anew are still the only witness that the log was longer.
-            if reached and not anew and reached.position > self.log.reader.head():
+            if reached and not anew and reached.position > head[0]:
                 raise StorageError(
                     Message("the log ends before its projections do; run `verify`, then `rebuild`")
                 )
             if reached and reached.is_usable(EDITION) and not anew:
-                self._fold_from(reached.position, saved)
+                if left_at != (reached.position, reached.last_entry):
+                    self._projector = Projector(self.db)
+                self._fold_from(reached.position, head, saved)
             else:
                 self._create_tables()
-                self._fold_from(0)
+                self._fold_from(0, head)
+        self._left_at = head
 
     def install(self, fresh: Database, position: int) -> None:
         """Take over tables that were made elsewhere, and go on from the position that they reached."""
+        self._left_at = None
         with database.writing(self.db):
             self._checkpoint()
             self._create_tables()
             projector.copy_rows(fresh, self.db)
-            self._fold_from(position)
+            self._fold_from(position, self.log.last_entry())
 
     def _checkpoint(self) -> Checkpoint | None:
         """Refuses tables that are not ours to change."""
@@ -71,15 +78,16 @@ class Update:
     def _create_tables(self) -> None:
         database.mark_format(self.db)
         projector.create_tables(self.db)
+        self._projector = Projector(self.db)
 
-    def _fold_from(self, position: int, saved: Saved | None = None) -> None:
-        head, last_entry = self.log.last_entry()
+    def _fold_from(self, position: int, until: tuple[int, str], saved: Saved | None = None) -> None:
+        head, last_entry = until
         events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
         if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
             events = saved.events
         elif position == 0:
             events = self._with_progress(events, head)
-        projector.fold(self.db, events, self.log.bulletins)
+        self._projector.fold(events, self.log.bulletins)
         checkpoint.write(self.db, self.log.id, head, EDITION, last_entry)
 
     def _with_progress(self, events: Iterable[PositionedEvent], head: int) -> Iterator[PositionedEvent]:

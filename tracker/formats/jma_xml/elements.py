@@ -55,6 +55,7 @@ def full_width(text: str) -> str:
     return text.translate(_FULL_WIDTH)
 
 
+@lru_cache(256)
 def word_of(text: str) -> str:
     return squeezed(fold_width(text))
 
@@ -86,7 +87,7 @@ class Reader:
     def parts(self, element: Element | None, known: Set[str], repeated: Set[str] = frozenset()) -> Parts:
         """An element's children by name. Where a name is repeated, the first counts."""
         found: Parts = {}
-        for child in () if element is None else element:
+        for child in () if element is None else element[:]:
             name = local_name(child)
             if name in known and name not in found:
                 found[name] = child
@@ -134,4 +135,7 @@ def instant(text: str | None) -> datetime | None:
         moment = datetime.fromisoformat(unbroken(text or ""))
     except ValueError:
         return None
-    return moment.astimezone(UTC).replace(microsecond=0) if moment.tzinfo and moment.year in YEARS else None
+    if not (moment.tzinfo and moment.year in YEARS):
+        return None
+    moment = moment.astimezone(UTC)
+    return moment.replace(microsecond=0) if moment.microsecond else moment

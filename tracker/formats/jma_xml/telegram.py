@@ -135,7 +135,7 @@ def _serial(read: Reader, text: str) -> int | None:
 
 
 def _earthquakes(read: Reader, body: Element, event_ids: tuple[str, ...]) -> tuple[Earthquake, ...]:
-    elements = [child for child in body if local_name(child) == "Earthquake"]
+    elements = [child for child in body[:] if local_name(child) == "Earthquake"]
     if len(elements) > len(event_ids):
         read.note("Body", "<Earthquake> without an id")
     return tuple(read_earthquake(read, *pair) for pair in zip(elements, event_ids, strict=False))

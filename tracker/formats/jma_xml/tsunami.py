@@ -12,7 +12,7 @@ from tracker.domain.message import Message
 from tracker.domain.values import Level
 from tracker.formats.categories import LEVELS
 from tracker.formats.jma_xml import vocabulary as words
-from tracker.formats.jma_xml.elements import Reader, code_of, name_of
+from tracker.formats.jma_xml.elements import Reader, code_of, instant, name_of
 from tracker.formats.jma_xml.waves import NO_FIRST, NO_MAXIMUM, read_first, read_maximum
 from tracker.places.forecast_zones import ZONES, japanese_name
 
@@ -167,7 +167,7 @@ def _tide(read: Reader, element: Element, zone: str) -> Tide:
         elif tag == "Code":
             read.station = code_of(child.text)
         elif tag == "HighTideDateTime":
-            high_tide_at = read.time(tag, child.text)
+            high_tide_at = instant(child.text) or read.time(tag, child.text)
         elif tag == "FirstHeight":
             first = read_first(read, child, words.ARRIVAL_WORDS)
         else:

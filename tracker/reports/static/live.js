@@ -39,7 +39,7 @@ async function load() {
   try {
     if (name) {
       live.loading = name;
-      content = await ask(`page/events/${encodeURIComponent(name)}`);
+      content = unshared(await ask(`page/events/${encodeURIComponent(name)}`));
     }
     live.problem = null;
   } catch (error) {

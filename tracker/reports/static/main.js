@@ -2,6 +2,12 @@
 
 const PLAY_MILLISECONDS = 1200;
 
+// An event's frames come with numbers in place of the rows that they share.
+function unshared({ frames, rows, sharedLists, ...rest }) {
+  for (const each of frames) for (const name of sharedLists) each[name] = each[name].map((number) => rows[number]);
+  return { frames, ...rest };
+}
+
 function show(content) {
   const same = view.content !== null && view.content.event === content.event;
   // Whoever was looking at the newest bulletin goes on seeing the newest.
@@ -121,7 +127,7 @@ window.addEventListener("hashchange", () => {
 });
 
 if (DATA.event) {
-  Object.assign(view, { content: DATA.event, index: DATA.event.opensAt });
+  Object.assign(view, { content: unshared(DATA.event), index: DATA.event.opensAt });
   arrangeReport();
   goWhereAddressed();
   draw();
