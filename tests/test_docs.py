@@ -1,6 +1,8 @@
 """The docs' examples run, and the docs cover the product."""
 
 import doctest
+import inspect
+import json
 import os
 import re
 import shutil
@@ -10,7 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, SCENARIOS, environment, run
+import tracker.testing
+from tests.support import ROOT, SCENARIOS, environment, run, run_json
+from tracker import Tracker
 from tracker.cli.group import cli
 from tracker.domain.untold_changes import STORED_TYPES
 
@@ -75,3 +79,36 @@ def test_its_links_lead_somewhere_and_the_readme_leads_to_it(page):
     assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in PAGES[0].read_text(
         encoding="utf-8"
     )
+
+
+def is_a_sample_of(sample, result):
+    """It has every field. Its lists may be cut short, and "..." stands for any text."""
+    if isinstance(sample, dict):
+        return sample.keys() == result.keys() and all(
+            is_a_sample_of(sample[key], result[key]) for key in sample
+        )
+    if isinstance(sample, list):
+        return all(any(is_a_sample_of(item, each) for each in result) for item in sample)
+    if isinstance(sample, str) and isinstance(result, str):
+        return doctest.OutputChecker().check_output(sample, result, doctest.ELLIPSIS)
+    return sample == result
+
+
+def test_each_json_sample_is_what_its_command_gives():
+    run("ingest", "nankai-trough", "troubled-delivery")
+    text = "".join(text for language, text in blocks(ROOT / "docs/json.md") if language == "jsonc")
+    samples = re.findall(r"(?m)^// (.*)\n((?:[^/].*\n)+)", text)
+    assert len(samples) == text.count("// ") > 0
+    for command, sample in samples:
+        result = run_json(*command.split())
+        assert is_a_sample_of(json.loads(sample), result), f"{command}\n{result}"
+
+
+def test_the_python_page_gives_each_signature_as_it_is():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    methods = [method for name, method in vars(Tracker).items() if name[0] != "_" and name != "close"]
+    builders = [each for each in vars(tracker.testing).values() if inspect.isfunction(each)]
+    for function in (*methods, *builders):
+        parameters = inspect.signature(function).parameters.values()
+        shown = [p.replace(annotation=p.empty) for p in parameters if p.name not in ("self", "header")]
+        assert f"`{function.__name__}{inspect.Signature(shown)}`" in page

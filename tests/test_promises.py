@@ -13,7 +13,9 @@ from tests.tools.surface import PINNED, surface
 from tracker import Tracker
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
-RELEASED_SURFACES = {FORMAT_1 / "surface.json": "1b5f0e32067cb789"}
+# Each with a digest of its list of public names.
+RELEASES = {FORMAT_1: "1b5f0e32067cb789"}
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
 def test_the_public_surface_is_as_pinned():
@@ -45,10 +47,11 @@ def lost(released, today, path=""):
         )
 
 
-def test_everything_that_each_release_had_is_still_there():
-    for path, sha256 in RELEASED_SURFACES.items():
-        assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(sha256), "a release's list is frozen"
-        assert list(lost(json.loads(path.read_bytes()), surface())) == []
+@each_release
+def test_everything_that_a_release_had_is_still_there(release):
+    listed = (release / "surface.json").read_bytes()
+    assert hashlib.sha256(listed).hexdigest().startswith(RELEASES[release]), "a release's list is frozen"
+    assert list(lost(json.loads(listed), surface())) == []
 
 
 @pytest.mark.parametrize(
@@ -69,9 +72,10 @@ def test_a_name_that_is_removed_or_moved_is_noticed(old, new):
     assert list(lost(json.loads(released), json.loads(released.replace(old, new))))
 
 
-def test_a_database_of_format_1_opens_with_the_same_answers_and_goes_on_working():
-    Path("old.db").write_bytes(gzip.decompress((FORMAT_1 / "tsunami.db.gz").read_bytes()))
-    expected = json.loads(gzip.decompress((FORMAT_1 / "answers.json.gz").read_bytes()))
+@each_release
+def test_its_database_opens_with_the_same_answers_and_goes_on_working(release):
+    Path("old.db").write_bytes(gzip.decompress((release / "tsunami.db.gz").read_bytes()))
+    expected = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
     with Tracker("old.db", create=False) as tracker:
         assert narrowed(answers(tracker), expected) == expected
         assert tracker.verify().ok
@@ -84,6 +88,7 @@ def test_a_database_of_format_1_opens_with_the_same_answers_and_goes_on_working(
         assert narrowed(answers(tracker), expected) == expected
 
 
-def test_a_scenario_of_version_1_plays_and_passes():
-    shutil.copytree(FORMAT_1 / "scenario", "old")
+@each_release
+def test_its_scenario_plays_and_passes(release):
+    shutil.copytree(release / "scenario", "old")
     assert run("replay", "old", "--check").stdout.endswith("All 6 expectations hold.\n")
