@@ -113,6 +113,8 @@ def _entry(event: str, mode: Mode, row: Sequence[Any]) -> HistoryEntry:
 def make_room(db: Database, event: str, first: int, last: int, shift: int) -> None:
     """Drops the changes of the bulletins with these numbers, and moves the later ones on by `shift`."""
     db.execute("DELETE FROM changes WHERE event = ? AND number BETWEEN ? AND ?", [event, first, last])
+    if not shift:
+        return
     (highest,) = db.execute(
         "SELECT coalesce(max(number), 0) FROM changes WHERE event = ?", [event]
     ).fetchone()

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import NamedTuple
 
 from sqlite_utils import Database
 
@@ -11,15 +11,20 @@ from projections import bulletins, changes, events, station_spans, zone_summarie
 from projections.events import EventRow
 from projections.schema import PARTS
 from tracker.domain import summaries
-from tracker.domain.bulletin import Bulletin
-from tracker.domain.changes import Change
-from tracker.domain.course import Course
+from tracker.domain.course import Course, Span
+from tracker.domain.entities import Station
 from tracker.domain.gaps import Gap
-from tracker.domain.history import BulletinChanges, authors
+from tracker.domain.history import BulletinChanges, History, authors
 from tracker.domain.situation import Situation
 from tracker.domain.times import END_OF_TIME
 
-History = Sequence[tuple[Bulletin, Sequence[Change[Any]]]]
+
+class _StationRecord(NamedTuple):
+    """All that a station's spans are made from."""
+
+    spans: Mapping[str, Sequence[Span]]
+    station: Station
+    gaps: Mapping[str, Gap]
 
 
 class EventTables:
@@ -32,7 +37,7 @@ class EventTables:
         self._course = Course(self._history)
         # What each zone's summary and each station's spans were made from.
         self._zones: zone_summaries.Records = {}
-        self._stations: dict[str, object] = {}
+        self._stations: dict[str, _StationRecord] = {}
 
     @property
     def gaps(self) -> Mapping[str, Gap]:
@@ -79,16 +84,13 @@ class EventTables:
 
     def _sum_up(self) -> None:
         """The tables ignore the clock, so a forecast is counted up to its expiry."""
-        event, mode, course, last = (
-            self.row.event,
-            self.row.mode,
-            self._course.until(END_OF_TIME),
-            self._situation(),
-        )
+        event, mode = self.row.event, self.row.mode
+        course, last = self._course.until(END_OF_TIME), self._situation()
         records = {record.code: record for record in summaries.zone_records(course, last)}
         zone_summaries.write(self._db, event, mode, self._zones, records, course.end)
-        stations: dict[str, object] = {
-            code: (spans, last.stations.get(code), last.gaps) for code, spans in course.spans.items()
+        stations = {
+            code: _StationRecord(spans, last.stations.get(code) or course.removed_stations[code], last.gaps)
+            for code, spans in course.spans.items()
         }
         changed = [code for code in stations if stations[code] != self._stations.get(code)]
         station_spans.replace(self._db, event, mode, summaries.station_summaries(course, last, changed))

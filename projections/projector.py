@@ -1,5 +1,6 @@
 """Folds domain events into the tables. The caller holds the transaction."""
 
+import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 
 from attrs import evolve
@@ -62,7 +63,7 @@ class Projector:
         for run in by_event(log):
             try:
                 self._fold_event(run, bulletins_of)
-            except (AttributeError, KeyError, TypeError, ValueError) as error:
+            except (AttributeError, KeyError, TypeError, ValueError, sqlite3.IntegrityError) as error:
                 raise StorageError(
                     Message(
                         "the projections stopped at log position {position} ({cause}); run `verify`",

@@ -25,9 +25,6 @@ from projections import (
 from projections.part_table import PartTable
 from projections.present import VIEWS
 
-# Raise it when a column comes to mean something else. A change of columns or views is noticed by itself.
-_VERSION = 2
-
 _PARTS = (zones, stations, earthquakes, estimates, tides, comments, points, headlines, gaps, earlier_levels)
 MODULES = (events, event_ids, bulletins, changes, *_PARTS, zone_summaries, station_spans)
 PARTS: dict[str, PartTable[Any]] = {module.TABLE.name: module.TABLE for module in _PARTS}
@@ -41,5 +38,5 @@ TABLES: dict[str, Mapping[str, type]] = {
     "station_spans": station_spans.COLUMNS,
 }
 
-# Tables of another layout are made anew.
-LAYOUT = f"{_VERSION}-{zlib.crc32(repr((TABLES, VIEWS)).encode()):08x}"
+# Tables of another layout are made anew. A change in how they are filled needs a new edition.
+LAYOUT = f"{zlib.crc32(repr((TABLES, VIEWS)).encode()):08x}"

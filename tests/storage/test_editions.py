@@ -36,9 +36,10 @@ def test_a_changed_rule_shows_in_the_digest_and_a_changed_comment_does_not(tomor
         LEVEL_CODE,
         ("tracker/domain/forecasts.py", "    return merged", "        return merged"),
         ("tracker/formats/code_telegram.py", '" ".join', '"".join'),
+        ("projections/changes.py", "if not shift:", "if shift:"),
     ):
         digests.append(digest_of_the_rules(tomorrow.edit(*change).folder))
-    assert (digests[0] == digests[1], len(set(digests))) == (True, 4)
+    assert (digests[0] == digests[1], len(set(digests))) == (True, 5)
 
 
 def record(*bulletins):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from projections import zone_summaries
-from tests.support import JMA, SCENARIOS, A, inform, needs_jma, sql, warn
+from tests.support import JMA, SCENARIOS, A, B, inform, needs_jma, sql, warn
 from tracker import StorageError, Tracker, parse
 from tracker.domain.revision import revised_history
 from tracker.testing import Station
@@ -58,3 +58,25 @@ def test_history_is_worked_out_again_only_until_a_late_bulletin_has_been_replace
     known = list(map(parse, story))
     kept, revised = revised_history(known, [known[5]], {}, {})
     assert (kept, [bulletin for bulletin, _ in revised]) == (5, known[5:7])
+
+
+@pytest.mark.parametrize(("first", "second"), [(A, B), (B, A)])
+def test_a_writer_that_has_missed_an_events_new_id_still_finds_the_event(first, second):
+    with Tracker("tsunami.db") as one, Tracker("tsunami.db") as other:
+        one.ingest(warn(0, first, iwate="advisory"))
+        other.ingest(warn(10, f"{A} {B}", iwate="warning"))
+        one.ingest(warn(20, second, iwate="none"))
+        assert [(event.event, event.phase) for event in one.events()] == [(A, "lifted")]
+        assert one.verify().differences == ()
+
+
+def test_the_spans_of_a_station_that_is_gone_take_its_last_name():
+    def gauges(minutes, *stations):
+        return inform(minutes, Station("21002", "釜石", 1), *stations, iwate="warning")
+
+    with Tracker() as tracker:
+        tracker.ingest(
+            warn(0, iwate="warning"), gauges(5, Station("21001", "old", 1, missing=True)), gauges(6)
+        )
+        tracker.ingest(gauges(7, Station("21001", "new", 1)), gauges(8))
+        assert tracker.verify().differences == ()

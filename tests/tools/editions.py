@@ -19,11 +19,11 @@ PACKAGES = ("tracker", "projections")
 
 
 def digest_of_the_rules(root=ROOT):
-    """Of the code that turns bytes into a bulletin and bulletins into changes, less its comments."""
+    """Of the code that turns bytes into bulletins, those into changes and those into rows, less comments."""
     script = (
-        "import sys, tracker.domain.history, tracker.formats.reader\n"
+        "import sys, projections.projector, tracker.formats.reader\n"
         "for name, module in sorted(sys.modules.items()):\n"
-        "    if name.startswith('tracker.'): print(module.__file__)"
+        "    if name.startswith(('tracker.', 'projections.')): print(module.__file__)"
     )
     paths = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).splitlines()
     code = "".join(_code_of(Path(path).read_text(encoding="utf-8")) for path in paths)

@@ -28,6 +28,8 @@ from tracker.domain.values import Height, Level, Missing, Mode, Phase
 
 # The bulletin that last changed each row, by (part, subject).
 Authors = dict[tuple[str | None, str | None], str]
+# Bulletins in the order sent, each with its changes.
+History = Sequence[tuple[Bulletin, Sequence[Change[Any]]]]
 
 
 @frozen

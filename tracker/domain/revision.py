@@ -7,10 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tracker.domain.bulletin import Action, Bulletin, has_jma_ids
-from tracker.domain.changes import Change
 from tracker.domain.effective import EffectiveBulletins, effective_after
 from tracker.domain.gaps import Gap
-from tracker.domain.history import steps
+from tracker.domain.history import History, steps
 
 
 def revised_history(
@@ -18,7 +17,7 @@ def revised_history(
     new: Sequence[Bulletin],
     gaps_before: Mapping[str, Gap],
     gaps: Mapping[str, Gap],
-) -> tuple[int, list[tuple[Bulletin, Sequence[Change[Any]]]]]:
+) -> tuple[int, History]:
     """How many bulletins stay as they are, and the changes of those after them that may not.
 
     `known` is in the order sent, and has the `new` ones in it.
@@ -32,7 +31,7 @@ def revised_history(
         i for i, each in enumerate(known) if each.action is Action.RETRACTED or not has_jma_ids(each)
     ]
     kept, last = touched[0], max(touched + looking_back)
-    revised: list[tuple[Bulletin, Sequence[Change[Any]]]] = []
+    revised = []
     without_the_new = None
     for index, step in enumerate(steps(known, skip=kept), kept):
         revised.append((step.bulletin, step.changes))

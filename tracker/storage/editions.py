@@ -6,13 +6,13 @@ from tracker.domain.message import Message
 # The shape of the log. It goes up when entries are stored in a way that an earlier release could not read.
 FORMAT_VERSION = 2
 
-# A line for each edition of the readers and the rules: a digest of their code, which a test works out.
-# When they give another result for any bulletin, add a line. Every database then corrects itself.
+# A line for each edition of the readers, the rules and the projections: a digest of their code, which a test
+# works out. When they give another result for any bulletin, add a line. Every database then corrects itself.
 EDITIONS = (
     "release 9451e30",
     "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
     "1a85060594384431",  # gaps, headlines, and what 欠測 stands on are part of the state
-    "e9ce7e6d636fe0a6",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
+    "415a9b01f0b02a3d",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
 )
 EDITION = len(EDITIONS)
 

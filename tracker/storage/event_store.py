@@ -33,6 +33,12 @@ class Saved(NamedTuple):
     bulletins: int
 
 
+class LastEntry(NamedTuple):
+    position: int = 0
+    # Only of a shared log, which can be restored from a backup while we run.
+    digest: str = ""
+
+
 class EventStore(Application[str]):
     name = "tsunami"
     env: ClassVar[dict[str, str]] = {
@@ -49,7 +55,7 @@ class EventStore(Application[str]):
         created = self._created()
         check_format(created.format_version)
         self.id = created.log_id
-        self._last_entry = 0, ""
+        self._last_entry = LastEntry()
 
     def record(self, deliveries: Sequence[Delivery]) -> Saved:
         """Record bulletins and their changes in one transaction. A duplicate adds nothing."""
@@ -63,6 +69,8 @@ class EventStore(Application[str]):
                 decision = decide(event.state, delivery, joins)
                 if decision.events:
                     work.add(delivery.bulletin, decision, event, absorbed=others)
+            if self._has_grown(work.passed_over):
+                continue  # it may have gained this bulletin's id, and no write of ours would meet that
             with suppress(IntegrityError):  # another process got there first: load again, and decide again
                 return self._commit(work)
         raise StorageError(Message("the log keeps changing under this writer; try again"))
@@ -80,17 +88,20 @@ class EventStore(Application[str]):
                 return cached.state.bulletins
         return self.reader.bulletins(stream, version)
 
-    def last_entry(self) -> tuple[int, str]:
-        """Its position and digest. If the log was restored since the last call, the caches are dropped."""
+    def last_entry(self) -> LastEntry:
+        """If the log was restored since the last call, the caches are dropped."""
         if not self.is_shared:  # a file cannot be restored under us without being replaced
-            return self.reader.head(), ""
+            return LastEntry(self.reader.head())
         position, digest = seen = self._last_entry
         if position and self.reader.digest(position) != digest:
             self.reader, position = LogReader(self.recorder), 0
             self._repository = self.construct_repository()
         head = self.reader.head()
-        self._last_entry = seen if head == position else (head, self.reader.digest(head))
+        self._last_entry = seen if head == position else LastEntry(head, self.reader.digest(head))
         return self._last_entry
+
+    def _has_grown(self, versions: Mapping[str, int]) -> bool:
+        return any(self.recorder.select_events(id_, gt=version, limit=1) for id_, version in versions.items())
 
     def _commit(self, work: UnitOfWork) -> Saved:
         positions = self.append(work.entries)

@@ -37,6 +37,8 @@ class UnitOfWork:
         # One for each entry that is a domain event. The projections take these, and parse nothing twice.
         self.domain_events: list[DomainEvent | None] = []
         self.recorded = 0
+        # The version of each event that a bulletin was found not to belong to.
+        self.passed_over: dict[str, int] = {}
 
     def events_of(self, bulletin: Bulletin) -> list[TsunamiEvent]:
         """The events that a bulletin belongs to, the largest first; else a new one."""
@@ -47,6 +49,8 @@ class UnitOfWork:
                 event = self._event(event.absorbed_into)
             if belongs_with(bulletin, event.state.bulletins):
                 found[event.id] = event
+            else:
+                self.passed_over.setdefault(event.id, event.version)
         largest_first = sorted(found.values(), key=lambda event: -len(event.state.bulletins))
         return largest_first or [self._new_event(bulletin)]
 

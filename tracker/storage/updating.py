@@ -13,7 +13,7 @@ from tracker.domain.message import Message
 from tracker.storage import database
 from tracker.storage.collector import fewer_collections
 from tracker.storage.editions import EDITION, check_edition
-from tracker.storage.event_store import EventStore, Saved
+from tracker.storage.event_store import EventStore, LastEntry, Saved
 from tracker.storage.records import Receipt
 
 
@@ -24,7 +24,7 @@ class Updater:
         self.db, self.log, self.progress, self.warn = db, log, progress, warn
         self._projector = Projector(db)
         # Where our last transaction left the tables. While they are there, the projector's memory holds.
-        self._left_at: tuple[int, str] | None = None
+        self._left_at: LastEntry | None = None
 
     @fewer_collections()
     def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
@@ -38,7 +38,7 @@ class Updater:
                 )
                 anew = True
             # Tables that are about to be made anew are still the only witness that the log was longer.
-            if reached and not anew and reached.position > head[0]:
+            if reached and not anew and reached.position > head.position:
                 raise StorageError(
                     Message("the log ends before its projections do; run `verify`, then `rebuild`")
                 )
@@ -80,7 +80,7 @@ class Updater:
         projector.create_tables(self.db)
         self._projector = Projector(self.db)
 
-    def _fold_from(self, position: int, until: tuple[int, str], saved: Saved | None = None) -> None:
+    def _fold_from(self, position: int, until: LastEntry, saved: Saved | None = None) -> None:
         head, last_entry = until
         events: Iterable[PositionedEvent] = self.log.reader.events(position, head)
         if saved and saved.positions and (saved.positions[0], saved.positions[-1]) == (position + 1, head):
