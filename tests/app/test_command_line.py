@@ -182,3 +182,7 @@ def test_it_starts_without_pandas_though_that_is_installed():
     imported = run("zones", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "sqlite_utils.db" in imported
     assert "pandas.core" not in imported
+
+
+def test_with_no_standard_output_at_all_there_is_no_traceback(drills):
+    assert run("events", before=["sh", "-c", 'exec "$@" >&-', "sh"]).stderr == ""

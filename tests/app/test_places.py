@@ -317,3 +317,9 @@ def test_a_short_name_means_the_wider_place(typed, meant):
 
 def test_an_event_goes_by_the_name_that_people_give_its_earthquake(noto):
     assert run_json("state", "能登半島地震")["event"] == run_json("state", "能登")["event"]
+
+
+@pytest.mark.parametrize("event", [None, A])
+def test_text_in_place_of_a_time_is_refused_in_words(noto, event):
+    with pytest.raises(TrackerError, match="is not a datetime"):
+        noto.state(event, at="2020-01-01T03:00Z")

@@ -362,3 +362,23 @@ def test_a_coast_that_a_missing_bulletin_warned_is_named_and_not_told_that_it_ha
     said = " ".join(run("state", A, "--zone", "輪島市", "--at", "12:30").stdout.split())
     assert "Noto went to warning" in said
     assert "gives it a level" not in said
+
+
+def test_a_coast_is_not_given_the_weaker_order_of_other_coasts():
+    record(warning(at(0), zones(iwate="warning", miyagi="advisory"), event_id=A, comments=["0122", "0123"]))
+    said = run("replay", "--event", A, "--zone", "岩手県").stdout
+    assert "go to high ground" in said
+    assert "get out of the water" not in said
+    assert "get out of the water" in run("replay", "--event", A, "--zone", "宮城県").stdout
+
+
+def test_a_coasts_record_does_not_bring_up_another_event_that_went_stale(page):
+    record(warn(-9000, "20191226000000", miyagi="warning"), warn(0, iwate="warning"), warn(9, iwate="none"))
+    report(page, A, "--zone", "岩手県")
+    assert "This event's warnings and advisories are lifted" in page.inner_text("#timeline")
+    assert "20191226" not in page.inner_text("#timeline")
+
+
+def test_a_list_of_gauges_says_when_it_is_stale():
+    record(warn(0, iwate="warning"), inform(9, Station("21001", "宮古", 1, rising=True), iwate="warning"))
+    assert "!! Stale" in run("stations", A).stdout

@@ -281,3 +281,21 @@ def test_whoever_reads_only_the_alerts_knows_whether_the_coast_is_in_force(
             believed = {"raised": True, "ended": False}.get(type_, believed)
         if is_running:
             assert believed == any(levels & {"advisory", "warning"} for levels in held.values())
+
+
+def test_a_step_down_says_what_people_must_still_do(story):
+    def iwate(level, *comments):
+        return warning(story.next(), zones(iwate=level), event_id=A, comments=comments)
+
+    story.told(iwate("warning", "0122"))
+    assert story.told(iwate("advisory", "0123")) == [("lowered", "advisory")]
+    assert story.text.splitlines()[1].startswith("Advisory: get out of the water")
+
+
+def test_a_step_down_beside_a_standing_warning_does_not_give_the_weaker_order(story):
+    def levels(**named):
+        return warning(story.next(), zones(**named), event_id=A, comments=["0122", "0123"])
+
+    story.told(levels(iwate="warning", miyagi="warning"))
+    assert story.told(levels(iwate="advisory", miyagi="warning")) == [("lowered", "warning")]
+    assert "get out of the water" not in story.text

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NoReturn
 
 from tracker.cli.speaking import speak_as_asked, spoken, tell
@@ -16,6 +17,8 @@ FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 
 def main() -> NoReturn:
+    if sys.stdout is None:  # as a service manager may start us
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

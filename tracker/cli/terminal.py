@@ -79,12 +79,9 @@ class Terminal:
     ) -> None:
         """The columns in `whole` are the last to be wrapped."""
         head, body = [(words, "title") for words in headings], [list(map(_toned, row)) for row in rows]
-        wanted = [
-            max(width_of(line) for words, _ in column for line in words.split("\n"))
-            for column in zip(head, *body, strict=True)
-        ]
-        between = len(_BETWEEN_COLUMNS) * (len(wanted) - 1)
-        widths = wrapping.column_widths(wanted, self._width - between, whole)
+        columns = [{words for words, _ in column} for column in zip(head, *body, strict=True)]
+        between = len(_BETWEEN_COLUMNS) * (len(columns) - 1)
+        widths = wrapping.column_widths(columns, self._width - between, whole)
         # Not the box-drawing rule, which is two columns wide on many Japanese terminals.
         rule = "-" * (sum(widths) + between)
         self._write(

@@ -105,8 +105,12 @@ def watch(
     os._exit(0)
 
 
+# As they are stored.
+_OUTPUT, _PRINTED = "standard output", "printed"
+
+
 class _Output:
-    name = "standard output"
+    name = _OUTPUT
 
     def __init__(self, *, as_json: bool) -> None:
         self._as_json = as_json
@@ -124,7 +128,7 @@ class _Output:
         except BrokenPipeError:
             self.is_closed = True
             raise
-        return Outcome("printed", is_delivered=True)
+        return Outcome(_PRINTED, is_delivered=True)
 
 
 @click.command()
@@ -157,7 +161,12 @@ def _show_deliveries(out: "Terminal", listed: Sequence["AlertDelivery"]) -> None
         if each.attempts:
             last = each.attempts[-1]
             tries = t.plural("{count} attempt", "{count} attempts", len(each.attempts))
-            notes += [t.day_and_clock(last.at), last.result, tries]
-        out.labelled(each.destination, t.join(notes), gutter="   " if each.status == "delivered" else "!! ")
+            notes += [
+                t.day_and_clock(last.at),
+                t("printed") if last.result == _PRINTED else last.result,
+                tries,
+            ]
+        destination = t("standard output") if each.destination == _OUTPUT else each.destination
+        out.labelled(destination, t.join(notes), gutter="   " if each.status == "delivered" else "!! ")
     if not listed:
         out.say(t("No alert has been sent."))

@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 from rich.cells import cell_len
 
-# A line breaks between the items of a list if it can, else between words, else anywhere, as Japanese may.
+_OF_A_WORD = "[!-~０-９Ａ-Ｚａ-ｚ．]"
+# A line breaks between the items of a list if it can, else at a space, else between Japanese letters,
+# else anywhere.
 IN_A_LIST = (
     r"(?<=[,:;] )|(?<=[、。])|(?<= )(?=\(expected|and \d+ more)",
     r"(?<= )(?! )",
+    rf"(?<=[^「（])(?![、。）」])(?!(?<={_OF_A_WORD}){_OF_A_WORD})",
     r"(?<=.)(?![、。）])",
 )
 IN_PROSE = IN_A_LIST[1:]
 # Its spaces, and in Japanese after a comma, so that a figure is cut only if it is wider than its column.
-_IN_A_CELL = (r"(?<= )(?! )|(?<=[、。])|(?<=\S)(?=（)", IN_A_LIST[-1])
+_IN_A_CELL = (r"(?<= )(?! )|(?<=[、。])|(?<=\S)(?=（)", *IN_A_LIST[2:])
+# A column gives up its spaces before any word of it is cut, unless that word is longer than this.
+_LONGEST_WORD = 24
 
 
 def width_of(text: str) -> int:
@@ -40,13 +45,22 @@ def lines_of_a_cell(text: str, width: int) -> list[str]:
     return lines
 
 
-def column_widths(wanted: Sequence[int], room: int, whole: Collection[int]) -> list[int]:
-    """The widest give way first. Those in `whole` do only once the others are down to a letter."""
-    widths = list(wanted)
-    for _ in range(sum(widths) - room):
-        may_wrap = [column for column, width in enumerate(widths) if column not in whole and width > 2]
-        widths[max(may_wrap or range(len(widths)), key=widths.__getitem__)] -= 1
+def column_widths(columns: Sequence[Collection[str]], room: int, whole: Collection[int]) -> list[int]:
+    """The widest give way first: at their spaces, then within words. Each time, `whole` ones come last."""
+    widths = [max(width_of(line) for cell in cells for line in cell.split("\n")) for cells in columns]
+    if sum(widths) <= room:
+        return widths
+    others = [column for column in range(len(columns)) if column not in whole]
+    at_spaces = [min(_longest_word(cells), _LONGEST_WORD) for cells in columns]
+    for floors, group in product((at_spaces, [2] * len(columns)), (others, whole)):
+        while sum(widths) > room and (wide := [c for c in group if widths[c] > floors[c]]):
+            widths[max(wide, key=widths.__getitem__)] -= 1
     return widths
+
+
+def _longest_word(cells: Collection[str]) -> int:
+    words = (word for cell in cells for part in cell.split() for word in re.split(_IN_A_CELL[0], part))
+    return max(map(width_of, words), default=2)
 
 
 def _cut(text: str, at: Sequence[int]) -> list[str]:

@@ -28,4 +28,4 @@ def told_to(
         change for change in changes if not (change.zone or change.station or change.type in _OF_OTHER_PLACES)
     )
     gaps = [evolve(gap, moves=tuple(m for m in gap.moves if coast.has(m.code))) for gap in occasion.gaps]
-    return [*own, *general], evolve(occasion, gaps=gaps, is_for_a_coast=True)
+    return [*own, *general], evolve(occasion, gaps=gaps, coast=coast.zones)

@@ -23,5 +23,5 @@ class Occasion:
     elsewhere: Sequence[EventSummary] = ()
     # Whether a step down is being held back, because it is dated ahead of our clock.
     is_holding_back: bool = False
-    # Whether the changes are one coast's alone.
-    is_for_a_coast: bool = False
+    # The zones that the changes are narrowed to, if they are.
+    coast: Sequence[str] = ()

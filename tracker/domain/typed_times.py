@@ -51,8 +51,8 @@ def parse_typed_time(typed: str, now: datetime) -> TypedTime:
 
 def moment_within(typed: TypedTime, first: datetime, last: datetime) -> datetime:
     """A time of day is the first between these, or else the nearest to them."""
-    if isinstance(typed, datetime):
-        return utc(typed)
+    if not isinstance(typed, time):
+        return moment_alone(typed)
     start = datetime.combine(first.astimezone(JST), typed, typed.tzinfo or JST)
     choices = [start + timedelta(days) for days in (-1, 0, 1)]
     begun = first.replace(second=0)
@@ -62,6 +62,8 @@ def moment_within(typed: TypedTime, first: datetime, last: datetime) -> datetime
 def moment_alone(typed: TypedTime) -> datetime:
     if isinstance(typed, datetime):
         return utc(typed)
+    if not isinstance(typed, time):
+        raise TrackerError(Message("{typed!r} is not a datetime or a time", typed=typed))
     raise TrackerError(
         Message("{clock:%H:%M} needs its day here, as in 2024-01-01 {clock:%H:%M}", clock=typed)
     )

@@ -40,6 +40,7 @@ class PhraseTable:
     def for_a_document(self) -> "PhraseTable":
         wordier = copy(self)
         wordier._languages = [DocumentLanguage(t.code) for t in self._languages]
+        wordier._day, wordier._rows = None, {}
         return wordier
 
     def __call__(self, word: Callable[..., str], *arguments: object) -> int:

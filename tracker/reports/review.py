@@ -87,10 +87,15 @@ def event_facts(review: Review, t: Language) -> list[tuple[str, str]]:
         (t("Earthquake"), " ".join(filter(None, quake))),
         (t("Zone"), "\n".join(what_was_meant(review.coast, t))),
         *_gauges_of_the_towns(review, t),
+        (t("Heights"), _one_spot(t) if any(station.height for station in state.stations) else ""),
         (t("Highest level in Japan"), t.term("level", state.peak_level) if state.was_in_force else ""),
         (t("Bulletins held"), t("{span}; the event stood as: {state}", span=sent, state=headline(state, t))),
     ]
     return [(label, words) for label, words in facts if words]
+
+
+def _one_spot(t: Language) -> str:
+    return t("A gauge measures one spot. The tsunami may have been much higher nearby, and on land.")
 
 
 def _gauges_of_the_towns(review: Review, t: Language) -> Iterator[tuple[str, str]]:

@@ -9,7 +9,7 @@ from tracker.domain.changes import BulletinsRetracted, EarthquakeReported
 from tracker.domain.coasts import Coast
 from tracker.domain.history import of_zones
 from tracker.domain.summaries import ZoneSummary
-from tracker.domain.values import Height, Level
+from tracker.domain.values import Height, Level, Qualifier
 from tracker.places.gauges import gauge_sites
 from tracker.queries import lookup
 from tracker.queries.timeline import Timeline
@@ -202,5 +202,8 @@ def _findings(book: Workbook, review: Review, t: Language) -> None:
     book.table(t.in_context("sheet", "Findings"), columns, rows or [[t("No findings.")]])
 
 
-def _height(height: Height | None, t: Language) -> tuple[str, float | None]:
-    return t.height(height), height.metres if height else None
+def _height(height: Height | None, t: Language) -> tuple[str, Cell]:
+    """In words, and as a number that shows whether it went off the scale."""
+    if height is None or height.qualifier is not Qualifier.AT_LEAST:
+        return t.height(height), height.metres if height else None
+    return t.height(height), Qualified(height.metres, t("{figure} or more", figure="{figure}"))

@@ -93,7 +93,7 @@ def _first_warning(review: Review, zone: ZoneSummary, t: Language) -> str:
     return t(
         "{warning} ({minutes} after the earthquake)",
         warning=words,
-        minutes=t.duration(zone.minutes_to_first_warning * 60),
+        minutes=bounded.minutes(zone, "minutes_to_first_warning", t),
     )
 
 

@@ -46,7 +46,7 @@ def peak_cautions(state: EventState, gaps: Sequence[Gap], t: Language) -> list[s
 
 def gauge_cautions(state: EventState, t: Language) -> list[str]:
     """Those that bear on a list of stations."""
-    types = (DoubtType.INFORMATION_MISSED, DoubtType.AHEAD_OF_CLOCK)
+    types = (DoubtType.INFORMATION_MISSED, DoubtType.AHEAD_OF_CLOCK, DoubtType.STALE)
     return [_doubt(doubt, t) for doubt in state.doubts if doubt.type in types]
 
 

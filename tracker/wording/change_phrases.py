@@ -38,7 +38,7 @@ LABELS = {
     "station_missing_changed": Phrase("change", "What is 欠測"),
     "station_recovered": Phrase("change", "Gauge recovered"),
     "station_started_rising": Phrase("change", "上昇中 still rising"),
-    "station_stopped_rising": Phrase("change", "No longer 上昇中"),
+    "station_stopped_rising": Phrase("change", "上昇中 mark gone"),
     "station_importance_changed": Phrase("change", "重要 important"),
     "offshore_warning_signalled": Phrase("change", "Warning-class wave offshore"),
     "offshore_signal_ended": Phrase("change", "Offshore signal ended"),

@@ -4,6 +4,7 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from tracker.domain.entities import Comment
+from tracker.domain.values import Level
 from tracker.wording.catalogue import Phrase
 from tracker.wording.jma_prose import says_there_is_none
 
@@ -100,6 +101,9 @@ GLOSSES = {
     "0262": Gloss(Rank.ASIDE, Phrase("comment", "Some intensities are not JMA's own.")),
     "0263": Gloss(Rank.ASIDE, Phrase("comment", "Some long-period readings are not JMA's own.")),
 }
+
+# The comment that says what to do at each level.
+ORDERS = {Level.MAJOR_WARNING: "0121", Level.WARNING: "0122", Level.ADVISORY: "0123"}
 
 # JMA has reused codes: 0107 once ordered an evacuation. So a gloss that reassures needs JMA's words to agree.
 _REASSURING = {"0102", "0107", "0124", "0212", "0215", "0227", "0230"}

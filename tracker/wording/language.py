@@ -224,7 +224,9 @@ class Language(Translator):
         return self.minutes(minutes) if minutes else self("{seconds:.0f} s", seconds=seconds)
 
     def minutes(self, minutes: float | None) -> str:
-        return "-" if minutes is None else self("{minutes:g} min", minutes=minutes)
+        if minutes is None:
+            return "-"
+        return self.duration(minutes * 60) if minutes >= 120 else self("{minutes:g} min", minutes=minutes)
 
     def join(self, items: Sequence[str], most: int | None = None) -> str:
         """A list in words. One more than `most` is named rather than counted."""

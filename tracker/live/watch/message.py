@@ -13,15 +13,13 @@ from tracker.live.watch.alert import Reason
 from tracker.live.watch.comparison import Difference, Move
 from tracker.wording.catalogue import Phrase
 from tracker.wording.cautions import doubt_lines
-from tracker.wording.comment_glosses import GLOSSES
+from tracker.wording.comment_glosses import GLOSSES, ORDERS
 from tracker.wording.flags import station_flags
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
 
 _MOST_NAMED = 3
 _MOST_DOUBTS = 2
-# JMA's fixed comment that says what to do at each level.
-_ORDERS = {Level.MAJOR_WARNING: "0121", Level.WARNING: "0122", Level.ADVISORY: "0123"}
 _LEVELS = {
     Level.MAJOR_WARNING: Phrase("alert", "Major tsunami warning"),
     Level.WARNING: Phrase("alert", "Tsunami warning"),
@@ -40,13 +38,15 @@ _ENDINGS = {
 def message(news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language) -> str:
     t = t.on(news.coast.now)
     cautions = _cautions(doubts, t)
+    at_the_top = [move for move in news.lowered if move.after.level is news.level]
     lines = [
         *_raised(news.raised, t),
-        *_order(news, states, t),
+        *_order(news.raised, states, t),
         *_worsened(news, t),
         *_gauges(news, t),
         *(cautions if news.new_doubts else ()),
         *_lowered(news, t),
+        *_order(() if news.raised else at_the_top, states, t),
         *_missed(news, t),
         *_cleared(news, t),
         *_standing(news, t),
@@ -123,10 +123,10 @@ def _first_arrival(arrival: Arrival, t: Language) -> str:
     return t.arrival(arrival)
 
 
-def _order(news: Difference, states: Sequence[EventState], t: Language) -> Iterator[str]:
+def _order(moves: Sequence[Move], states: Sequence[EventState], t: Language) -> Iterator[str]:
     """JMA's for the level on this coast, which may be lower than on others."""
     codes = {code for state in states for comment in state.comments for code in comment.codes}
-    if (code := _ORDERS.get(highest(move.after.level for move in news.raised))) in codes:
+    if (code := ORDERS.get(highest(move.after.level for move in moves))) in codes:
         yield t.say(GLOSSES[str(code)].phrase)
 
 

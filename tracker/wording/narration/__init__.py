@@ -29,7 +29,7 @@ def narrate(
     raised, lowered = level_lines.moves(account)
     orders, other_words = word_lines.what_is_new(account) if jmas_words else ([], [])
     # "Lifted in part; no damage is expected" may be about other coasts. A retraction's reason is about all.
-    if occasion.is_for_a_coast and not account.all_of(BulletinsRetracted.type):
+    if occasion.coast and not account.all_of(BulletinsRetracted.type):
         other_words = []
     return [
         *notice_lines.endings_and_doubts(account),

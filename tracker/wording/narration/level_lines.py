@@ -132,7 +132,13 @@ def all_clear(account: Account) -> Iterator[Line]:
     if not gives_all_clear(account.changes, occasion.gaps, occasion.after.phase):
         return
     since = next((change.missed_since for change in account.take("phase_changed")), None)
-    if occasion.elsewhere:
+    when = t("at some time after {since}", since=t.clock(since)) if since else ""
+    if not occasion.elsewhere:
+        yield Line("none", t("All warnings and advisories are lifted (解除)"), when)
+    elif occasion.coast and all(e.stale for e in occasion.elsewhere):
+        # A coast's record need not name an older event whose lifting we lack, but cannot speak for it.
+        yield Line("none", t("This event's warnings and advisories are lifted (解除)"), when)
+    else:
         others = [
             stale_heading(e, t)
             if e.stale
@@ -143,6 +149,3 @@ def all_clear(account: Account) -> Iterator[Line]:
         if not all(e.stale for e in occasion.elsewhere):
             text = t("others still stand: {others}", others=text)
         yield Line("alert", t("This event alone is lifted (解除)"), text)
-    else:
-        text = t("at some time after {since}", since=t.clock(since)) if since else ""
-        yield Line("none", t("All warnings and advisories are lifted (解除)"), text)

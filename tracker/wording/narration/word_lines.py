@@ -6,7 +6,8 @@ from itertools import accumulate
 from tracker.domain.bulletin import Action, Bulletin, Kind, series
 from tracker.domain.comment_codes import LEAVE_IT_OPEN, WARNINGS_IN_FORCE
 from tracker.domain.entities import Comment
-from tracker.wording.comment_glosses import Rank
+from tracker.domain.values import highest
+from tracker.wording.comment_glosses import ORDERS, Rank
 from tracker.wording.jma_prose import sentences, without_times
 from tracker.wording.jma_words import Said, what_is_said
 from tracker.wording.narration.account import Account, Line
@@ -24,7 +25,12 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     new = [said for said in map(_Heard(bulletin, account).less_the_old, _said_by(bulletin)) if said]
     by_rank = {rank: [said for said in new if _rank(said, account) is rank] for rank in Rank}
     label, notices, routine = t("JMA"), by_rank[Rank.NOTICE], by_rank[Rank.ROUTINE]
-    orders = [Line("plain", label, said.in_full(t), is_worse=True) for said in by_rank[Rank.ORDER]]
+    weaker = _orders_of_calmer_coasts(account)
+    orders = [
+        Line("plain", label, said.in_full(t), is_worse=True)
+        for said in by_rank[Rank.ORDER]
+        if said.code not in weaker
+    ]
     others = []
     if notices:
         text = t.sentences([_in_brief(said, account) for said in notices])
@@ -34,6 +40,14 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     elif routine:
         others.append(Line("routine", t("JMA, in short"), t.sentences([said.gloss(t) for said in routine])))
     return orders, others
+
+
+def _orders_of_calmer_coasts(account: Account) -> set[str]:
+    """A coast that must evacuate is not also told that leaving the water will do."""
+    zones = account.occasion.after.zones
+    levels = {zones[code].level for code in account.occasion.coast if code in zones}
+    ordered = highest(levels & ORDERS.keys())
+    return {code for level, code in ORDERS.items() if level.rank < ordered.rank and level not in levels}
 
 
 def _speaks_for_now(bulletin: Bulletin, account: Account) -> bool:
