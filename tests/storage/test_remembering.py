@@ -8,6 +8,7 @@ from projections import zone_summaries
 from tests.support import JMA, SCENARIOS, A, B, inform, needs_jma, sql, warn
 from tracker import StorageError, Tracker, parse
 from tracker.domain.revision import revised_history
+from tracker.storage.store import Store
 from tracker.testing import Station
 
 STORIES = [
@@ -80,3 +81,13 @@ def test_the_spans_of_a_station_that_is_gone_take_its_last_name():
         )
         tracker.ingest(gauges(7, Station("21001", "new", 1)), gauges(8))
         assert tracker.verify().differences == ()
+
+
+def test_a_writer_sees_a_bulletin_that_reached_the_log_and_not_the_tables(monkeypatch):
+    with Tracker("tsunami.db") as one, Tracker("tsunami.db") as killed:
+        one.ingest(warn(0, iwate="advisory"))
+        killed.events()
+        with monkeypatch.context() as patch:
+            patch.setattr(Store, "_update", lambda *_, **__: None)
+            killed.ingest(warn(10, iwate="warning"))
+        assert one.state(A).level == "warning"

@@ -1,5 +1,6 @@
 """The course of an event: each zone's levels and each station's flags over time, from its history."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from copy import copy
 from datetime import datetime
@@ -114,10 +115,14 @@ class Course:
                 is_retracted = change.after is Phase.RETRACTED
             elif kind in Expiries.TYPES:
                 self._expiries.note(change)
+        # Zones move in groups, and those that have always moved together share one course.
+        groups = defaultdict(list)
         for code in levels.keys() | heights.keys():
             zone = self.zones.get(code, _NO_COURSE)
-            stage = Stage(self.end, levels.get(code) or zone.level, heights.get(code, zone.height))
-            self.zones[code] = zone.then(stage, by_retraction=is_retracted)
+            groups[id(zone), levels.get(code) or zone.level, heights.get(code, zone.height)].append(code)
+        for (_, level, height), codes in groups.items():
+            course = self.of_zone(codes[0]).then(Stage(self.end, level, height), by_retraction=is_retracted)
+            self.zones |= dict.fromkeys(codes, course)
 
     def until(self, clock: datetime) -> Self:
         """A copy, since a later bulletin may yet put an expiry off."""

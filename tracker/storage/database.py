@@ -157,6 +157,11 @@ def writing(db: Database) -> Iterator[None]:
         raise
 
 
+def data_version(db: Database) -> int:
+    """It changes whenever another connection commits, in this process or any other."""
+    return int(_pragma(db, "data_version"))
+
+
 def copy_table(name: str, source: Database, target: Database) -> None:
     """If the source has it."""
     table = source.table(name)

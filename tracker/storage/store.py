@@ -168,6 +168,9 @@ class Store:
             self._update(anew=True)
 
     def catch_up(self) -> None:
+        updater, log_is_in_the_file = self._last_updater, self.path and not self.log_url
+        if log_is_in_the_file and updater and updater.db is self._file.db and updater.has_last_word():
+            return
         reached = checkpoint.read(self.db)
         is_ours = reached and (not self._log or self._log.id == reached.log_id)
         if (

@@ -25,6 +25,11 @@ class Updater:
         self._projector = Projector(db)
         # Where our last transaction left the tables. While they are there, the projector's memory holds.
         self._left_at: LastEntry | None = None
+        self._data_version = 0
+
+    def has_last_word(self) -> bool:
+        """Whether nothing has been written to the database's file since our last fold."""
+        return self._left_at is not None and database.data_version(self.db) == self._data_version
 
     @fewer_collections()
     def fold(self, saved: Saved | None = None, *, anew: bool = False) -> None:
@@ -49,6 +54,7 @@ class Updater:
             else:
                 self._create_tables()
                 self._fold_from(0, head)
+            self._data_version = database.data_version(self.db)
         self._left_at = head
 
     def install(self, fresh: Database, position: int) -> None:
