@@ -1,5 +1,7 @@
 """What must hold for any bulletins, in any order."""
 
+from tempfile import TemporaryDirectory
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -113,6 +115,17 @@ def test_projections_built_from_nothing_equal_those_kept_up(story):
         assert tracker.verify().differences == ()
         tracker.rebuild()
         assert answers(tracker) == kept_up
+
+
+@given(stories, st.data())
+def test_two_writers_that_take_turns_record_what_one_batch_does(story, data):
+    with Tracker() as batch, TemporaryDirectory() as folder:
+        batch.ingest(*story)
+        with Tracker(f"{folder}/shared.db") as one, Tracker(f"{folder}/shared.db") as other:
+            for bulletin in story:
+                (one if data.draw(st.booleans()) else other).ingest(bulletin)
+            assert answers(one) == answers(batch)
+            assert other.verify().differences == ()
 
 
 @given(st.lists(xml, max_size=9))
