@@ -16,7 +16,13 @@ import tracker.testing
 from tracker.api import Application
 from tracker.cli.group import cli
 from tracker.domain.changes import CHANGE_TYPES
+from tracker.domain.coasts import ZoneEntry
+from tracker.live.health import Health
+from tracker.live.watch.alert import Alert
+from tracker.services.download import DownloadReport
+from tracker.storage.outbox import AlertDelivery
 from tracker.testing.bulletins import Header
+from tracker.web.monitoring import Monitor
 from tracker.web.server import application
 from tracker.web.stream import Broadcast
 from tracker.web.workers import Workers
@@ -31,6 +37,14 @@ INTERNAL_COLUMNS = (
     "outlook_since",
 )
 INTERNAL_TABLES = ("projection_position", "gaps", "earlier_levels")
+# The JSON of commands and routes whose result types `tracker` does not export.
+OTHER_RESULTS = {
+    "watch": Alert,
+    "alerts": AlertDelivery,
+    "download": DownloadReport,
+    "zones": ZoneEntry,
+    "health": Health,
+}
 
 
 def signature(function):
@@ -79,6 +93,8 @@ def columns():
 def surface():
     with Application() as empty:
         routes = [route.path for route in application(empty, "en", Broadcast(empty), Workers(empty)).routes]
+        empty.ingest(tracker.testing.warning("2020-01-01 12:00", [tracker.testing.Zone("210", "warning")]))
+        metrics = [family.name for family in Monitor(empty, Broadcast(empty)).collect()]
     return {
         **{
             module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}
@@ -93,6 +109,8 @@ def surface():
             for name, command in cli.commands.items()
         },
         "changes": {name: shape(change.value_type) for name, change in CHANGE_TYPES.items()},
+        "results": {name: shape(result) for name, result in OTHER_RESULTS.items()},
+        "metrics": metrics,
         "columns": columns(),
         "routes": [route for route in routes if not route.startswith("/page")],
     }
