@@ -382,3 +382,13 @@ def test_a_coasts_record_does_not_bring_up_another_event_that_went_stale(page):
 def test_a_list_of_gauges_says_when_it_is_stale():
     record(warn(0, iwate="warning"), inform(9, Station("21001", "宮古", 1, rising=True), iwate="warning"))
     assert "!! Stale" in run("stations", A).stdout
+
+
+def test_a_coast_is_given_the_weaker_order_once_it_steps_down_to_that_level():
+    def levels(minutes, iwate):
+        listed = zones(iwate=iwate, miyagi="advisory", noto="warning")
+        return warning(at(minutes), listed, event_id=A, comments=["0122", "0123"])
+
+    record(levels(0, "warning"), levels(30, "advisory"))
+    before, _, after = run("replay", "--event", A, "--zone", "岩手県").stdout.partition("12:30")
+    assert ("get out of the water" in before, "get out of the water" in after) == (False, True)

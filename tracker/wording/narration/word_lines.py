@@ -1,11 +1,13 @@
 """The lines for what JMA says in words. Each thing is told when it first appears."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
 
 from tracker.domain.bulletin import Action, Bulletin, Kind, series
 from tracker.domain.comment_codes import LEAVE_IT_OPEN, WARNINGS_IN_FORCE
 from tracker.domain.entities import Comment
+from tracker.domain.situation import Situation
 from tracker.domain.values import highest
 from tracker.wording.comment_glosses import ORDERS, Rank
 from tracker.wording.jma_prose import sentences, without_times
@@ -25,7 +27,7 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     new = [said for said in map(_Heard(bulletin, account).less_the_old, _said_by(bulletin)) if said]
     by_rank = {rank: [said for said in new if _rank(said, account) is rank] for rank in Rank}
     label, notices, routine = t("JMA"), by_rank[Rank.NOTICE], by_rank[Rank.ROUTINE]
-    weaker = _orders_of_calmer_coasts(account)
+    weaker = _orders_of_calmer_coasts(account.occasion.coast, account.occasion.after)
     orders = [
         Line("plain", label, said.in_full(t), is_worse=True)
         for said in by_rank[Rank.ORDER]
@@ -42,10 +44,9 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
     return orders, others
 
 
-def _orders_of_calmer_coasts(account: Account) -> set[str]:
+def _orders_of_calmer_coasts(coast: Sequence[str], situation: Situation) -> set[str]:
     """A coast that must evacuate is not also told that leaving the water will do."""
-    zones = account.occasion.after.zones
-    levels = {zones[code].level for code in account.occasion.coast if code in zones}
+    levels = {situation.zones[code].level for code in coast if code in situation.zones}
     ordered = highest(levels & ORDERS.keys())
     return {code for level, code in ORDERS.items() if level.rank < ordered.rank and level not in levels}
 
@@ -73,7 +74,7 @@ class _Heard:
             mark
             for each in before.situation.headlines.values()
             for mark in _marks(each.text, comments.get(each.kind))
-        }
+        } - _orders_of_calmer_coasts(account.occasion.coast, before.situation)
         self._bulletin = bulletin
 
     def less_the_old(self, said: Said) -> Said | None:
