@@ -14,7 +14,7 @@ from tracker import Tracker
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
 # Each with a digest of its list of public names.
-RELEASES = {FORMAT_1: "1b5f0e32067cb789"}
+RELEASES = {FORMAT_1: "1b5f0e32067cb789", ROOT / "tests/fixtures/format-2": "4c7179136829090d"}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -91,4 +91,6 @@ def test_its_database_opens_with_the_same_answers_and_goes_on_working(release):
 @each_release
 def test_its_scenario_plays_and_passes(release):
     shutil.copytree(release / "scenario", "old")
-    assert run("replay", "old", "--check").stdout.endswith("All 6 expectations hold.\n")
+    count = Path("old/scenario.toml").read_text(encoding="utf-8").count("[[expect]]")
+    assert count >= 5
+    assert run("replay", "old", "--check").stdout.endswith(f"All {count} expectations hold.\n")
