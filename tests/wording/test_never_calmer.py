@@ -239,3 +239,17 @@ def test_each_gloss_knows_how_many_sentences_jmas_text_has():
             row["code"]: len(sentences(row["text"].replace("\\n", "\n"))) for row in csv.DictReader(table)
         }
     assert {code: GLOSSES[code].sentences for code in counts} == counts
+
+
+def test_a_replay_closes_with_the_same_caution_about_peaks_as_the_state():
+    raised_unseen = warning(at(30), [Zone("210", "advisory", last_level="warning")], event_id=A)
+    story = saved(warn(0, iwate="advisory"), raised_unseen)
+    assert "a peak may have been higher" in shown("state", A)
+    assert "a peak may have been higher" in shown("replay", story)
+    assert "peak may" not in shown("replay", f"{story}/00.xml")
+
+
+def test_a_failed_gauges_slight_wave_is_called_its_last():
+    story = saved(inform(9, Station("21001", "宮古", None, "slight", missing=True), iwate="warning"))
+    assert "Miyako 宮古 (last 微弱 slight)" in shown("replay", story)
+    assert "宮古 (直前 微弱)" in shown("replay", story, "--lang", "ja")

@@ -134,9 +134,9 @@ def replay(
             printer.tell(beat.happened)
         states = played.closing_states()
         _tell_of_what_was_not_played(batch, is_all=not states, until=last)
-        for state in states if settings.format == "table" else ():
+        for state, gaps in states if settings.format == "table" else ():
             printer.out.say()
-            show_closing_state(printer.out, on_coast(state, coast), coast)
+            show_closing_state(printer.out, on_coast(state, coast), coast, gaps)
         if (check and states and not _passes(settings, played, printer.out)) or batch.rejected:
             raise click.exceptions.Exit(1)
 

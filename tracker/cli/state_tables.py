@@ -36,8 +36,7 @@ def show_state(
 ) -> None:
     """`detailed` adds every station, the tides and all JMA's words."""
     t = out.on(state.as_of)
-    _heading(out, state, coast, detailed=detailed)
-    _cautions(out, peak_cautions(state, gaps, t))
+    _heading(out, state, coast, gaps, detailed=detailed)
     _unlisted(out, state, coast)
     worth_a_row = [zone for zone in state.zones if detailed or salience.is_notable_zone(zone)]
     part_tables.zones(out, worth_a_row, state.stations)
@@ -55,10 +54,10 @@ def show_state(
     _statements(out, statements(state) if detailed else key_statements(state))
 
 
-def show_closing_state(out: Terminal, state: EventState, coast: Coast) -> None:
+def show_closing_state(out: Terminal, state: EventState, coast: Coast, gaps: Sequence[Gap]) -> None:
     """Zones are grouped, so that the end of a replay fits a screen."""
     t = out.on(state.as_of)
-    _heading(out, state, coast, detailed=False)
+    _heading(out, state, coast, gaps, detailed=False)
     _unlisted(out, state, coast)
     if groups := _alike(state.zones):
         out.say()
@@ -151,7 +150,7 @@ def _alike(zones: Iterable[ZoneState]) -> dict[tuple[Level, Level], list[ZoneSta
     return groups
 
 
-def _heading(out: Terminal, state: EventState, coast: Coast, *, detailed: bool) -> None:
+def _heading(out: Terminal, state: EventState, coast: Coast, gaps: Sequence[Gap], *, detailed: bool) -> None:
     t = out.t
     words = headline_for_a_coast(state, t) if coast else headline(state, t)
     out.title(state.event, state.mode, (words, salience.headline_tone(state.level)))
@@ -163,6 +162,7 @@ def _heading(out: Terminal, state: EventState, coast: Coast, *, detailed: bool) 
         out.say(t("Earthquake: {earthquake}", earthquake=words))
     if state.related:
         out.say(t("Same earthquake: {events}", events=t.join(state.related)))
+    _cautions(out, peak_cautions(state, gaps, t))
 
 
 def _age_and_cautions(out: Terminal, state: EventState | NationalState) -> None:

@@ -11,6 +11,7 @@ from projections import bulletins, events
 from tracker.domain.bulletin import Kind, send_order
 from tracker.domain.errors import NotFoundError
 from tracker.domain.event import Delivery
+from tracker.domain.gaps import Gap
 from tracker.domain.history import HistoryEntry
 from tracker.domain.message import Message, about
 from tracker.domain.names import find_station, find_zone
@@ -95,9 +96,11 @@ class Replay:
         now = datetime.now(UTC)
         return now if self.clock is None or self.clock <= now else now.replace(year=YEARS[-1], day=1)
 
-    def closing_states(self) -> list[EventState]:
+    def closing_states(self) -> list[tuple[EventState, list[Gap]]]:
+        """Each with its event's gaps, which bear on its peaks."""
         with self.store.reading() as db:
-            return [Timeline(self.store, row, When.of(self.clock)).state() for row in events.select(db)]
+            timelines = (Timeline(self.store, row, When.of(self.clock)) for row in events.select(db))
+            return [(timeline.state(), timeline.gaps) for timeline in timelines]
 
     def check(self) -> tuple[int, list[str]]:
         """How many expectations were held against the state, and what failed."""

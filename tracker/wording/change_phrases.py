@@ -105,7 +105,7 @@ def flagged_height(change: HistoryEntry, t: Language) -> str:
 
 
 def _last_good(height: Height | None, t: Language) -> str:
-    return t("last {height}", height=t.height(height)) if height and height.metres else _live(height, t)
+    return t("last {height}", height=t.height(height)) if height else t("no height")
 
 
 def _live(height: Height | None, t: Language) -> str:
