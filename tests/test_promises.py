@@ -13,8 +13,9 @@ from tests.tools.surface import PINNED, surface
 from tracker import Tracker
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
+FORMAT_2 = ROOT / "tests/fixtures/format-2"
 # Each with a digest of its list of public names.
-RELEASES = {FORMAT_1: "1b5f0e32067cb789", ROOT / "tests/fixtures/format-2": "4c7179136829090d"}
+RELEASES = {FORMAT_1: "1b5f0e32067cb789", FORMAT_2: "4c7179136829090d"}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -91,6 +92,5 @@ def test_its_database_opens_with_the_same_answers_and_goes_on_working(release):
 @each_release
 def test_its_scenario_plays_and_passes(release):
     shutil.copytree(release / "scenario", "old")
-    count = Path("old/scenario.toml").read_text(encoding="utf-8").count("[[expect]]")
-    assert count >= 5
+    count = {FORMAT_1: 6, FORMAT_2: 5}[release]
     assert run("replay", "old", "--check").stdout.endswith(f"All {count} expectations hold.\n")
