@@ -89,7 +89,7 @@ class EventTables:
         records = {record.code: record for record in summaries.zone_records(course, last)}
         zone_summaries.write(self._db, event, mode, self._zones, records, course.end)
         stations = {
-            code: _StationRecord(spans, last.stations.get(code) or course.removed_stations[code], last.gaps)
+            code: _StationRecord(spans, summaries.last_reported(code, course, last), last.gaps)
             for code, spans in course.spans.items()
         }
         changed = [code for code in stations if stations[code] != self._stations.get(code)]

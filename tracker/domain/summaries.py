@@ -137,12 +137,14 @@ def minutes_between(start: datetime | None, end: datetime | None) -> float | Non
 def station_summaries(
     course: Course, last: Situation, codes: Iterable[str] | None = None
 ) -> tuple[StationSummary, ...]:
-    stations = {**course.removed_stations, **last.stations}
+    codes = course.removed_stations.keys() | last.stations.keys() if codes is None else codes
     gaps = [gap for gap in last.gaps.values() if not gap.is_of_warnings]
-    return tuple(
-        _station_summary(stations[code], course, gaps)
-        for code in sorted(stations if codes is None else codes)
-    )
+    return tuple(_station_summary(last_reported(code, course, last), course, gaps) for code in sorted(codes))
+
+
+def last_reported(code: str, course: Course, last: Situation) -> Station:
+    """A station as it stands, or as it was when it was removed."""
+    return last.stations.get(code) or course.removed_stations[code]
 
 
 def _station_summary(station: Station, course: Course, gaps: Sequence[Gap]) -> StationSummary:
