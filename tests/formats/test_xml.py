@@ -188,3 +188,21 @@ def test_names_are_as_written_but_for_a_distance_that_a_copy_made_half_width():
 def test_a_meaning_that_is_only_in_an_attribute_makes_another_bulletin():
     variants = FULL, edited("１．２ｍ", "１．２ｍ以上"), edited(' condition="上昇中"', "")
     assert len({parse(data).id for data in variants}) == 3
+
+
+@pytest.mark.parametrize("suffix", ["b", "ｂ", "2", "（Ｒ０８）"])
+def test_a_tsunami_title_with_another_suffix_is_read_as_that_kind_with_a_finding(suffix):
+    renamed = edited("予報a</Title>", f"予報{suffix}</Title>", warn(0, iwate="major_warning"))
+    with Tracker() as tracker:
+        assert tracker.ingest(renamed, edited("津波情報a", f"津波情報{suffix}")).recorded == 2
+        assert [bulletin.kind for bulletin in tracker.bulletins()] == ["warning", "information"]
+        assert tracker.state(A, at=at(1)).level == "major_warning"
+        assert sum(finding.type == "unknown_value" for finding in tracker.audit(A).findings) == 2
+
+
+def test_a_renamed_warning_that_cannot_be_read_is_rejected_and_not_skipped():
+    renamed = edited("予報a</Title>", "予報b</Title>", warn(0, iwate="warning"))
+    with Tracker() as tracker:
+        report = tracker.ingest(renamed.replace(b"Forecast", b"Outlook"), renamed[:-200])
+        assert (report.skipped, len(report.rejected)) == (0, 2)
+        assert tracker.ingest(edited("津波情報a", "津波情報に関するお知らせ")).skipped == 1

@@ -19,7 +19,7 @@ from tracker.formats.framing import (
 )
 from tracker.formats.jma_xml.elements import word_of
 from tracker.formats.jma_xml.telegram import read_telegram
-from tracker.formats.jma_xml.vocabulary import PRODUCTS
+from tracker.formats.jma_xml.vocabulary import product_of
 from tracker.formats.nwpta.advisory import read_advisory
 
 _XML_HEADER = re.compile(rb"(?s)<DateTime>([-:TZ\d]{20})</DateTime>.*?<EventID>(\d{1,64})")
@@ -110,7 +110,7 @@ def _only_enclosure(data: bytes) -> bytes | None:
 
 def kind_of_title(title: str) -> Kind | None:
     """By an XML telegram's Control/Title. None if it is not one that we read."""
-    product = PRODUCTS.get(word_of(title))
+    product = product_of(word_of(title))
     return product[1] if product else None
 
 

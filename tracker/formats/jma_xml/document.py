@@ -56,7 +56,7 @@ def parse_as_written(data: bytes) -> Element:
         return etree.fromstring(data[: closing.end()] if closing else data, _PARSER)
     except etree.XMLSyntaxError as error:
         header = _HEADER.search(data[:4096].decode(errors="replace"))
-        if header and word_of(header[1]) not in words.PRODUCTS and header[2].strip() in words.MODES:
+        if header and not words.product_of(word_of(header[1])) and header[2].strip() in words.MODES:
             raise unknown_title(header[1].strip(), header[2].strip()) from None
         if not closing:
             raise BulletinError(Message("cut short: the XML ends before </Report>")) from None

@@ -34,7 +34,7 @@ _MAX_EVENT_IDS = 200
 def read_telegram(utf8: bytes) -> Bulletin:
     root = parse_document(utf8)
     text = _text(root)
-    if may_have_marks(text) and word_of(root.findtext("{*}Control/{*}Title", "")) in words.PRODUCTS:
+    if may_have_marks(text) and words.product_of(word_of(root.findtext("{*}Control/{*}Title", ""))):
         drop_or_refuse_marks(root)
         text = _text(root)
     bulletin = _read(root, text)
@@ -52,9 +52,11 @@ def _read(root: Element, text: bytes) -> Bulletin:
     report = read.parts(root, _REPORT)
     control = read.parts(_required(report, "Control"), _CONTROL)
     title, status = _required_text(control, "Title"), text_of(control.get("Status"))
-    if word_of(title) not in words.PRODUCTS:
+    if not (known := words.product_of(word_of(title))):
         raise unknown_title(title, status)
-    product, kind, format_ = words.PRODUCTS[word_of(title)]
+    if word_of(title) not in words.PRODUCTS:
+        read.note("Control/Title", title)
+    product, kind, format_ = known
     head = read.parts(_required(report, "Head"), _HEAD)
     body = read.parts(_required(report, "Body"), _BODY, repeated={"Earthquake"})
     sent_at = read.time("DateTime", _required_text(control, "DateTime"))

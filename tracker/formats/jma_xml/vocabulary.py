@@ -1,5 +1,7 @@
 """JMA's words and what they mean. Letters and digits are written half-width, as they are compared."""
 
+import re
+
 from tracker.domain.bulletin import Action, Format, Kind, Mark
 from tracker.domain.values import ArrivalState, Direction, Mode, Qualifier
 
@@ -15,6 +17,10 @@ PRODUCTS = {
     "震源・震度に関する情報": ("VXSE53", Kind.EARTHQUAKE, Format.XML),
     "顕著な地震の震源要素更新のお知らせ": ("VXSE61", Kind.EARTHQUAKE, Format.XML),
 }
+# JMA renames a product when it revises it: with a letter, as above, or with a year in brackets.
+_RENAMED = re.compile(
+    r"(津波警報・注意報・予報|津波情報|沖合の津波観測に関する情報)(?:[A-Za-z0-9]{1,4}|a?[(（]\w{1,12}[)）])"
+)
 MODES = {"通常": Mode.ACTUAL, "訓練": Mode.DRILL, "試験": Mode.TEST}
 ACTIONS = {"発表": Action.ISSUED, "訂正": Action.CORRECTED, "取消": Action.RETRACTED}
 MARKS = {"追加": Mark.ADDED, "更新": Mark.REVISED}
@@ -68,3 +74,10 @@ _COMMENT_RUNS = (
     *((201, 201), (211, 217), (221, 230), (241, 245), (256, 256), (262, 263)),
 )
 COMMENT_CODES = frozenset(f"{code:04}" for first, last in _COMMENT_RUNS for code in range(first, last + 1))
+
+
+def product_of(title: str) -> tuple[str, Kind, Format] | None:
+    """A tsunami title with a suffix that we do not know is the current product of that name."""
+    if title not in PRODUCTS and (renamed := _RENAMED.fullmatch(title)):
+        return PRODUCTS.get(f"{renamed[1]}a") or PRODUCTS[renamed[1]]
+    return PRODUCTS.get(title)
