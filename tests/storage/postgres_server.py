@@ -58,7 +58,8 @@ class Server:
     def url(self, database):
         return f"postgresql://tracker:{PASSWORD}@127.0.0.1:{self.port}/{database}"
 
-    def new_log(self):
+    def new_log(self, encoding="UTF8"):
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {(name := f'log_{uuid.uuid4().hex}')}")
+            name = f"log_{uuid.uuid4().hex}"
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING {encoding}")
         return self.url(name)

@@ -15,7 +15,7 @@ import pytest
 
 from tests.storage.faults import dies_at, without_root
 from tests.support import SCENARIOS, answers, eventually, many_bulletins, run, run_json, sql, start
-from tracker import Tracker
+from tracker import StorageError, Tracker
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and limits")
 
@@ -59,7 +59,7 @@ def test_several_writers_on_a_new_file_beside_a_reader(many):
     files = sorted(folder.glob("00[01]-*"))
     script = """
 import sys
-from tracker import Tracker
+from tracker import StorageError, Tracker
 with Tracker("tsunami.db") as tracker:
     print(sum(tracker.ingest(path).recorded for path in sys.argv[1:]))
 """
@@ -166,3 +166,10 @@ def test_ctrl_c_is_one_line():
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().count("\n"), process.wait()) == (1, 130)
     assert run_json("verify")["ok"]
+
+
+def test_an_sqlite_that_is_too_old_is_named(monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(StorageError, match=r"SQLite 3\.34\.1, and we need 3\.35"):
+        Tracker("tsunami.db")
+    assert not Path("tsunami.db").exists()

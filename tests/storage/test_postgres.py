@@ -103,3 +103,13 @@ def test_regenerate_moves_a_database_to_a_shared_log(postgres, drills):
     log = postgres.new_log()
     run("regenerate", "shared.db", "--new-log", log)
     assert run_json("bulletins", "--db", "elsewhere.db", "--log", log) == run_json("bulletins")
+
+
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "EUC_JP"])
+def test_a_database_in_another_encoding_holds_the_log(postgres, encoding):
+    log = postgres.new_log(encoding)
+    Path("受信").mkdir()
+    Path("受信/1.xml").write_bytes(warn(0, iwate="warning"))
+    run("follow", "受信", "--once", "--log", log)
+    assert run_json("state", A, "--db", "other.db", "--log", log)["level"] == "warning"
+    assert "受信" in run("follow", "受信", "--forget", "--log", log).stderr

@@ -17,6 +17,7 @@ from tracker.storage.editions import FORMAT_VERSION, check_format
 
 APPLICATION_ID = 0x54534E4D  # "TSNM"
 LOCK_TIMEOUT_SECONDS = 120
+_OLDEST_SQLITE = (3, 35)  # for an upsert that names no conflict
 
 Identity = tuple[int, int] | None
 
@@ -69,6 +70,14 @@ def stamp_of(path: Path) -> tuple[int, int, bool]:
 
 
 def connect(uri: str) -> Database:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise StorageError(
+            Message(
+                "this Python has SQLite {version}, and we need {oldest} or later",
+                version=".".join(map(str, sqlite3.sqlite_version_info)),
+                oldest=".".join(map(str, _OLDEST_SQLITE)),
+            )
+        )
     connection = sqlite3.connect(
         uri, uri=True, timeout=LOCK_TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
     )

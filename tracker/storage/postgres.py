@@ -24,6 +24,8 @@ _PATIENCE = {
     "keepalives_count": 3,
     "tcp_user_timeout": 20_000,
 }
+# From a database in SQL_ASCII, psycopg would else give bytes in place of text.
+_AS_TEXT = {"client_encoding": "UTF8"}
 # Null if there is no such table.
 _MAY_WRITE = """SELECT has_table_privilege(log, 'INSERT') AND current_setting('transaction_read_only') = 'off'
     FROM to_regclass(%s) AS log WHERE log IS NOT NULL"""
@@ -83,7 +85,7 @@ class FollowersTable:
 
 def postgres_log(url: str) -> EventStore:
     try:
-        settings: dict[str, object] = {**_PATIENCE, **conninfo_to_dict(url)}
+        settings: dict[str, object] = {**_PATIENCE, **conninfo_to_dict(url), **_AS_TEXT}
     except psycopg.Error:
         # libpq's own message would quote the password.
         raise StorageError(
