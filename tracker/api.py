@@ -20,6 +20,7 @@ from tracker.domain.history import HistoryEntry, of_zones
 from tracker.domain.message import Message
 from tracker.domain.names import find_station
 from tracker.domain.national import NationalState
+from tracker.domain.source_status import source_doubts
 from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, on_coast
 from tracker.domain.times import utc
 from tracker.domain.typed_times import TypedTime, moment_alone
@@ -114,8 +115,7 @@ class Tracker:
     ) -> EventState | NationalState:
         """One event's state, or with no event the national view. `zone` narrows the lists."""
         if event is None:
-            with self._store.reading():
-                nation = overview.national_view(self._store, _without_an_event(at, known_at)).state()
+            nation = self._nation(at, known_at).state()
             coast = find_coast(zone, ((z.code, z.name) for z in nation.zones))
             return evolve(nation, zones=tuple(z for z in nation.zones if coast.has(z.code)))
         with self._timeline(event, at, known_at) as timeline:
@@ -232,6 +232,11 @@ class Tracker:
         with whole_file(Path(path)) as draft, Tracker(draft, log=log) as new:
             return regenerate(self._store, new._store)
 
+    def _nation(self, *times: TypedTime | None) -> overview.Nation:
+        when = When.of(*(moment_alone(time) if time else None for time in times))
+        with self._store.reading_with_sources() as sources:
+            return overview.national_view(self._store, when, sources)
+
     @contextmanager
     def _timeline(self, event: str, *times: TypedTime | None) -> Iterator[Timeline]:
         with self._store.reading() as db:
@@ -239,10 +244,6 @@ class Tracker:
             yield Timeline(
                 self._store, whole.row, When.of(*(whole.moment(time) if time else None for time in times))
             )
-
-
-def _without_an_event(*times: TypedTime | None) -> When:
-    return When.of(*(moment_alone(time) if time else None for time in times))
 
 
 class Application(Tracker):
@@ -259,8 +260,11 @@ class Application(Tracker):
         return other
 
     def nation(self, *, at: TypedTime | None, known_at: TypedTime | None) -> overview.Nation:
-        with self._store.reading():
-            return overview.national_view(self._store, _without_an_event(at, known_at))
+        return self._nation(at, known_at)
+
+    def source_doubts(self) -> Sequence[Doubt]:
+        with self._store.reading_with_sources() as sources:
+            return source_doubts(sources, When.of().clock)
 
     def events_for_people(self, *, all: bool, zone: Wanted) -> Sequence[EventSummary]:
         """Also those that JMA is looking into, though they have no tsunami bulletin yet."""

@@ -73,6 +73,10 @@ def test_each_step_of_a_story_is_one_alert(story):
     assert story.told(iwate("major_warning", 10, late)) == [("worsened", "major_warning")]
     assert "Iwate 5 m → 10 m" in story.text
     assert story.told(iwate("major_warning", 10, soon)) == [("worsened", "major_warning")]
+    observed = [Station("21001", "宮古", 4, height_at=story.next())]
+    assert story.told(iwate("major_warning", 10, soon, information, observed)) == [
+        ("arrived", "major_warning")
+    ]
     failed = [Station("21001", "宮古", 4, missing=True, height_at=story.next())]
     assert story.told(iwate("major_warning", 10, soon, information, failed)) == [("gauge", "major_warning")]
     assert ([s["code"] for s in story.alerts[0]["stations"]], "may be higher" in story.text) == (
@@ -159,7 +163,7 @@ def test_a_wave_above_the_forecast_is_told_once_for_each_rise(story):
 
     story.told(story.warn(iwate="advisory"))
     assert [story.told(observed(metres)) for metres in (0.9, 1.5, 1.5)] == [
-        [],
+        [("arrived", "advisory")],
         [("worsened", "advisory")],
         [],
     ]

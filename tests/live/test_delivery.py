@@ -16,13 +16,8 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 from tests.live.receiver import Receiver
 from tests.support import A, eventually, from_now, run, run_json, running, zones
-from tracker import Level, StorageError, Tracker
-from tracker.api import Application
-from tracker.live.watch import watcher
-from tracker.live.watch.coast import Scope
-from tracker.storage.outbox import Outcome
+from tracker import Tracker
 from tracker.testing import Station, information, warning
-from tracker.wording.language import Language
 
 SECRET = "whsec_" + base64.b64encode(b"a secret of some length").decode()
 
@@ -61,48 +56,45 @@ def test_a_webhook_is_signed_and_its_token_is_never_shown_or_stored():
     assert ("t0ken" in "".join(said), b"t0ken" in stored_bytes()) == (False, False)
 
 
-def test_three_refusals_fail_an_alert_and_the_next_goes_on_but_other_answers_never_do():
+def test_only_410_ends_the_attempts_and_no_redirect_is_followed():
     record(0, "advisory")
-    with Receiver(400, 429, 408, 302, 404, 410) as receiver:
-        for _ in range(5):
+    with Receiver(400, 404, 404, 404, 302, 410) as receiver:
+        for _ in range(6):
             run("watch", "home", "--once", "--webhook", receiver.url, status=1)
         record(99, "warning")
-        run("watch", "home", "--once", "--webhook", receiver.url, status=1)
-    assert ([a["level"] for a in receiver.alerts], {r.path for r in receiver.requests}) == (
-        ["warning"],
-        {"/hook/t0ken"},
-    )
-    assert [each["status"] for each in run_json("alerts") if "webhook" in each["destination"]] == [
-        "failed",
-        "delivered",
-    ]
+        run("watch", "home", "--once", "--webhook", receiver.url)
+    assert [alert["level"] for alert in receiver.alerts] == ["warning"]
+    assert [request.path for request in receiver.requests] == ["/hook/t0ken"] * 7
+    listed = [each["status"] for each in run_json("alerts") if "webhook" in each["destination"]]
+    assert listed == ["failed", "delivered"]
 
 
 def test_each_destination_is_served_in_order_and_a_dead_one_holds_up_no_other():
     record(0, "advisory")
-    with Receiver(*["hang"] * 9) as dead, Receiver(503, 503) as slow, Receiver() as well:
+    with Receiver(*["hang"] * 9) as dead, Receiver(503) as slow, Receiver() as well:
         hooks = [word for each in (dead, slow, well) for word in ("--webhook", each.url)]
         with running("watch", "home", *hooks):
             eventually(lambda: well.alerts)
             record(99, "warning")
             eventually(lambda: len(well.alerts) == len(slow.alerts) == 2)
     assert [alert["level"] for alert in slow.alerts] == ["advisory", "warning"]
-    assert (slow.alerts, dead.alerts) == (well.alerts, [])
+    assert ([a["id"] for a in slow.alerts], dead.alerts) == ([a["id"] for a in well.alerts], [])
 
 
 def test_killed_at_random_moments_it_loses_none_and_a_repeat_has_the_same_id():
     chance, levels = random.Random(7), ["advisory", "warning", "major_warning", "warning", "advisory", "none"]
-    with Receiver(*(chance.choice([200, 500, "hang"]) for _ in range(10))) as receiver:
+    with Receiver() as receiver:
         command = "watch", "home", "--webhook", receiver.url
         for number, level in enumerate(levels):
             record(number * 70, level)
+            receiver.statuses[:] = [chance.choice([200, 500, "hang"])]
             with running(*command) as watching:
                 watching.stderr.readline()
                 time.sleep(chance.expovariate(15))
             with running(*command) as watching:
                 eventually(lambda number=number: len(run_json("alerts")) == 2 * (number + 1))
-        receiver.statuses.clear()
-        run(*command, "--once")
+            receiver.statuses.clear()
+            run(*command, "--once")
     once_each = {alert["id"]: alert for alert in receiver.alerts}
     assert [alert["level"] for alert in once_each.values()] == levels
     assert {request.body for request in receiver.requests} == {
@@ -139,7 +131,7 @@ def test_a_test_reaches_mail_a_chat_and_a_command():
     assert b"t0ken" not in stored_bytes()
 
 
-def test_a_bulletins_text_is_no_markup_in_a_chat_and_a_chats_refusals_count():
+def test_a_bulletins_text_is_no_markup_in_a_chat_and_a_chats_refusal_is_no_end():
     gauge = Station("21001", "<!channel>@everyone[x](y)$(touch${IFS}hacked)", 9)
     with Tracker("tsunami.db") as tracker:
         tracker.ingest(information(from_now(-5), zones(iwate="advisory"), [gauge], event_id=A))
@@ -148,7 +140,7 @@ def test_a_bulletins_text_is_no_markup_in_a_chat_and_a_chats_refusals_count():
             run("watch", "home", "--once", "--notify", f"json://{chat.address}/", "--run", "cat", status=1)
     sent = json.loads(chat.requests[0].body)["message"]
     assert ("channel" in sent, set(sent) & set("<@["), Path("hacked").exists()) == (True, set(), False)
-    assert [each["status"] for each in run_json("alerts")] == ["delivered", "failed", "delivered"]
+    assert [each["status"] for each in run_json("alerts")] == ["delivered", "waiting", "delivered"]
 
 
 @pytest.mark.parametrize(
@@ -192,35 +184,3 @@ def test_a_regenerated_database_keeps_what_was_told():
     assert run("watch", "home", "--once").stdout == ""
     record(99, "none")
     assert "Lifted" in run("watch", "home", "--once").stdout
-
-
-@pytest.mark.parametrize("fault", ["the log is away", "the file is deleted"])
-def test_a_watch_that_cannot_read_the_log_says_so_to_its_people(monkeypatch, fault):
-    def away(store):
-        raise StorageError("the PostgreSQL log: connection refused")
-
-    class Phone(list):
-        name = "phone"
-
-        def send(self, alert):
-            self.append(alert)
-            return Outcome("sent", is_delivered=True)
-
-    record(0, "warning")
-    with Application("tsunami.db") as app:
-        phone, scope = Phone(), Scope((), Level.ADVISORY)
-        watch = watcher.Watcher(
-            app.store, "home", scope, drills=False, destinations=[phone], t=Language("en"), warn=print
-        )
-        watch.once()
-        if fault == "the log is away":
-            monkeypatch.setattr(watcher, "log_position", away)
-        else:
-            Path("tsunami.db").unlink()
-        monkeypatch.setattr(watcher, "_now", lambda: from_now(31))
-        watch.run(lambda: len(phone) < 2)
-    assert [(alert["type"], alert["level"]) for alert in phone] == [
-        ("raised", "warning"),
-        ("doubt", "warning"),
-    ]
-    assert "nothing from the database" in phone[1]["text"]

@@ -27,7 +27,7 @@ def test_one_command_goes_from_nothing_to_a_live_map():
     with serving("--follow", "inbox") as client, listening(client) as listener:
         drop(MAJOR)
         assert listener.next()["after"] == client.get("/api/state").json()["level"] == "major_warning"
-        assert client.get("/api/health").json() == {"ok": True, "reasons": []}
+        eventually(lambda: client.get("/api/health").json() == {"ok": True, "reasons": []})
         metrics = {
             (sample.name, *sample.labels.values()): sample.value
             for family in text_string_to_metric_families(client.get("/metrics").text)
@@ -60,7 +60,7 @@ def test_a_feed_whose_warning_cannot_be_fetched_is_not_a_good_source():
         feed.faults["/data/1"] = [503] * 99
         with serving("--follow", feed.feed) as client:
             eventually(lambda: client.get("/api/health").status_code == 503)
-            assert [doubt["type"] for doubt in client.get("/api/state").json()["doubts"]] == ["source_silent"]
+            assert [doubt["type"] for doubt in client.get("/api/state").json()["doubts"]] == ["catching_up"]
 
 
 def test_the_openapi_description_is_valid_and_fits_real_answers(drills):
@@ -167,5 +167,5 @@ def test_a_restored_shared_log_gets_new_projections(postgres, grows_again):
 def test_work_that_does_not_return_is_said_to_be_stalled(monkeypatch):
     monkeypatch.setattr(stall_alarm, "PATIENCE_SECONDS", 0.01)
     rang = threading.Event()
-    with stall_alarm.stall_alarm("the database", lambda words: "still busy" in words and rang.set()):
+    with stall_alarm.StallAlarm("the database", lambda words: "still busy" in words and rang.set()):
         assert rang.wait(60)

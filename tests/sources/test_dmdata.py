@@ -47,9 +47,12 @@ class Following:
         eventually(lambda: (self._follower.one_pass(), condition())[1])
 
     def until_all_is_well(self):
-        self.until(
-            lambda: (result := self.source.one_pass(self._follower._record)).reached and result.is_whole
-        )
+        eventually(lambda: self._follower.one_pass() and not self.doubts())
+
+    def doubts(self):
+        return [
+            doubt.type for status in self.store.followers.statuses() for doubt in status.doubts(from_now())
+        ]
 
 
 @pytest.fixture
@@ -201,13 +204,15 @@ def test_a_wrong_key_or_no_contract_is_one_line_and_leaves_no_silent_source(rela
     assert not key or run_json("state")["doubts"] == []
 
 
-def test_the_end_of_the_contract_ends_it_after_what_came_before(relay, follow):
+def test_after_the_end_of_the_contract_it_says_so_and_goes_on_asking(relay, follow, monkeypatch):
+    monkeypatch.setattr(socket, "REFUSED_SECONDS", 0.05)
     following = connected(follow, relay)
-    relay.publish(FIRST)
+    relay.faults["start"] = [402, 401]
     relay.fail(4807)
-    with pytest.raises(TrackerError, match="no contract"):
-        following.until(lambda: False)
-    assert run_json("state", A)["level"] == "advisory"
+    following.until(lambda: len(relay.connections) == 2)
+    relay.publish(FIRST)
+    following.until(lambda: following.told)
+    assert any("no contract" in line for line in following.warned)
 
 
 def test_a_server_whose_key_is_refused_goes_on_and_is_in_doubt(relay):
@@ -219,14 +224,14 @@ def test_a_server_whose_key_is_refused_goes_on_and_is_in_doubt(relay):
 
 
 @pytest.mark.parametrize("what", ["list", "data"])
-def test_a_key_that_may_not_backfill_still_gets_the_socket_and_no_poll_is_good(relay, follow, what):
+def test_a_key_that_may_not_backfill_still_gets_the_socket_and_is_catching_up(relay, follow, what):
     relay.faults[what] = [403] * 9
     relay.publish(FIRST, pushed=False)
     following = follow()
     following.until(lambda: any("cannot be fetched" in line for line in following.warned))
     relay.publish(SECOND)
     following.until(lambda: following.told)
-    assert (len(relay.asked(what)), following.store.followers.statuses()[0].last_good_at) == (1, None)
+    assert (len(relay.asked(what)), following.doubts()[0]) == (1, "catching_up")
 
 
 def test_sockets_that_end_at_once_are_opened_ever_more_slowly(relay, follow):
@@ -257,7 +262,7 @@ def test_a_long_backfill_keeps_to_the_limit_with_the_newest_tsunami_bulletins_fi
     following.until(lambda: len(following.told) == 51)
     assert relay.asked("data") == ids[:4:-1]
     assert {old, live}.isdisjoint(relay.asked("data"))
-    assert following.store.followers.statuses()[0].last_good_at is None
+    assert following.doubts() == ["catching_up"]
 
 
 def test_the_rest_follows_when_the_limit_allows_and_aftershocks_leave_room(relay, follow, monkeypatch):

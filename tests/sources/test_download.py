@@ -101,7 +101,10 @@ def test_it_outlives_a_passing_fault(nii, download, monkeypatch, asked, faults):
             lambda html: html.replace(b"</body>", b'<a href="report_day.pl?page=2">2</a></body>'),
             "another page",
         ),
-        (lambda html: html.replace("予報a<".encode(), "予報b<".encode()), "a title that we do not expect"),
+        (
+            lambda html: html.replace("予報a<".encode(), "予報の続報<".encode()),
+            "a title that we do not expect",
+        ),
         (lambda html: html.replace(b"2020-01-01", b"2026-01-01"), "not just that day"),
         (lambda html: html.decode().encode("ascii", "replace"), "titles are not what we expect"),
     ],

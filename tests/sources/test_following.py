@@ -53,10 +53,7 @@ def level_changes(output):
 def test_each_file_is_fetched_once_also_across_restarts_and_requests_are_conditional(server):
     server.publish({"1": FIRST, "2": SECOND}, "eqvol_l.xml")
     server.publish({"2": SECOND})
-    assert level_changes(run("follow", server.feed, "--once", "--format", "json").stdout) == [
-        "advisory",
-        "warning",
-    ]
+    assert level_changes(run("follow", server.feed, "--once", "--format", "json").stdout) == ["warning"]
     run("rebuild")
     assert run("follow", server.feed, "--once").stdout == ""
     assert server.not_modified == {"/feed/eqvol.xml": 1, "/feed/eqvol_l.xml": 1}
@@ -101,16 +98,16 @@ def test_it_backs_off_honours_retry_after_and_says_how_old_its_last_good_poll_is
     assert follower.one_pass()
     server.faults["/feed/eqvol.xml"] = [500] * 9 + [(429, {"Retry-After": 900})]
     waits = [follower.one_pass() or follower.source.seconds_to_next_pass() for _ in range(10)]
-    assert waits == pytest.approx([5, 10, 20, 40, 80, 160, 300, 300, 300, 900], abs=4)
+    assert waits == pytest.approx([5, 10, 20, 40, 60, 60, 60, 60, 60, 900], abs=4)
     assert re.search(r"HTTP 429; last good poll \d+ s ago", follower.warned[-1])
 
 
 def test_one_request_to_slow_down_holds_up_nothing_and_a_second_ends_the_pass(server, follow):
     server.publish({"1": FIRST, "2": SECOND, "3": THIRD, "4": THIRD})
-    server.faults = {f"/data/{name}": [(429, {"Retry-After": 900})] for name in "13"}
+    server.faults = {f"/data/{name}": [(429, {"Retry-After": 900})] for name in "42"}
     follower = follow(server.feed)
     assert not follower.one_pass()
-    assert (len(follower.told), server.requests["/data/4"]) == (1, 0)
+    assert (len(follower.told), server.requests["/data/1"]) == (1, 0)
     assert follower.source.seconds_to_next_pass() > 800
 
 
@@ -175,10 +172,10 @@ def test_it_tells_changes_as_they_happen_and_stops_cleanly_even_in_a_download(se
     server.publish({})
     with start("follow", server.feed, "--interval", 0.05, "--format", "json") as process:
         assert "following" in process.stderr.readline()
-        server.faults["/data/2"] = ["trickle"]
+        server.faults["/data/1"] = ["trickle"]
         server.publish({"1": FIRST, "2": SECOND})
-        assert json.loads(process.stdout.readline())["after"] == "advisory"
-        eventually(lambda: server.requests["/data/2"])
+        assert json.loads(process.stdout.readline())["after"] == "warning"
+        eventually(lambda: server.requests["/data/1"])
         process.send_signal(stop)
         assert (process.communicate()[1], process.returncode) == ("", 0)
 

@@ -15,7 +15,7 @@ from tracker.api import Application
 from tracker.live.follower import Follower
 from tracker.live.source_names import source_for
 from tracker.sources.live import http_client
-from tracker.sources.live.atom import tracked_entries
+from tracker.sources.live.atom import read_listing
 from tracker.sources.live.http import Origin
 
 TITLE = "津波警報・注意報・予報a"
@@ -48,7 +48,8 @@ def secure(monkeypatch):
 )
 def test_atom_is_read_by_its_standard(entry):
     feed = f'<feed xmlns="http://www.w3.org/2005/Atom">{entry}</feed>'.encode()
-    assert tracked_entries(feed, "http://127.0.0.1/feed/eqvol.xml") == [("http://127.0.0.1/data/1", "")]
+    listing = read_listing(feed, "http://127.0.0.1/feed/eqvol.xml")
+    assert listing.entries == [("http://127.0.0.1/data/1", "warning", "")]
 
 
 def test_an_http_link_or_redirect_on_the_feeds_host_is_fetched_over_https(secure):
@@ -110,7 +111,7 @@ def test_the_environment_gives_a_client_or_one_true_line(monkeypatch, variables,
 
 
 def test_a_stop_that_lands_within_a_request_leaves_no_traceback(monkeypatch, caplog):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     origin = Origin("http://127.0.0.1:1")

@@ -7,7 +7,7 @@ import psycopg
 import pytest
 
 from tests.support import at, run, run_json, sql, start
-from tracker.domain.doubts import is_silent
+from tracker.domain.source_status import is_silent
 from tracker.domain.times import iso
 
 

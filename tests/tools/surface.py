@@ -20,7 +20,7 @@ from tracker.domain.coasts import ZoneEntry
 from tracker.live.health import Health
 from tracker.live.watch.alert import Alert
 from tracker.services.download import DownloadReport
-from tracker.storage.outbox import AlertDelivery
+from tracker.storage.watch_tables import AlertDelivery
 from tracker.testing.bulletins import Header
 from tracker.web.monitoring import Monitor
 from tracker.web.server import application

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tracker import clock
 from tracker.cli import options
 from tracker.cli.options import Common, common
 from tracker.cli.output import complain, printable
@@ -61,14 +62,18 @@ def follow(
         open_source = chosen_source(source, url, interval, continuous=not once)
         with settings.open(create=True) as app, closing(open_source(app.store)) as live_source:
             printer = UpdatePrinter(settings, verbose=verbose, name_events=True)
-            follower = Follower(app.store, live_source, printer.tell, complain, spoken().code)
+            follower = Follower(
+                app.store, live_source, printer.tell, complain, spoken().code, continuous=not once
+            )
             follower.catch_up()
             if settings.format == "table":
                 show_what_stands(printer.out, app, with_stale=not once)
-            if not once:
-                follower.run()
-            elif not follower.one_pass():
-                raise click.exceptions.Exit(1)
+            # Whoever has just typed a wrong key is told so. Later refusals are outlived.
+            is_well = follower.one_pass(may_be_refused=False)
+            if once:
+                raise click.exceptions.Exit(0 if is_well else 1)
+            follower.rest(never := clock.Event())
+            follower.run(never)
 
 
 def chosen_source(

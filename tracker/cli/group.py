@@ -8,6 +8,7 @@ from tracker.cli import (
     page_commands,
     query_commands,
     replay_commands,
+    run_commands,
     upkeep_commands,
     watch_commands,
 )
@@ -36,6 +37,8 @@ class _InOrder(click.Group):
         replay_commands.scenarios,
         upkeep_commands.ingest,
         download_command.download,
+        run_commands.init,
+        run_commands.run,
         follow_command.follow,
         watch_commands.watch,
         watch_commands.alerts,

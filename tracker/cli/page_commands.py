@@ -4,13 +4,13 @@ import signal
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
 from tracker.cli.follow_command import chosen_source
 from tracker.cli.options import Common, common, relay_url, zone
 from tracker.cli.output import complain, printable
-from tracker.cli.speaking import spoken
 from tracker.domain.errors import TrackerError, needs_extra
 from tracker.domain.message import Message
 from tracker.wording.places import what_was_meant
@@ -89,30 +89,38 @@ def _advice_for(suffix: str) -> str | None:
 @common()
 def serve(settings: Common, port: int, host: str, source: str | None, url: str | None) -> None:
     """Show the live page and a read-only HTTP API."""
-    from tracker.live.follower import Follower
+    from tracker.live.service.config import Source
+    from tracker.live.service.service import start_following
+    from tracker.live.source_names import listed_name
+    from tracker.live.supervisor import Supervisor
 
-    try:
-        from tracker.web.server import listen, run
-    except ImportError as error:
-        raise TrackerError(needs_extra("serve", "web", error)) from None
-
+    server, supervisor = web_server("serve"), Supervisor(complain)
     open_source = chosen_source(source, url, None, continuous=True) if source else None
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
-        listen(host, port) as listener,
+        server.listen(host, port) as listener,
         settings.open(create=bool(source)) as app,
     ):
-        follower = None
-        if open_source:
-            store = app.another().store
-            follower = Follower(store, open_source(store), None, complain, spoken().code)
+        is_serving = threading.Event()
 
-        def ready() -> None:
-            name = f"[{host}]" if ":" in host else host
-            address = f"http://{name}:{listener.getsockname()[1]}/"
-            click.echo(settings.t("Serving {url}", url=address), err=True)
-            if follower:
-                threading.Thread(target=follower.run_in_a_server, daemon=True).start()
+        def warn(words: str) -> None:
+            is_serving.wait()  # programs take the address from the first line
+            complain(words)
 
-        run(app, listener, settings.t.code, ready)
+        if source and open_source:
+            app.store.require_writable()
+            followed = Source(listed_name(source, url), open_source)
+            start_following(supervisor, followed, lambda: app.another().store, settings.t, warn)
+        server.run(app, listener, settings.t, supervisor.stopped, is_serving.set)
+    supervisor.stop()
+    supervisor.join()
+
+
+def web_server(what: str) -> Any:
+    """The module, which needs an extra."""
+    try:
+        from tracker.web import server
+    except ImportError as error:
+        raise TrackerError(needs_extra(what, "web", error)) from None
+    return server

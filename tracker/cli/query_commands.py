@@ -9,7 +9,7 @@ from projections.bulletins import BulletinEntry
 from tracker.cli import options
 from tracker.cli.options import Common, common
 from tracker.cli.output import print_json, printable
-from tracker.cli.results import for_people, say_what_was_meant, whole_for_people
+from tracker.cli.results import for_people, say_what_sources_lack, say_what_was_meant, whole_for_people
 from tracker.domain.changes import CHANGE_TYPES
 from tracker.domain.coasts import ZoneEntry, places_called, zone_entries
 from tracker.domain.history import HistoryEntry
@@ -31,6 +31,7 @@ def events(settings: Common, everything: bool, zone: tuple[str, ...]) -> None:
         listing = tracker.events_for_people if settings.format == "table" else tracker.events
         found = listing(all=everything, zone=zone)
         peaks = tracker.peaks(zone) if zone else None
+        say_what_sources_lack(tracker)
     if out := for_people(settings, found, EventSummary):
         from tracker.cli.list_tables import show_events
 
@@ -107,6 +108,8 @@ def state(
             return show_nation(Terminal(settings.t), nation, coast)
         found = tracker.state(event, at=at, known_at=known_at, zone=zone)
         gaps = tracker.gaps(event, at=at, known_at=known_at) if event and settings.format == "table" else ()
+        if event and not (at or known_at):
+            say_what_sources_lack(tracker)
     if settings.format == "geojson":
         from tracker.reports.geography import geojson
 
@@ -136,6 +139,8 @@ def stations(settings: Common, event: str, missing: bool, rising: bool, **filter
     with settings.open() as tracker:
         say_what_was_meant(settings, tracker.coast(filters["zone"]))
         whole = tracker.state(event, **filters)
+        if not (filters["at"] or filters["known_at"]):
+            say_what_sources_lack(tracker)
     found = flagged_stations(whole, missing=missing, rising=rising)
     if out := for_people(
         settings, found, StationState, event=whole.event, mode=whole.mode, doubts=whole.doubts

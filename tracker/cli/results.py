@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any, get_args
 import attrs
 import click
 
+from tracker.api import Application
 from tracker.cli.options import Common
-from tracker.cli.output import Csv, print_json
+from tracker.cli.output import Csv, print_json, printable
 from tracker.cli.speaking import spoken
 from tracker.domain.coasts import Coast
+from tracker.wording.cautions import doubt_lines
 from tracker.wording.language import Language
 from tracker.wording.places import what_was_meant
 
@@ -51,3 +53,9 @@ def say_what_was_meant(settings: Common, coast: Coast) -> Coast:
         else:
             click.echo(words, err=True)
     return coast
+
+
+def say_what_sources_lack(tracker: Application) -> None:
+    """Beside a result of the present that has no place for the country's doubts, on standard error."""
+    for words in doubt_lines(tracker.source_doubts(), Language(spoken().code)):
+        click.echo(printable(f"!! {words}"), err=True)

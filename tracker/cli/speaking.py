@@ -19,6 +19,10 @@ def speak_as_asked(arguments: Sequence[str]) -> None:
     _spoken[0] = Translator(_first_known(reversed(typed)) or chosen_language() or locale_language())
 
 
+def speak(code: str) -> None:
+    _spoken[0] = Translator(code)
+
+
 def spoken() -> Translator:
     return _spoken[0]
 

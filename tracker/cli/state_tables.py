@@ -106,7 +106,7 @@ def show_nation(out: Terminal, nation: Nation, coast: Coast) -> None:
 def show_what_stands(out: Terminal, app: Application, *, with_stale: bool) -> None:
     """Nothing, where all is quiet."""
     nation = app.nation(at=None, known_at=None)
-    nation = evolve(nation, silences=())  # the caller is about to end its own
+    nation = evolve(nation, source_doubts=())  # the caller is about to end its own
     current = nation.current()
     if salience.stands(current.level) or current.doubts or (with_stale and nation.stale()):
         out.say()

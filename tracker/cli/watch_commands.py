@@ -2,24 +2,29 @@
 
 import os
 import signal
-import sys
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 import click
 
 from tracker.cli.options import Common, common
 from tracker.cli.output import Csv, complain, print_json, printable
 from tracker.domain.coasts import find_coast
-from tracker.domain.message import Message
+from tracker.domain.errors import TrackerError
+from tracker.domain.message import Message, about
 from tracker.domain.values import Level
+from tracker.wording.language import Language
 from tracker.wording.places import what_was_meant
 
 if TYPE_CHECKING:
     from tracker.cli.terminal import Terminal
     from tracker.live.health import AlertDelivery
     from tracker.live.watch.destinations import Outcome
+    from tracker.live.watch.watcher import Watch, Watcher
+
+T = TypeVar("T")
 
 
 @click.command()
@@ -38,6 +43,15 @@ if TYPE_CHECKING:
     show_default=True,
     help="Alert from this level up.",
 )
+@click.option(
+    "--type",
+    "types",
+    type=click.Choice(["raised", "worsened", "arrived", "gauge", "doubt", "lowered", "ended", "missed"]),
+    metavar="TYPE",
+    multiple=True,
+    help="Only alerts with such a change: raised, worsened, arrived, gauge, lowered or ended. Repeatable.",
+)
+@click.option("--link", metavar="URL", help="The address of the map, which ends each alert.")
 @click.option("--drills", is_flag=True, help="Alert for drills and tests too, marked as such.")
 @click.option(
     "--webhook",
@@ -58,77 +72,111 @@ if TYPE_CHECKING:
 @click.option("--run", "command", metavar="COMMAND", help="Start this for each alert, which is its input.")
 @click.option("--once", is_flag=True, help="Tell of the present, and exit 1 if an alert is undelivered.")
 @click.option("--test", is_flag=True, help="Send a test to each destination, and exit 1 if one fails.")
+@click.option(
+    "--forget", is_flag=True, help="Only drop this watch, so that its stopping fails no health check."
+)
 @common()
 def watch(
     settings: Common,
     name: str,
     zones: tuple[str, ...],
     level: str,
+    types: tuple[str, ...],
+    link: str | None,
     drills: bool,
     webhooks: tuple[str, ...],
     notifications: tuple[str, ...],
     command: str | None,
     once: bool,
     test: bool,
+    forget: bool,
 ) -> None:
     """Tell people what changes on their coast.
 
     It reads what `follow` or `serve --follow` records. NAME is what it remembers its alerts by.
     """
-    from tracker.live.watch import destinations as to
+    from tracker.cli.alert_output import Output
+    from tracker.live.health import forget_watch, has_a_source
+    from tracker.live.watch.alert import AlertType
     from tracker.live.watch.coast import Scope
-    from tracker.live.watch.watcher import Watcher
+    from tracker.live.watch.destinations import Command, Destination, Webhook, http_url
+    from tracker.live.watch.notifications import notifications as people
+    from tracker.live.watch.watcher import Watch, Watcher
 
     if settings.format == "csv":
         raise click.UsageError(Message("watch prints a table or JSON; `alerts` has CSV."))
+    if forget:
+        with settings.open() as app:
+            forget_watch(app.store, name)
+        click.echo(printable(settings.t("The watch {name} is forgotten.", name=name)), err=True)
+        return
     scope = Scope((coast := find_coast(zones)).zones, Level(level))
     for words in what_was_meant(coast, settings.t):
         click.echo(words, err=True)
-    others: list[to.Destination] = [to.Webhook(url, os.environ.get(to.SECRET_VARIABLE)) for url in webhooks]
-    others += [to.Notification(url) for url in notifications]
-    others += [to.Command(command)] if command else []
-    output = _Output(as_json=settings.format == "json")
+    others: list[Destination] = [*_made("--webhook", Webhook, webhooks)]
+    others += [each for some in _made("--notify", people, notifications) for each in some]
+    others += _made("--run", Command, [command] if command else [])
+    output = Output(as_json=settings.format == "json")
+    watched = Watch(
+        name=name,
+        scope=scope,
+        types=[AlertType(each) for each in types],
+        drills=drills,
+        t=settings.t,
+        link=_made("--link", http_url, [link])[0] if link else None,
+        destinations=[output, *others],
+    )
     with settings.open(create=test) as app:
-        watcher = Watcher(
-            app.store, name, scope, drills=drills, destinations=[output, *others], t=settings.t, warn=complain
-        )
-        if test or once:
-            raise click.exceptions.Exit(0 if (watcher.test() if test else watcher.once()) else 1)
+        app.store.require_writable()
+        watcher = Watcher(watched, settings.db, lambda: app.store, complain)
+        if test:
+            report_tests(watcher.test())
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with suppress(KeyboardInterrupt):
-            watched = settings.t.join(list(map(settings.t.zone, scope.zones))) or settings.t("every coast")
-            complain(Message("watching {coast} as {name}", coast=watched, name=name))
-            # With other destinations, people must not lose their alerts because a terminal has gone.
-            watcher.run(lambda: bool(others) or not output.is_closed)
-            raise BrokenPipeError
+        if not once:
+            complain(
+                Message("watching {coast} as {name}", coast=coast_in_words(watched, settings.t), name=name)
+            )
+        if not has_a_source(app.store):
+            complain(
+                Message("no source is being followed, so no bulletin comes; start `follow`, or use `run`")
+            )
+        if once:
+            raise click.exceptions.Exit(0 if watcher.once() else 1)
+        # With other destinations, people must not lose their alerts because a terminal has gone.
+        _keep_watching(watcher, threading.Event() if others else output.closed)
+
+
+def _keep_watching(watcher: "Watcher", closed: threading.Event) -> None:
+    from tracker.live.supervisor import Supervisor
+
+    supervisor = Supervisor(complain)
+    with suppress(KeyboardInterrupt):
+        supervisor.start(Message("the watch"), lambda: watcher.run(supervisor))
+        while not closed.wait(1):  # on Windows, Ctrl-C does not end a longer wait
+            pass
+        supervisor.stop()
+        supervisor.join()
+        raise BrokenPipeError
     # All is on disk. An orderly exit would wait for a thread that may be stuck on a full pipe.
     os._exit(0)
 
 
-# As they are stored.
-_OUTPUT, _PRINTED = "standard output", "printed"
+def _made(option: str, make: Callable[[str], T], values: Sequence[str]) -> list[T]:
+    try:
+        return [make(value) for value in values]
+    except TrackerError as error:
+        raise TrackerError(about(option, error)) from None
 
 
-class _Output:
-    name = _OUTPUT
+def coast_in_words(watch: "Watch", t: Language) -> str:
+    return t.join(list(map(t.zone, watch.scope.zones))) or t("every coast")
 
-    def __init__(self, *, as_json: bool) -> None:
-        self._as_json = as_json
-        self.is_closed = False
 
-    def send(self, alert: Mapping[str, Any]) -> "Outcome":
-        from tracker.live.watch.destinations import Outcome
-
-        try:
-            if self._as_json:
-                print_json(alert, one_line=True)
-            else:
-                sys.stdout.write(printable(alert["text"]) + "\n\n")
-                sys.stdout.flush()
-        except BrokenPipeError:
-            self.is_closed = True
-            raise
-        return Outcome(_PRINTED, is_delivered=True)
+def report_tests(outcomes: Mapping[str, "Outcome"]) -> NoReturn:
+    failed = {name: outcome for name, outcome in outcomes.items() if not outcome.is_delivered}
+    for name, outcome in failed.items():
+        complain(about(name, outcome.result))
+    raise click.exceptions.Exit(1 if failed else 0)
 
 
 @click.command()
@@ -150,6 +198,8 @@ def alerts(settings: Common, name: str | None) -> None:
 
 
 def _show_deliveries(out: "Terminal", listed: Sequence["AlertDelivery"]) -> None:
+    from tracker.cli.alert_output import OUTPUT, PRINTED
+
     t, shown = out.t, None
     for each in listed:
         if each.id != shown:
@@ -163,10 +213,10 @@ def _show_deliveries(out: "Terminal", listed: Sequence["AlertDelivery"]) -> None
             tries = t.plural("{count} attempt", "{count} attempts", len(each.attempts))
             notes += [
                 t.day_and_clock(last.at),
-                t("printed") if last.result == _PRINTED else last.result,
+                t("printed") if last.result == PRINTED else last.result,
                 tries,
             ]
-        destination = t("standard output") if each.destination == _OUTPUT else each.destination
+        destination = t("standard output") if each.destination == OUTPUT else each.destination
         out.labelled(destination, t.join(notes), gutter="   " if each.status == "delivered" else "!! ")
     if not listed:
         out.say(t("No alert has been sent."))

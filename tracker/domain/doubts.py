@@ -12,8 +12,6 @@ from tracker.domain.values import Level
 
 # Two clocks that differ by less than this are not worth a word.
 CLOCK_TOLERANCE = timedelta(minutes=1)
-_POLLS_MISSED = 3
-_SHORTEST_SILENCE = timedelta(seconds=30)
 
 
 class DoubtType(StrEnum):
@@ -25,7 +23,9 @@ class DoubtType(StrEnum):
     UNDER_INVESTIGATION = auto()
     LEVELS_INFERRED = auto()
     STALE = auto()
+    CATCHING_UP = auto()
     SOURCE_SILENT = auto()
+    SOURCE_GAP = auto()
     AHEAD_OF_CLOCK = auto()
     INFORMATION_MISSED = auto()
 
@@ -46,7 +46,7 @@ class Doubt(Plain):
     since: datetime | None = None
     until: datetime | None = None
     zones: tuple[DoubtZone, ...] = ()
-    # For `source_silent`.
+    # The followed source that it is about, if it is about one.
     source: str | None = None
 
 
@@ -70,12 +70,6 @@ def outlook_after(held: Outlook | None, bulletin: Bulletin) -> Outlook | None:
     else:
         return None
     return held if held and held.type is said else Outlook(said, bulletin.sent_at)
-
-
-def is_silent(last_good_at: datetime | None, interval: float, now: datetime) -> bool:
-    """Whether a follower that polls every `interval` seconds has gone too long without an answer."""
-    patience = max(timedelta(seconds=_POLLS_MISSED * interval), _SHORTEST_SILENCE)
-    return last_good_at is None or now - last_good_at > patience
 
 
 def in_order(doubts: list[Doubt]) -> tuple[Doubt, ...]:

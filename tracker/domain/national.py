@@ -42,7 +42,7 @@ class LastHeard:
 
 
 def national_state(
-    events: Sequence[EventState], heard: LastHeard, moment: datetime, silences: Sequence[Doubt] = ()
+    events: Sequence[EventState], heard: LastHeard, moment: datetime, of_sources: Sequence[Doubt] = ()
 ) -> NationalState:
     active = [event for event in events if event.level is not Level.NONE]
     level = highest(event.level for event in active)
@@ -64,7 +64,7 @@ def national_state(
         levels_inferred=any(doubt.type is DoubtType.LEVELS_INFERRED for doubt in doubts),
         warning_not_seen=any(doubt.type is DoubtType.WARNING_NOT_SEEN for doubt in doubts),
         zones=tuple(_over_events(by_code[code]) for code in sorted(by_code)),
-        doubts=in_order([*doubts, *silences]),
+        doubts=in_order([*doubts, *of_sources]),
     )
 
 

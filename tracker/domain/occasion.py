@@ -23,5 +23,7 @@ class Occasion:
     elsewhere: Sequence[EventSummary] = ()
     # Whether a step down is being held back, because it is dated ahead of our clock.
     is_holding_back: bool = False
+    # Whether the source has tsunami bulletins that we have yet to fetch.
+    is_catching_up: bool = False
     # The zones that the changes are narrowed to, if they are.
     coast: Sequence[str] = ()

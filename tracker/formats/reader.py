@@ -23,6 +23,7 @@ from tracker.formats.jma_xml.vocabulary import product_of
 from tracker.formats.nwpta.advisory import read_advisory
 
 _XML_HEADER = re.compile(rb"(?s)<DateTime>([-:TZ\d]{20})</DateTime>.*?<EventID>(\d{1,64})")
+_CONTROL = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<(?:.*?DateTime>([^<]+)<)?")
 # Most telegrams begin so, and need no looking into.
 _AS_JMA_SENDS_IT = re.compile(rb"<\?xml version=[\"'][^>]{0,60}>\s{0,9}<Report xmlns=\"")
 _SEVERAL = Message("more follows the first bulletin; `ingest` takes several at once")
@@ -112,6 +113,14 @@ def kind_of_title(title: str) -> Kind | None:
     """By an XML telegram's Control/Title. None if it is not one that we read."""
     product = product_of(word_of(title))
     return product[1] if product else None
+
+
+def glance(head: bytes) -> tuple[Kind | None, str] | None:
+    """The kind and time of sending that the start of an XML telegram gives. None if it is no such start."""
+    found = _CONTROL.search(head.decode(errors="replace"))
+    if not found or "\ufffd" in found[1]:
+        return None
+    return kind_of_title(found[1]), (found[2] or "").strip()
 
 
 def sort_hint(data: bytes) -> tuple[str, str]:

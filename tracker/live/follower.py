@@ -1,38 +1,38 @@
 """Records from a live source as bulletins appear, and tells what they change."""
 
-import time
+import threading
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, datetime
-from typing import NoReturn
 
 from attrs import evolve
 
-from tracker.domain.errors import TrackerError
+from tracker import clock
+from tracker.domain.history import HistoryEntry
 from tracker.domain.message import Message
 from tracker.live.health import with_last_poll
-from tracker.live.stall_alarm import stall_alarm
+from tracker.live.stall_alarm import StallAlarm
+from tracker.live.status_keeper import StatusKeeper
 from tracker.live.subscription import POLL_SECONDS, Subscription
+from tracker.live.supervisor import in_a_line
 from tracker.queries.change_feed import News
 from tracker.services.batch import Batch
 from tracker.services.ingest import record_batch
 from tracker.sources.found import Found, Rejection
 from tracker.sources.live.source import LiveSource, PollResult, SourceRefusedError
-from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
 from tracker.wording.catalogue import ENGLISH
 from tracker.wording.language import Language
 
 _HEARTBEAT_SECONDS = 600
 _RETRY_SECONDS = 3
-_NOTE_SECONDS = 2
+_IDLE_SECONDS = 1.0
 
 
 class _OutputError(Exception):
-    """What is told can no longer be written. Like a refusal by the source, it ends a follower."""
+    """What is told can no longer be written. That alone ends a follower."""
 
 
 class Follower:
-    """With no `tell` it only records."""
+    """With no `tell` it only records. It is the `Recorder` of its source."""
 
     def __init__(
         self,
@@ -41,51 +41,53 @@ class Follower:
         tell: Callable[[News], None] | None,
         warn: Callable[[str], None],
         language: str = ENGLISH,
+        *,
+        continuous: bool = True,
     ) -> None:
         self._t = Language(language)
         self._store = store
         self._source = source
         self._tell = tell
         self._warn = warn
-        self._continuous = False
+        self._alarm = StallAlarm(Message("the database or the source"), warn)
         with store.guard():
             store.require_writable()
-            statuses = store.followers.statuses()
             self._reader = store.log.reader
-        self._news = Subscription(store, f"follow {source.key}", for_people=True) if tell else None
-        self._last_good = next((each.last_good_at for each in statuses if each.source == source.name), None)
+            self._news = Subscription(store, f"follow {source.key}", for_people=True) if tell else None
+            self._status = StatusKeeper(store, source, continuous=continuous)
         self._said_at: float | None = None
-        self._problems: list[str] = []
-        self._has_failed = self._was_troubled = False
-        self._noted: tuple[SourceStatus | None, float] = None, 0
+        self._said: list[str] = []
+        self._has_failed = self._has_recorded = self._was_troubled = False
+        # From here on no view is calm until the source has been read.
+        self._failure_of(self.note)
 
-    def run(self) -> NoReturn:
-        self._continuous = True
-        while True:
+    def run(self, stopped: threading.Event) -> None:
+        while not stopped.is_set():
             self.one_pass()
-            pause = self._source.seconds_to_next_pass()
-            until = time.monotonic() + (min(pause, _RETRY_SECONDS) if self._has_failed else pause)
-            # Expiries, and what other processes record, do not wait for the next poll.
-            while (left := until - time.monotonic()) > 0:
-                time.sleep(min(left, POLL_SECONDS))
-                if left > POLL_SECONDS and not self._has_failed and self._failure_of(self.catch_up):
-                    break
+            self.rest(stopped)
 
-    def run_in_a_server(self) -> None:
-        """If the source refuses us the server goes on, and its page must not look like a quiet day."""
-        try:
-            self.run()
-        except SourceRefusedError as error:
-            self._warn(str(error))
-            with self._store.guard():
-                self._note(self._status(str(error)))
+    def rest(self, stopped: threading.Event) -> None:
+        """Until the next pass. Expiries, and what other processes record, do not wait for that."""
+        pause = self._source.seconds_to_next_pass()
+        until = clock.monotonic() + (_RETRY_SECONDS if self._has_failed else pause)
+        step = POLL_SECONDS if self._tell else _IDLE_SECONDS
+        while (left := until - clock.monotonic()) > 0 and not stopped.wait(min(left, step)):
+            if left > step and not self._has_failed and self._failure_of(self.catch_up):
+                break
 
-    def one_pass(self) -> bool:
-        """Says whether all of it went well."""
+    def one_pass(self, *, may_be_refused: bool = True) -> bool:
+        """Says whether all of it went well. Unless it `may_be_refused`, a refusal is raised."""
         results: list[PollResult] = []
         failure = self._failure_of(lambda: results.append(self._poll()))
         self._has_failed = bool(failure)
         result = PollResult(False, [failure]) if failure else results[0]
+        if result.is_refused and not may_be_refused:
+            with self._store.guard():
+                self._status.withdraw()
+            raise SourceRefusedError(result.problems[-1])
+        self._status.end_pass(next(iter(result.problems), None))
+        if (unnoted := self._failure_of(self.note)) and not failure:
+            result.problems.append(unnoted)
         self._report(result)
         return not result.problems
 
@@ -93,79 +95,85 @@ class Follower:
         """Tells from the log, so also what other processes have recorded."""
         with self._store.reading():
             # A log that has been replaced or restored gets a new reader.
-            if self._store.log.reader is not self._reader:
-                self._reader = self._store.log.reader
+            is_another = self._store.log.reader is not self._reader
+        if is_another:
+            with self._store.guard():
                 self._source.start_again()
-                self._warn(Message("the database was replaced or restored; reading the source again"))
+                self._status.start_again()
+                self._reader = self._store.log.reader
+            self._warn(Message("the database was replaced or restored; reading the source again"))
         if self._news and self._tell:
             for news in self._news.news():
                 try:
-                    self._tell(news)
+                    self._tell(self._with_caution(news))
                 except OSError as error:
                     raise _OutputError(error) from None
+
+    def _with_caution(self, news: News) -> News:
+        if isinstance(news, HistoryEntry) or not self._status.is_catching_up():
+            return news
+        return evolve(news, occasion=evolve(news.occasion, is_catching_up=True))
+
+    def heard(self) -> None:
+        self._status.heard()
+        self.note()
+
+    def note(self) -> None:
+        self._alarm.reset()
+        with self._store.guard():
+            self._status.note()
+        # Only now has the source struck it off its backlog, which decides whether a lifting is an all clear.
+        if self._has_recorded:
+            self._has_recorded = False
+            self.catch_up()
+
+    def record(self, found: Iterable[Found]) -> Sequence[Rejection]:
+        self.note()
+        with Batch() as batch:
+            batch.take(found)
+            return record_batch(self._store, batch, None, self._after_a_transaction).rejected
+
+    def _after_a_transaction(self, done: int, total: int | None) -> None:
+        """A long backlog is told as it goes, so that it is neither silent nor held in memory."""
+        self._alarm.reset()
+        self._has_recorded = bool(self._tell)
+        if self._tell and done != total:
+            self.catch_up()
 
     def _failure_of(self, work: Callable[[], object]) -> str | None:
         """A server or a disk may come back, and nothing was marked as done. So a fault is only told."""
         try:
-            with stall_alarm(Message("the database or the source"), self._warn):
+            with self._alarm:
                 work()
         except _OutputError as error:
             raise error.args[0] from None
-        except SourceRefusedError:
-            raise
-        except TrackerError as error:
-            return str(error)
         except Exception as error:
-            return f"{type(error).__name__}: {error}"
+            return in_a_line(error)
         return None
 
     def _poll(self) -> PollResult:
         with self._store.guard():
             self.catch_up()
-            result = self._source.one_pass(self._record)
-            self.catch_up()
-            if result.reached and result.is_whole:
-                self._last_good = datetime.now(UTC)
-            self._note(self._status(next(iter(result.problems), None)))
-        return result
-
-    def _status(self, problem: str | None) -> SourceStatus:
-        return SourceStatus(
-            source=self._source.name,
-            interval=self._source.interval,
-            last_good_at=self._last_good,
-            problem=problem,
-            continuous=self._continuous,
-        )
-
-    def _note(self, status: SourceStatus) -> None:
-        """A folder is looked at many times a second, and must not write as often."""
-        noted, noted_at = self._noted
-        is_the_same = noted and evolve(noted, last_good_at=status.last_good_at) == status
-        if not is_the_same or time.monotonic() - noted_at > _NOTE_SECONDS:
-            self._store.followers.note(status)
-            self._noted = status, time.monotonic()
-
-    def _record(self, found: Iterable[Found]) -> Sequence[Rejection]:
-        with Batch() as batch:
-            batch.take(found)
-            # Told after each transaction, so that a long backlog is neither silent nor held in memory.
-            return record_batch(self._store, batch, None, lambda done, total: self.catch_up()).rejected
+            return self._source.one_pass(self)
 
     def _report(self, result: PollResult) -> None:
-        t, now = self._t, datetime.now(UTC)
-        due = self._said_at is None or time.monotonic() - self._said_at > _HEARTBEAT_SECONDS
+        t, now, last_good_at = self._t, clock.now(), self._status.last_good_at
+        due = self._said_at is None or clock.monotonic() - self._said_at > _HEARTBEAT_SECONDS
+        coverage = self._source.coverage()
+        frozen = [Message("{name}: it answers, but is frozen", name=self._source.name)]
+        frozen = frozen if coverage.frozen_since else []
         # A folder is looked at so often that it must not say the same each time.
-        new = [p for p in result.problems if due or self._source.interval >= 5 or p not in self._problems]
-        for problem in new:
-            self._warn(
-                problem if result.reached else with_last_poll(t.tell(problem), self._last_good, now, t)
-            )
-        is_well = result.is_whole and not result.problems
+        is_seldom = self._source.interval >= 5
+        for problem in (*result.problems, *frozen):
+            if due or problem not in self._said or (is_seldom and problem not in frozen):
+                self._warn(
+                    problem if result.reached else with_last_poll(t.tell(problem), last_good_at, now, t)
+                )
+        is_well = not (result.problems or frozen)
         if result.reached and (due or (self._was_troubled and is_well)):
-            following = t("following {source}", source=self._source.name)
-            self._warn(with_last_poll(following, self._last_good, now, t))
+            self._warn(
+                with_last_poll(t("following {source}", source=self._source.name), last_good_at, now, t)
+            )
         if due:
-            self._said_at = time.monotonic()
-        self._problems = result.problems
-        self._was_troubled = bool(result.problems) or (self._was_troubled and not is_well)
+            self._said_at = clock.monotonic()
+        self._said, self._was_troubled = [*result.problems, *frozen], not is_well

@@ -1,6 +1,7 @@
 """Which live source a name means: jma, dmdata, a feed's URL or a folder."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,9 +11,9 @@ from tracker.sources.files import readable_name
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.relay import Relay, relay_name
 from tracker.sources.live.dmdata.service import API, KEY_VARIABLE, Account
-from tracker.sources.live.feed import JMA_FEED, Feed
+from tracker.sources.live.feed import JMA_FEED, Feed, feed_name
 from tracker.sources.live.folder import Folder
-from tracker.sources.live.http import origin_of, service_origin, without_secrets
+from tracker.sources.live.http import is_http, service_origin, without_secrets
 from tracker.sources.live.source import LiveSource
 from tracker.storage.store import Store
 
@@ -20,19 +21,25 @@ _RELAY = "dmdata"
 
 
 def source_for(
-    name: str, interval: float | None, *, continuous: bool, origin: str | None = None
+    name: str,
+    interval: float | None,
+    *,
+    continuous: bool,
+    origin: str | None = None,
+    may_be_away: bool = False,
 ) -> Callable[[Store], LiveSource]:
     """Checks the name at once, so that a mistake in it leaves no database behind."""
     if _is_the_relay(name, origin):
         account = Account.from_environment(origin)
         return lambda store: Relay(account, FeedCheckpoints(lambda: store.db), continuous=continuous)
     if url := _feed_url(name):
-        return lambda store: Feed(url, FeedCheckpoints(lambda: store.db), interval)
-    if not Path(name).is_dir():
+        return lambda store: Feed(url, FeedCheckpoints(lambda: store.db), interval, continuous=continuous)
+    if not (may_be_away or os.path.isdir(name)):  # noqa: PTH112 - Path.is_dir raises for a long name
+        shown = re.sub(r"(?s)(?<=:/).*|(?<=\?).*|^.*(?=@)", "…", name)  # a mistyped URL may hold a key
         raise NotFoundError(
-            Message("{name}: it is not `jma`, `dmdata`, an http(s) URL or a folder", name=name)
+            Message("{name}: it is not `jma`, `dmdata`, an http(s) URL or a folder", name=shown)
         )
-    return lambda store: Folder(Path(name), store.path, interval, patient=continuous)
+    return lambda store: Folder(Path(name), store.path, interval, continuous=continuous)
 
 
 def ambiguity(name: str, origin: str | None) -> str | None:
@@ -43,17 +50,23 @@ def ambiguity(name: str, origin: str | None) -> str | None:
     return None
 
 
+def listed_name(name: str, origin: str | None = None) -> str:
+    """What its status and its doubts call it. It holds no secret."""
+    if _is_the_relay(name, origin):
+        return relay_name(without_secrets(service_origin(origin or API)))
+    return feed_name(url) if (url := _feed_url(name)) else readable_name(Path(name))
+
+
 def forget(store: Store, name: str, origin: str | None) -> str:
     """Stop expecting to hear from a source. Gives the name that it was known by."""
-    url = _feed_url(name)
-    source = without_secrets(url) if url else readable_name(Path(name))
-    if _is_the_relay(name, origin):
-        source = relay_name(without_secrets(service_origin(origin or API)))
+    source = listed_name(name, origin)
     with store.guard():
         store.require_writable()
         followed = [status.source for status in store.followers.statuses()]
         # As it is listed, too: a folder may be gone by now.
-        source = name if source not in followed and name in followed else source
+        source = next(
+            (each for each in (source, name, source.rpartition(" (")[0]) if each in followed), source
+        )
         if source not in followed:
             raise NotFoundError(
                 Message(
@@ -75,5 +88,4 @@ def _is_the_relay(name: str, origin: str | None) -> bool:
 
 def _feed_url(name: str) -> str | None:
     url = JMA_FEED if name == "jma" else name
-    scheme, host, _ = origin_of(url)
-    return url if scheme in ("http", "https") and host else None
+    return url if is_http(url) else None

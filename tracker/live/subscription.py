@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from attrs import evolve
 
 from projections import checkpoint
+from tracker import clock
 from tracker.domain.changes import ExpiryChanged
 from tracker.domain.errors import StorageError
 from tracker.domain.history import HistoryEntry
@@ -39,7 +40,7 @@ class Subscription:
 
     def news(self) -> Iterator[News]:
         """All that is new. Each counts as told once the next is asked for."""
-        now = datetime.now(UTC)
+        now = clock.now()
         feed = self._feed_at(now)
         self._feed = None  # if telling fails, it has run ahead of our position
         owes_an_expiry = False
@@ -77,7 +78,7 @@ class Subscription:
         with self._store.reading() as db:
             reached = checkpoint.read(db)
         assert reached
-        return FeedPosition(reached.log_id, reached.position, datetime.now(UTC))
+        return FeedPosition(reached.log_id, reached.position, clock.now())
 
     def _move_to(self, reached: FeedPosition) -> None:
         if self._consumer:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 
 from attrs import frozen
 
@@ -12,6 +12,7 @@ from tracker.domain.coasts import Coast, Wanted, find_coast
 from tracker.domain.doubts import Doubt, DoubtType
 from tracker.domain.entities import Station
 from tracker.domain.national import LastHeard, NationalState, is_recent, national_state
+from tracker.domain.source_status import SourceStatus, source_doubts
 from tracker.domain.state import EventState, EventSummary
 from tracker.domain.times import DAY, iso
 from tracker.domain.values import Level, Mode, Phase, highest
@@ -52,15 +53,15 @@ class Nation:
     events: Sequence[EventState]
     heard: LastHeard
     clock: datetime
-    silences: Sequence[Doubt]
+    source_doubts: Sequence[Doubt]
 
     def state(self) -> NationalState:
-        return national_state(self.events, self.heard, self.clock, self.silences)
+        return national_state(self.events, self.heard, self.clock, self.source_doubts)
 
     def current(self) -> NationalState:
         """Without the stale events, which people are shown apart."""
         fresh = [event for event in self.events if not event.stale]
-        return national_state(fresh, self.heard, self.clock, self.silences)
+        return national_state(fresh, self.heard, self.clock, self.source_doubts)
 
     def under_investigation(self) -> list[EventState]:
         names = {doubt.event for doubt in self.state().doubts if doubt.type is DoubtType.UNDER_INVESTIGATION}
@@ -102,14 +103,15 @@ def coast_among_events(store: Store, zone: Wanted) -> Coast:
     return find_coast(zone, store.db.execute("SELECT DISTINCT code, name FROM zones") if zone else ())
 
 
-def national_view(store: Store, when: When) -> Nation:
+def national_view(store: Store, when: When, sources: Sequence[SourceStatus] = ()) -> Nation:
+    """`sources` come from `Store.reading_with_sources`. They bear only on the present."""
     rows = events.select(store.db, _MAY_MATTER, _parameters(when))
     times = store.db.execute(_LAST_HEARD, when.parameters).fetchone()
     return Nation(
         events=[Timeline(store, row, when).state() for row in rows],
         heard=LastHeard(*(time and datetime.fromisoformat(time) for time in times)),
         clock=when.clock,
-        silences=_silences(store) if when.is_the_present else (),
+        source_doubts=source_doubts(sources, when.clock) if when.is_the_present else (),
     )
 
 
@@ -129,12 +131,3 @@ def _lacks_its_warning(event: EventSummary) -> bool:
 
 def _parameters(when: When) -> dict[str, object]:
     return {**when.parameters, "day_before": iso(when.clock - DAY)}
-
-
-def _silences(store: Store) -> list[Doubt]:
-    now = datetime.now(UTC)
-    return [
-        Doubt(DoubtType.SOURCE_SILENT, None, since=status.last_good_at, source=status.source)
-        for status in store.followers.statuses()
-        if status.is_silent(now)
-    ]

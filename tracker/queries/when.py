@@ -1,9 +1,10 @@
 """The moment that a question is about, on the two time axes."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 from attrs import frozen
 
+from tracker import clock
 from tracker.domain.times import END_OF_TIME, iso, utc
 
 
@@ -18,11 +19,11 @@ class When:
     def of(cls, at: datetime | None = None, known_at: datetime | None = None) -> "When":
         """With no `at` it is a present, then or now, and takes in bulletins that are dated ahead of it."""
         known_at = known_at and utc(known_at)
-        clock = (utc(at) if at else known_at or datetime.now(UTC)).replace(microsecond=0)
+        moment = (utc(at) if at else known_at or clock.now()).replace(microsecond=0)
         if known_at and not known_at.microsecond:
             # Receive times are shown to the second, and asking about one must take in that bulletin.
             known_at = known_at.replace(microsecond=999_999)
-        return cls(clock, clock if at else END_OF_TIME, known_at)
+        return cls(moment, moment if at else END_OF_TIME, known_at)
 
     @property
     def is_the_present(self) -> bool:

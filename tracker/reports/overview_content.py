@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from tracker.domain.doubts import Doubt, DoubtType
+from tracker.domain.source_status import SourceStatus
 from tracker.domain.state import EventSummary
 from tracker.live.health import describe_source
 from tracker.queries import lookup, overview
@@ -11,8 +13,8 @@ from tracker.queries.timeline import Timeline
 from tracker.queries.when import When
 from tracker.reports.frame import Json, national_frame
 from tracker.reports.phrase_table import PhraseTable
-from tracker.storage.followers import SourceStatus
 from tracker.storage.store import Store
+from tracker.wording.cautions import doubt_lines
 from tracker.wording.language import Language
 from tracker.wording.salience import is_running_drill, stands
 from tracker.wording.status import event_label, event_place, newest_bulletin
@@ -22,12 +24,12 @@ _EVENTS_LISTED = 200
 
 def overview_content(store: Store) -> Json:
     say, when = PhraseTable(), When.of()
-    with store.reading():
-        nation = overview.national_view(store, when)
+    with store.reading_with_sources() as sources:
+        nation = overview.national_view(store, when, sources)
         listed = overview.list_events(store, when, include_earthquakes=False, include_investigations=True)
-        position, sources = log_position(store), store.followers.statuses()
-    now, silent = datetime.now(UTC), {doubt.source for doubt in nation.silences}
-    current = nation.current()
+        position = log_position(store)
+    now, current = datetime.now(UTC), nation.current()
+    silent = {doubt.source for doubt in nation.source_doubts if doubt.type is DoubtType.SOURCE_SILENT}
     return {
         "position": position,
         "events": [
@@ -51,7 +53,11 @@ def overview_content(store: Store) -> Json:
         "drills": [event.event for event in listed[::-1] if is_running_drill(event)],
         "age": say.of(newest_bulletin, nation.state()),
         "sources": say.of(_sources, sources, now),
-        "troubles": [say.of(_trouble, source, now) for source in sources if source.source in silent],
+        # They stand above every view, also one event's.
+        "troubles": [
+            *(say.of(_catching_up, d) for d in nation.source_doubts if d.type is DoubtType.CATCHING_UP),
+            *(say.of(_trouble, source, now) for source in sources if source.source in silent),
+        ],
         "phrases": say.to_list(),
     }
 
@@ -87,6 +93,10 @@ def _sources(sources: Sequence[SourceStatus], now: datetime, t: Language) -> str
 
 def _trouble(source: SourceStatus, now: datetime, t: Language) -> str:
     return t("The data may be old. {reason}", reason=describe_source(source, now, t))
+
+
+def _catching_up(doubt: Doubt, t: Language) -> str:
+    return doubt_lines([doubt], t)[0]
 
 
 def _about(event: EventSummary, t: Language) -> str:

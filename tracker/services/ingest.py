@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 
 from attrs import frozen
 
+from tracker import clock
 from tracker.domain.bulletin import send_order
 from tracker.domain.event import Delivery
 from tracker.domain.plain import Plain
@@ -56,7 +57,7 @@ def record_batch(store: Store, batch: Batch, received_at: datetime | None, tell:
 
 def _transactions(batch: Batch, received_at: datetime | None) -> Iterator[list[Delivery]]:
     # One time for the whole batch: the order in which its files were read is no order of arrival.
-    now = datetime.now(UTC)
+    now = clock.now()
     deliveries: list[Delivery] = []
     size = 0
     # Of two copies of a bulletin, the one received first is recorded.

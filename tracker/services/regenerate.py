@@ -5,7 +5,7 @@ from tracker.domain.message import Message
 from tracker.services.batch import Batch
 from tracker.services.ingest import IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
-from tracker.storage import feed_positions, outbox
+from tracker.storage import feed_positions, run_state, watch_tables
 from tracker.storage.database import copy_table
 from tracker.storage.originals import read_kept, unpack
 from tracker.storage.records import Receipt
@@ -31,6 +31,6 @@ def regenerate(store: Store, into: Store) -> IngestReport:
                     )
         report = record_batch(into, batch, None, lambda done, total: None)
     with store.guard(), into.guard():
-        for table in (feed_positions.TABLE, *outbox.TABLES):
+        for table in (feed_positions.TABLE, run_state.TABLE, *watch_tables.TABLES):
             copy_table(table, store.db, into.db)
     return report

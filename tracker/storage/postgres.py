@@ -13,7 +13,6 @@ from psycopg.conninfo import conninfo_to_dict
 from tracker.domain.errors import StorageError
 from tracker.domain.message import Message
 from tracker.storage.event_store import EventStore
-from tracker.storage.followers import DEFINITION
 
 _CREATION_LOCK = 0x7473756E616D69  # "tsunami"
 # A network that drops everything in silence is then an error within some twenty seconds.
@@ -60,22 +59,24 @@ class _PostgresEventStore(EventStore):
         return factory
 
 
-class FollowersTable:
-    name = "public.tsunami_followed_sources"
+class PostgresTables:
+    """Those that say how the followed sources are doing."""
+
+    prefix = "public.tsunami_"
 
     def __init__(self, log: EventStore) -> None:
         assert isinstance(log.factory, PostgresFactory)
         self._datastore = log.factory.datastore
 
-    def exists(self) -> bool:
-        return self.execute("SELECT to_regclass(?) IS NOT NULL", [self.name]) == [(True,)]
+    def exists(self, name: str) -> bool:
+        return self.execute("SELECT to_regclass(?) IS NOT NULL", [self.prefix + name]) == [(True,)]
 
-    def create(self) -> None:
+    def create(self, name: str, columns: str) -> None:
         with self._datastore.transaction(commit=True) as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
-            cursor.execute(f"CREATE TABLE IF NOT EXISTS {self.name} {DEFINITION}")
+            cursor.execute(f"CREATE TABLE IF NOT EXISTS {self.prefix}{name} ({columns})")
             # Whoever may read the log must be able to see that it has gone quiet.
-            cursor.execute(f"GRANT SELECT ON {self.name} TO PUBLIC")
+            cursor.execute(f"GRANT SELECT ON {self.prefix}{name} TO PUBLIC")
 
     def execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         with self._datastore.cursor() as cursor:

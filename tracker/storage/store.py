@@ -14,9 +14,10 @@ from projections import checkpoint
 from tracker.domain.errors import StorageError, needs_extra
 from tracker.domain.event import Delivery
 from tracker.domain.message import Message, about
+from tracker.domain.source_status import SourceStatus
 from tracker.storage import database
 from tracker.storage.editions import EDITION, OutdatedError
-from tracker.storage.followers import Followers, SqliteTable
+from tracker.storage.followers import Followers, SqliteTables
 
 if TYPE_CHECKING:
     from tracker.storage.event_store import EventStore, Saved
@@ -82,10 +83,10 @@ class Store:
     @property
     def followers(self) -> Followers:
         if self.log_url:
-            from tracker.storage.postgres import FollowersTable
+            from tracker.storage.postgres import PostgresTables
 
-            return Followers(FollowersTable(self.log))
-        return Followers(SqliteTable(self._file.db))
+            return Followers(PostgresTables(self.log), str(self.path))
+        return Followers(SqliteTables(self._file.db), str(self.path))
 
     def close(self) -> None:
         self.is_closed = True
@@ -151,6 +152,20 @@ class Store:
             self.catch_up()
             with self.db.atomic():
                 yield self.db
+
+    @contextmanager
+    def reading_with_sources(self) -> Iterator[list[SourceStatus]]:
+        """As `reading`, and gives how the sources stood when the log was as the projections have it.
+
+        A later status could say that all is fetched, beside projections that have only half of it.
+        """
+        with self.guard():
+            while True:
+                with self.reading() as db:
+                    statuses, reached = self.followers.statuses(), checkpoint.read(db)
+                    if not (self.log_url and reached) or reached.position == self._head()[0]:
+                        yield statuses
+                        return
 
     def record(self, deliveries: Sequence[Delivery]) -> int:
         """Once this returns, the bulletins are on disk. Says how many were new."""

@@ -4,6 +4,7 @@ import asyncio
 import re
 import socket
 import sys
+import threading
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -32,6 +33,7 @@ from tracker.web.monitoring import METRICS_TYPE, Monitor
 from tracker.web.routes import QUESTIONS, Question, openapi
 from tracker.web.stream import Broadcast
 from tracker.web.workers import Workers, to_json
+from tracker.wording.language import Language
 
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
@@ -51,15 +53,29 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def run(tracker: Application, listener: socket.socket, language: str, ready: Callable[[], None]) -> None:
+def run(
+    tracker: Application,
+    listener: socket.socket,
+    t: Language,
+    stopped: threading.Event,
+    ready: Callable[[], None] = lambda: None,
+) -> None:
+    """Until `stopped` is set, or in the main thread until Ctrl-C."""
+    host, port, *_ = listener.getsockname()
     broadcast, workers = Broadcast(tracker), Workers(tracker)
-    app = _guarded(application(tracker, language, broadcast, workers), is_loopback(listener.getsockname()[0]))
+    app = _guarded(application(tracker, t.code, broadcast, workers), is_loopback(host))
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             broadcast.start(tracker.store.warn)
             await super().startup(sockets)
+            address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+            with suppress(OSError):
+                sys.stderr.write(t("Serving {url}", url=address) + "\n")
             ready()
+
+        async def on_tick(self, counter: int) -> bool:
+            return await super().on_tick(counter) or stopped.is_set()
 
         async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
             broadcast.stop()
@@ -69,8 +85,11 @@ def run(tracker: Application, listener: socket.socket, language: str, ready: Cal
     # A query gives the interpreter up at each call of SQLite, and would wait 5 ms to get it back.
     sys.setswitchinterval(0.0005)
     config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=3)
-    with suppress(KeyboardInterrupt):
-        Server(config).run([listener])
+    try:
+        with suppress(KeyboardInterrupt):
+            Server(config).run([listener])
+    finally:
+        broadcast.stop()
 
 
 def application(tracker: Application, language: str, broadcast: Broadcast, workers: Workers) -> Starlette:

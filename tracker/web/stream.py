@@ -109,8 +109,8 @@ class Broadcast:
 
     def stop(self) -> None:
         self._is_stopped = True
-        for queue in self._queues:
-            queue.put_nowait(None)
+        while self._queues:
+            self._queues.pop().put_nowait(None)
 
     def _read(
         self,

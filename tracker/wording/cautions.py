@@ -67,7 +67,7 @@ def _distinct(doubts: Sequence[Doubt]) -> list[Doubt]:
     def is_repeat(doubt: Doubt) -> bool:
         if doubt.type is DoubtType.WARNING_NOT_SEEN:
             return doubt.event is None and DoubtType.WARNINGS_REPORTED in types
-        return doubt.type is DoubtType.WARNING_MISSED and doubt.event in unseen
+        return doubt.type is DoubtType.WARNING_MISSED and doubt.event in unseen and not doubt.source
 
     return [doubt for doubt in doubts if not is_repeat(doubt)]
 
@@ -75,6 +75,32 @@ def _distinct(doubts: Sequence[Doubt]) -> list[Doubt]:
 def _doubt(doubt: Doubt, t: Language) -> str:
     since, until = t.clock(doubt.since), t.clock(doubt.until)
     match doubt.type:
+        case DoubtType.WARNING_MISSED if doubt.source:
+            return t(
+                "A warning bulletin is missing: {source} listed it by {since}, and we could not read it.",
+                source=doubt.source,
+                since=since,
+            )
+        case DoubtType.INFORMATION_MISSED if doubt.source:
+            return t(
+                "Tsunami information is missing: {source} listed it by {since}, and we could not read it.",
+                source=doubt.source,
+                since=since,
+            )
+        case DoubtType.CATCHING_UP:
+            return t(
+                "Catching up with {source} since {since}: it may have tsunami bulletins that we lack. "
+                "This is not an all clear.",
+                source=doubt.source,
+                since=since,
+            )
+        case DoubtType.SOURCE_GAP:
+            return t(
+                "Bulletins from {since} to {until} may be missing: {source} does not list that time yet.",
+                source=doubt.source,
+                since=since,
+                until=until,
+            )
         case DoubtType.WARNING_MISSED:
             return _warning_missed(doubt, t)
         case DoubtType.WARNING_NOT_SEEN:

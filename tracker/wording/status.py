@@ -11,6 +11,13 @@ from tracker.wording.salience import stands
 
 # Past this, a day and a month no longer say which year is meant.
 _RECENT = 30 * DAY
+_OF_THE_LEVELS = {
+    DoubtType.WARNING_MISSED,
+    DoubtType.STALE,
+    DoubtType.CATCHING_UP,
+    DoubtType.SOURCE_SILENT,
+    DoubtType.SOURCE_GAP,
+}
 
 
 def headline(state: EventSummary | NationalState, t: Language, *, has_stale: bool = False) -> str:
@@ -30,7 +37,7 @@ def headline(state: EventSummary | NationalState, t: Language, *, has_stale: boo
         words = t("Nothing current, but old levels were never lifted")
     else:
         words = t("Nothing in force in the bulletins held")
-    in_doubt = types & {DoubtType.WARNING_MISSED, DoubtType.SOURCE_SILENT, DoubtType.STALE}
+    in_doubt = types & _OF_THE_LEVELS
     if not state.level.in_force:
         in_doubt |= types & {DoubtType.LEVELS_INFERRED}
     return t("{state} (in doubt)", state=words) if in_doubt else words
@@ -57,6 +64,8 @@ def _in_place_of_calm(state: EventSummary | NationalState, t: Language) -> str |
         return t("Levels unknown")
     if DoubtType.UNDER_INVESTIGATION in types:
         return t("Under investigation")
+    if DoubtType.CATCHING_UP in types:
+        return t("Catching up: levels not known yet")
     return t("Nothing known") if state.updated_at is None else None
 
 

@@ -38,6 +38,7 @@ TERMS: dict[str, dict[str, Phrase | None]] = {
     "alert": {
         "raised": Phrase("alert", "raised"),
         "worsened": Phrase("alert", "worsened"),
+        "arrived": Phrase("alert", "arrived"),
         "gauge": Phrase("alert", "gauge"),
         "doubt": Phrase("alert", "doubt"),
         "lowered": Phrase("alert", "lowered"),

@@ -17,12 +17,17 @@ class AlertType(StrEnum):
 
     RAISED = auto()
     WORSENED = auto()
+    ARRIVED = auto()
     GAUGE = auto()
     DOUBT = auto()
     LOWERED = auto()
     ENDED = auto()
     MISSED = auto()
     TEST = auto()
+
+
+WATCHED_TYPES = tuple(each for each in AlertType if each is not AlertType.TEST)
+WATCHED_LEVELS = (Level.FORECAST, Level.ADVISORY, Level.WARNING, Level.MAJOR_WARNING)
 
 
 class Reason(StrEnum):
@@ -41,6 +46,14 @@ class AlertZone(Plain):
     arrival: Arrival | None
 
 
+@frozen
+class ZoneInForce(Plain):
+    code: str
+    name: str
+    level: Level
+    height: Height | None
+
+
 @frozen(kw_only=True)
 class Alert(Plain):
     id: str
@@ -56,3 +69,6 @@ class Alert(Plain):
     estimates: tuple[Estimate, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     text: str
+    in_force: tuple[ZoneInForce, ...] = ()
+    # It is set as the alert is sent.
+    superseded: bool = False

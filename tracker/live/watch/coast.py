@@ -11,6 +11,7 @@ from projections.bulletins import BulletinEntry
 from tracker.domain.bulletin import Kind
 from tracker.domain.doubts import CLOCK_TOLERANCE, Doubt
 from tracker.domain.entities import Estimate
+from tracker.domain.source_status import is_catching_up, source_doubts
 from tracker.domain.state import EventState, StationState
 from tracker.domain.times import DAY, iso
 from tracker.domain.values import Height, Level, Mode
@@ -44,6 +45,7 @@ class Rise:
 
     code: str
     level: Level
+    sent_at: datetime
 
 
 @frozen
@@ -65,6 +67,11 @@ class Coast:
     events: Sequence[CoastEvent]
     # The country's. They are any coast's, since we cannot say which they concern.
     doubts: Sequence[Doubt]
+    # The events of the national view, which those doubts can be about.
+    national_events: Sequence[EventState] = ()
+    is_catching_up: bool = False
+    # A source lists a warning bulletin that we have not been able to read.
+    awaits_a_warning: bool = False
 
     def named(self, name: str) -> CoastEvent | None:
         return next((event for event in self.events if name in event.names), None)
@@ -89,12 +96,16 @@ def read_coast(
     """It has the events with a bulletin after `since`, and those that were `told_of`."""
     when, names = When(now), {f"name{number}": name for number, name in enumerate(told_of)}
     where = _EVENTS.format(names=", ".join(f":{each}" for each in names))
-    with store.reading() as db:
-        rows = events.select(db, where, {"mode": mode, "since": iso(since), **names})
+    with store.reading_with_sources() as sources:
+        rows = events.select(store.db, where, {"mode": mode, "since": iso(since), **names})
         timelines = [timeline for row in rows if (timeline := _Fresh(store, row, when)).bulletins]
         found = [_coast_event(store, timeline, scope, since) for timeline in timelines]
-        doubts = national_view(store, when).current().doubts if mode is Mode.ACTUAL else ()
-    return Coast(mode, now, found, doubts)
+        nation = national_view(store, when, sources) if mode is Mode.ACTUAL else None
+    doubts, others = (nation.current().doubts, nation.events) if nation else ((), ())
+    awaits_a_warning = any(source.awaits_a_warning(now) for source in sources)
+    return Coast(
+        mode, now, found, doubts, others, is_catching_up(source_doubts(sources, now)), awaits_a_warning
+    )
 
 
 def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> CoastEvent:
@@ -117,12 +128,12 @@ def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime
 
 def _rises(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> Iterator[Rise]:
     counted = {bulletin.id for bulletin in timeline.bulletins}
-    sql = """SELECT bulletin, zone, before, after FROM changes
+    sql = """SELECT bulletin, zone, before, after, sent_at FROM changes
         WHERE event = ? AND type = 'zone_level_changed' AND sent_at >= ?"""
-    for bulletin, code, before, after in store.db.execute(sql, [timeline.row.event, iso(since)]):
+    for bulletin, code, before, after, sent_at in store.db.execute(sql, [timeline.row.event, iso(since)]):
         is_a_rise = Level(after).rank > Level(before).rank and scope.counts(Level(after))
         if is_a_rise and bulletin in counted and scope.covers(code):
-            yield Rise(code, Level(after))
+            yield Rise(code, Level(after), datetime.fromisoformat(sent_at))
 
 
 def _above_forecast(timeline: Timeline, state: EventState) -> Iterator[StationState | Estimate]:

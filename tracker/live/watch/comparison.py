@@ -1,22 +1,20 @@
 """What is new on a coast since a person was last told. No I/O, and no clock."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tracker.domain.doubts import Doubt, DoubtType
-from tracker.domain.entities import Estimate
-from tracker.domain.state import EventState, StationState
-from tracker.domain.values import Height, Level, Phase, highest, size
+from tracker.domain.source_status import worth_an_alert
+from tracker.domain.values import Level, Phase, highest, size
 from tracker.domain.worsening import is_sooner, is_taller
 from tracker.live.watch.alert import AlertType, Reason
 from tracker.live.watch.coast import Coast, CoastEvent, Rise, Scope
 from tracker.live.watch.lost_events import found_again, still_lost, without_the_lost
+from tracker.live.watch.rises import known_after, unknown_rises
 from tracker.live.watch.told import NOTHING, Holding, Holdings, Told, top
-
-# A wave that only this level allows concerns whoever watches from it, whatever the zone's own level.
-_METRES_OF = {Level.WARNING: 1.0, Level.MAJOR_WARNING: 3.0}
+from tracker.live.watch.waves import SeaNews, compare_the_sea
 
 
 @frozen
@@ -32,77 +30,90 @@ class Move:
 
 @frozen(kw_only=True)
 class Difference:
+    """With only its first three fields, it is the coast as it stands, with no news."""
+
     coast: Coast
     old_holdings: Holdings
     holdings: Holdings
-    raised: Sequence[Move]
-    worsened: Sequence[Move]
-    lowered: Sequence[Move]
+    raised: Sequence[Move] = ()
+    worsened: Sequence[Move] = ()
+    lowered: Sequence[Move] = ()
     # `before` is a level that came and went unseen.
-    missed: Sequence[Move]
-    waves: Sequence[StationState | Estimate]
-    signals: Sequence[StationState]
-    gauges: Sequence[StationState]
-    new_doubts: Sequence[Doubt]
-    cleared_doubts: Sequence[Doubt]
-    ending: Reason | None
+    missed: Sequence[Move] = ()
+    # Step downs that wait, because a source is catching up.
+    held: Sequence[Move] = ()
+    sea: SeaNews = SeaNews()
+    new_doubts: Sequence[Doubt] = ()
+    cleared_doubts: Sequence[Doubt] = ()
+    ending: Reason | None = None
 
     @property
     def level(self) -> Level:
         return highest(held[0].level for held in self.holdings.values())
 
     @property
-    def type(self) -> AlertType | None:
+    def types(self) -> list[AlertType]:
+        """Of the changes that it holds. The first is its own."""
+        sea = self.sea
         has = {
             AlertType.RAISED: self.raised,
-            AlertType.WORSENED: self.worsened or self.waves or self.signals,
-            AlertType.GAUGE: self.gauges,
+            AlertType.WORSENED: self.worsened or sea.above_forecast or sea.signals,
+            AlertType.ARRIVED: sea.arrivals,
+            AlertType.GAUGE: sea.gauges or sea.corrections,
             AlertType.DOUBT: self.new_doubts,
             AlertType.LOWERED: self.lowered and not self.ending,
             AlertType.ENDED: self.ending,
             AlertType.MISSED: self.missed,
         }
-        return next((each for each in has if has[each]), AlertType.DOUBT if self.cleared_doubts else None)
+        return [each for each in has if has[each]] + ([AlertType.DOUBT] if self.cleared_doubts else [])
 
 
 def compare(scope: Scope, told: Told, coast: Coast) -> tuple[Difference, Told]:
     """Also gives what will then have been told."""
     old, lost = without_the_lost(told, coast)
     current = [event for event in coast.events if not event.state.stale]
-    holdings = _holdings([event.state for event in current])
+    seen = _by_zone(pair for event in current for pair in _holdings(event))
+    holdings = _never_lower(seen, old.holdings, coast) if coast.is_catching_up else seen
+    unknown = list(unknown_rises(told, coast))
+    again = {(event.state.event, rise.code, rise.level) for event, rise in unknown}
     of_events = list(_moves_of_events(old, holdings, coast))
-    raised = [move for move in of_events if _is_raised(scope, move, old)]
-    followed = old.raised | {move.code for move in raised}
-    of_zones = [
-        Move(code, top(old.holdings, code), top(holdings, code))
-        for code in sorted({*old.holdings, *holdings})
+    raised = [
+        move
+        for move in of_events
+        if _is_raised(scope, move, old)
+        or (
+            (move.after.event, move.code, move.after.level) in again and move.after in seen.get(move.code, ())
+        )
     ]
+    followed = old.raised | {move.code for move in raised}
     heard_again = [event for name in old.lost if (event := found_again(name, old, coast))]
+    heard_again = [] if coast.is_catching_up else heard_again
     awaits_an_end = old.awaits_an_end or bool(heard_again)
-    ending = _ending(scope, of_zones, heard_again, coast) if awaits_an_end and not raised else None
-    missed, gone_stale = _missed(told, coast, holdings)
-    waves = {_key(wave): wave for event in current for wave in _waves(scope, event, followed)}
-    flags = {key: each for event in current for key, each in _flags(event.state, followed)}
-    newly_flagged = {each.code: each for key, each in flags.items() if key not in old.flags}
-    doubts = {key: doubt for doubt in reversed(coast.doubts) if (key := _doubt_key(doubt))}
+    of_zones = _moves_of_zones(old.holdings, holdings)
+    may_end = awaits_an_end and not (raised or coast.is_catching_up)
+    ending = _ending(scope, of_zones, heard_again, coast) if may_end else None
+    missed, gone_stale = ([], []) if coast.is_catching_up else _missed(unknown, told, holdings)
+    sea, told_of_the_sea = compare_the_sea(scope, old, coast, followed)
+    doubts = _doubts(old, coast, may_clear=bool(raised) or not coast.is_catching_up)
     difference = Difference(
         coast=coast,
         old_holdings=old.holdings,
         holdings=holdings,
         raised=raised,
         worsened=[m for m in of_events if m.code in followed and m not in raised and _is_worse(m, coast)],
-        lowered=[m for m in of_zones if m.code in followed and m.after.level.rank < m.before.level.rank],
+        lowered=_step_downs(of_zones, followed),
         missed=missed,
-        waves=[wave for key, wave in waves.items() if size(wave.height) > size(old.waves.get(key))],
-        signals=[each for each in newly_flagged.values() if each.offshore],
-        gauges=[each for each in newly_flagged.values() if not each.offshore],
-        new_doubts=[*lost, *gone_stale, *(doubt for key, doubt in doubts.items() if key not in old.doubts)],
-        cleared_doubts=[doubt for key, doubt in old.doubts.items() if key not in doubts],
+        held=_step_downs(_moves_of_zones(holdings, seen), followed),
+        sea=sea,
+        new_doubts=[*lost, *gone_stale, *(d for key, d in doubts.items() if _is_new(key, d, old))],
+        cleared_doubts=[d for key, d in old.doubts.items() if key not in doubts and not _is_of_a_bulletin(d)],
         ending=ending,
     )
     still_followed = frozenset(code for code in followed if _stands(scope, top(holdings, code).level))
     holders = {holding.event for held in holdings.values() for holding in held}
-    return difference, Told(
+    is_first_look = told.known_until is None and told.peaks is None
+    return difference, evolve(
+        told_of_the_sea,
         holdings=dict(holdings),
         updated_at={
             e.state.event: e.state.updated_at
@@ -111,26 +122,54 @@ def compare(scope: Scope, told: Told, coast: Coast) -> tuple[Difference, Told]:
         },
         raised=still_followed,
         awaits_an_end=bool(still_followed) or (awaits_an_end and not ending),
-        peaks={event.state.event: _peaks(told, event, event.rises) for event in coast.events},
-        lost=still_lost(old, gone_stale, coast),
-        waves={key: _taller(wave.height, old.waves.get(key)) for key, wave in waves.items()},
-        flags=frozenset(flags),
+        known_until=known_after(told, coast, holdings, ((move.code, move.after) for move in raised)),
+        peaks=None,
+        began_at=(coast.now if is_first_look else told.began_at) if coast.is_catching_up else None,
+        lost=old.lost if coast.is_catching_up else still_lost(old, gone_stale, coast),
         doubts={key: old.doubts.get(key, doubt) for key, doubt in doubts.items()},
     )
 
 
-def _holdings(states: Sequence[EventState]) -> Holdings:
+def without_sight(told: Told, coast: Coast, doubt: Doubt | None) -> tuple[Difference, Told]:
+    """For a watch that cannot read the log. All stays as it was told, but for that doubt."""
+    new = {key: doubt} if doubt and (key := _doubt_key(doubt)) and key not in told.doubts else {}
+    doubts = told.doubts | new
+    difference = Difference(
+        coast=evolve(coast, doubts=list(doubts.values())),
+        old_holdings=told.holdings,
+        holdings=told.holdings,
+        new_doubts=list(new.values()),
+    )
+    return difference, evolve(told, doubts=doubts)
+
+
+def _holdings(event: CoastEvent) -> Iterator[tuple[str, Holding]]:
+    for zone in event.state.zones:
+        if zone.level is not Level.NONE:
+            yield zone.code, Holding(event.state.event, zone.level, zone.height, zone.arrival)
+
+
+def _by_zone(pairs: Iterable[tuple[str, Holding]]) -> Holdings:
     found = defaultdict(list)
-    for state in states:
-        for zone in state.zones:
-            if zone.level is not Level.NONE:
-                found[zone.code].append(Holding(state.event, zone.level, zone.height, zone.arrival))
+    for code, holding in pairs:
+        found[code].append(holding)
     return {
         code: tuple(
             sorted(held, key=lambda each: (each.level.rank, size(each.height), each.event), reverse=True)
         )
         for code, held in found.items()
     }
+
+
+def _never_lower(seen: Holdings, told: Holdings, coast: Coast) -> Holdings:
+    """Each event keeps in each zone the level that was told, where that is the higher."""
+    kept = {(code, each.event): each for code, held in seen.items() for each in held}
+    for code, held in told.items():
+        for each in held:
+            event = coast.named(each.event)
+            if event and each.level.rank > kept.get((code, event.state.event), NOTHING).level.rank:
+                kept[code, event.state.event] = evolve(each, event=event.state.event)
+    return _by_zone((code, holding) for (code, _), holding in kept.items())
 
 
 def _stands(scope: Scope, level: Level) -> bool:
@@ -144,6 +183,16 @@ def _moves_of_events(old: Told, holdings: Holdings, coast: Coast) -> Iterator[Mo
             event = coast.named(now.event)
             own = [each for each in before if event and each.event in event.names]
             yield Move(code, own[0] if own else NOTHING, now, code in old.raised and len(own) < len(before))
+
+
+def _moves_of_zones(before: Holdings, after: Holdings) -> list[Move]:
+    return [Move(code, top(before, code), top(after, code)) for code in sorted({*before, *after})]
+
+
+def _step_downs(moves: Sequence[Move], followed: frozenset[str]) -> list[Move]:
+    return [
+        move for move in moves if move.code in followed and move.after.level.rank < move.before.level.rank
+    ]
 
 
 def _is_raised(scope: Scope, move: Move, old: Told) -> bool:
@@ -176,51 +225,44 @@ def _ending(
     return Reason.EXPIRED if Phase.EXPIRED in phases and not were_in_force else Reason.LIFTED
 
 
-def _missed(told: Told, coast: Coast, holdings: Holdings) -> tuple[list[Move], list[Doubt]]:
+def _missed(
+    unknown: Sequence[tuple[CoastEvent, Rise]], told: Told, holdings: Holdings
+) -> tuple[list[Move], list[Doubt]]:
     """Levels that came and went unseen, and a doubt for each event whose level came and never went."""
     peaks, gone_stale = dict[str, Holding](), dict[str, Doubt]()
-    for event in coast.events if told.peaks is not None else ():
-        state, known = event.state, _peaks(told, event, ())
-        for rise in event.rises:
-            if rise.level.rank <= known.get(rise.code, Level.NONE).rank:
-                continue
-            higher = (top(holdings, rise.code), peaks.get(rise.code, NOTHING))
-            if state.stale and any(z.code == rise.code and z.level.in_force for z in state.zones):
-                gone_stale[state.event] = Doubt(DoubtType.STALE, state.event, since=state.updated_at)
-            elif all(rise.level.rank > each.level.rank for each in higher):
-                peaks[rise.code] = Holding(state.event, rise.level)
+    for event, rise in unknown:
+        state = event.state
+        believed = [each for each in told.holdings.get(rise.code, ()) if each.event in event.names]
+        if any(each.level.rank >= rise.level.rank for each in believed):
+            continue
+        higher = (top(holdings, rise.code), peaks.get(rise.code, NOTHING))
+        if state.stale and any(z.code == rise.code and z.level.in_force for z in state.zones):
+            gone_stale[state.event] = Doubt(DoubtType.STALE, state.event, since=state.updated_at)
+        elif all(rise.level.rank > each.level.rank for each in higher):
+            peaks[rise.code] = Holding(state.event, rise.level)
     return [Move(code, peaks[code], top(holdings, code)) for code in sorted(peaks)], list(gone_stale.values())
 
 
-def _peaks(told: Told, event: CoastEvent, rises: Sequence[Rise]) -> dict[str, Level]:
-    known = [pair for name in event.names for pair in (told.peaks or {}).get(name, {}).items()]
-    return dict(sorted([*known, *((rise.code, rise.level) for rise in rises)], key=lambda pair: pair[1].rank))
+def _doubts(old: Told, coast: Coast, *, may_clear: bool) -> dict[str, Doubt]:
+    """Those that are told by themselves. A source's stays told while its trouble changes form."""
+    every = {key: doubt for doubt in reversed(coast.doubts) if (key := _doubt_key(doubt))}
+    worth = set(map(_doubt_key, worth_an_alert(coast.doubts, coast.now)))
+    standing = {key: doubt for key, doubt in every.items() if key in worth or key in old.doubts}
+    return standing if may_clear else old.doubts | standing
 
 
-def _waves(scope: Scope, event: CoastEvent, followed: frozenset[str]) -> Iterator[StationState | Estimate]:
-    for wave in event.above_forecast:
-        code = wave.code if isinstance(wave, Estimate) else wave.zone
-        if code in followed or size(wave.height)[0] > _METRES_OF.get(scope.level, 0):
-            yield wave
+def _is_new(key: str, doubt: Doubt, old: Told) -> bool:
+    """A bulletin that we stop waiting for is the end of a doubt that was told, and not a second one."""
+    return key not in old.doubts and not (_is_of_a_bulletin(doubt) and _of_a_source(doubt) in old.doubts)
 
 
-def _key(wave: StationState | Estimate) -> str:
-    return f"{'estimate' if isinstance(wave, Estimate) else 'station'} {wave.code}"
+def _is_of_a_bulletin(doubt: Doubt) -> bool:
+    """A source listed it, and we could not read it. That is never said to be over."""
+    return bool(doubt.source) and doubt.type in (DoubtType.WARNING_MISSED, DoubtType.INFORMATION_MISSED)
 
 
-def _taller(height: Height | None, told: Height | None) -> Height:
-    assert height
-    return max(height, told or height, key=size)
-
-
-def _flags(state: EventState, followed: frozenset[str]) -> Iterator[tuple[str, StationState]]:
-    in_force = {zone.code for zone in state.zones if zone.level.in_force and zone.code in followed}
-    for station in state.stations:
-        if station.zone in in_force:
-            raised = {"failed": station.height_missing, "missing": station.missing, "rising": station.rising}
-            yield from ((f"{flag} {station.code}", station) for flag in raised if raised[flag])
-        elif station.warning_signalled and in_force:
-            yield f"signalled {station.code}", station
+def _of_a_source(doubt: Doubt) -> str:
+    return f"{DoubtType.SOURCE_SILENT} {doubt.source}"
 
 
 def _doubt_key(doubt: Doubt) -> str | None:
@@ -228,6 +270,8 @@ def _doubt_key(doubt: Doubt) -> str | None:
     match doubt.type:
         case DoubtType.WARNINGS_REPORTED | DoubtType.WARNING_NOT_SEEN:
             return "warnings that we lack"  # each aftershock says so again
-        case DoubtType.UNDER_INVESTIGATION | DoubtType.SOURCE_SILENT:
-            return f"{doubt.type} {doubt.event or doubt.source}"
-    return None
+        case DoubtType.UNDER_INVESTIGATION:
+            return f"{doubt.type} {doubt.event}"
+        case DoubtType.SOURCE_SILENT | DoubtType.CATCHING_UP:
+            return _of_a_source(doubt)
+    return f"{doubt.type} {doubt.source}" if _is_of_a_bulletin(doubt) else None

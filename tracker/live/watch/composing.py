@@ -3,111 +3,158 @@
 import hashlib
 import json
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
-from attrs import evolve
+from attrs import evolve, frozen
 
 from tracker.domain.doubts import Doubt, DoubtType, in_order
 from tracker.domain.entities import Estimate
 from tracker.domain.plain import plain
-from tracker.domain.state import StationState
+from tracker.domain.source_status import worth_an_alert
+from tracker.domain.state import EventState, StationState
 from tracker.domain.values import Level, Mode
-from tracker.live.watch.alert import Alert, AlertType, AlertZone
+from tracker.live.watch.alert import Alert, AlertType, AlertZone, ZoneInForce
 from tracker.live.watch.comparison import Difference, Move
-from tracker.live.watch.message import message, test_message
-from tracker.live.watch.told import top
+from tracker.live.watch.message import Line, message, test_message
+from tracker.live.watch.told import Holdings, top
+from tracker.live.watch.waves import SeaNews
 from tracker.places.forecast_zones import japanese_name
 from tracker.wording.language import Language
 
-# These make the levels less sure, and so go along with whatever is told.
-_OF_THE_LEVELS = (
-    DoubtType.WARNING_MISSED,
-    DoubtType.WARNING_NOT_SEEN,
-    DoubtType.WARNINGS_REPORTED,
-    DoubtType.UNDER_INVESTIGATION,
-    DoubtType.LEVELS_INFERRED,
-    DoubtType.SOURCE_SILENT,
-    DoubtType.AHEAD_OF_CLOCK,
-)
+# These do not make the levels less sure, so they go with an alert only when they are its news.
+_NOT_OF_THE_LEVELS = (DoubtType.STALE, DoubtType.INFORMATION_MISSED)
 
 
-def compose(watch: str, news: Difference, t: Language, is_taken: Callable[[str], bool]) -> list[Alert]:
-    """One alert, or none. An ending that comes with worse news gets its own, since programs wait for it."""
-    parts = [news]
-    if news.ending and news.type is not AlertType.ENDED:
-        only_the_ending = evolve(news, waves=(), signals=(), gauges=(), new_doubts=())
-        parts = [only_the_ending, evolve(news, ending=None, lowered=(), missed=(), cleared_doubts=())]
-    return [_alert(watch, part.type, part, t, is_taken) for part in parts if part.type]
+@frozen
+class Composed:
+    alert: Alert
+    # Of the changes that it holds.
+    types: Sequence[AlertType]
+    # For each line of its text.
+    ranks: Sequence[int]
+    # By zone, the highest level that it tells of as `raised` or `missed`.
+    rises: Mapping[str, Level]
+
+    def stored(self) -> dict[str, Any]:
+        return {**self.alert.to_dict(), "notes": plain({"ranks": list(self.ranks), "rises": self.rises})}
 
 
-def test_alert(watch: str, now: datetime, t: Language) -> Alert:
-    return Alert(
-        id=f"alert_{uuid.uuid4().hex[:24]}",
-        watch=watch,
-        type=AlertType.TEST,
-        mode=Mode.TEST,
-        at=now,
-        level=Level.NONE,
-        text=test_message(watch, now, t),
+@frozen
+class Composer:
+    watch: str
+    t: Language
+    link: str | None
+    # Whether an id has been used.
+    is_taken: Callable[[str], bool]
+
+    def compose(self, news: Difference) -> list[Composed]:
+        """One alert, or none. An ending beside worse news gets its own, since programs wait for it."""
+        parts = [news]
+        if news.ending and news.types[0] is not AlertType.ENDED:
+            only_the_ending = evolve(news, sea=SeaNews(), new_doubts=())
+            parts = [only_the_ending, evolve(news, ending=None, lowered=(), missed=(), cleared_doubts=())]
+        return [self._alert(part) for part in parts if part.types]
+
+    def test(self, now: datetime) -> Composed:
+        text, ranks = self.text(test_message(self.watch, now, self.t))
+        id_ = f"alert_{uuid.uuid4().hex[:24]}"
+        alert = Alert(
+            id=id_, watch=self.watch, type=AlertType.TEST, mode=Mode.TEST, at=now, level=Level.NONE, text=text
+        )
+        return Composed(alert, [AlertType.TEST], ranks, {})
+
+    def text(self, lines: Sequence[Line]) -> tuple[str, list[int]]:
+        """With each line's rank."""
+        lines = [*lines, *([Line.link(self.link)] if self.link else [])]
+        return "\n".join(" ".join(line.text.splitlines()) for line in lines), [line.rank for line in lines]
+
+    def _alert(self, news: Difference) -> Composed:
+        type_, waves = news.types[0], news.sea.waves
+        # Where one zone has several, the later stands for it.
+        every_move = (*news.lowered, *news.missed, *news.worsened, *reversed(news.raised))
+        moves = {move.code: move for move in every_move}
+        stations = {each.code: each for each in waves if isinstance(each, StationState)}
+        estimates = tuple(wave for wave in waves if isinstance(wave, Estimate))
+        states = _states(news, every_move)
+        doubts = doubts_beside(news, states)
+        bulletins = {zone.bulletin for state in states for zone in state.zones if zone.code in moves}
+        bulletins |= {station.bulletin for station in stations.values()}
+        cause = [sorted(filter(None, bulletins)), estimates, news.ending, _causes(type_, news)]
+        levels = sorted((code, held[0].level) for code, held in news.holdings.items())
+        text, ranks = self.text(message(news, states, doubts, self.t))
+        alert = Alert(
+            id=self._id([self.watch, news.coast.mode, type_, cause, levels]),
+            watch=self.watch,
+            type=type_,
+            mode=news.coast.mode,
+            at=news.coast.now,
+            events=tuple(
+                sorted({*(s.event for s in states), *(d.event for d in news.new_doubts if d.event)})
+            ),
+            level=news.level,
+            reason=news.ending if type_ is AlertType.ENDED else None,
+            zones=tuple(_zone(moves[code], news) for code in sorted(moves)),
+            stations=tuple(stations[code] for code in sorted(stations)),
+            estimates=estimates,
+            doubts=doubts,
+            text=text,
+            in_force=in_force(news.holdings),
+        )
+        rises = [
+            *((m.code, m.after.level) for m in news.raised),
+            *((m.code, m.before.level) for m in news.missed),
+        ]
+        return Composed(alert, news.types, ranks, dict(sorted(rises, key=lambda pair: pair[1].rank)))
+
+    def _id(self, parts: list[object]) -> str:
+        """The same on every machine. What happens twice gets a second id, or it would pass for a retry."""
+        text = json.dumps(plain(parts))
+        while self.is_taken(alert_id := f"alert_{hashlib.sha256(text.encode()).hexdigest()[:24]}"):
+            text += " again"
+        return alert_id
+
+
+def in_force(holdings: Holdings) -> tuple[ZoneInForce, ...]:
+    return tuple(
+        ZoneInForce(code, japanese_name(code), held[0].level, held[0].height)
+        for code, held in sorted(holdings.items())
     )
 
 
-def _alert(
-    watch: str, type_: AlertType, news: Difference, t: Language, is_taken: Callable[[str], bool]
-) -> Alert:
-    every_move = (*news.missed, *news.lowered, *news.worsened, *reversed(news.raised))
-    moves = {move.code: move for move in every_move}
-    stations = {
-        each.code: each
-        for each in (*news.waves, *news.signals, *news.gauges)
-        if isinstance(each, StationState)
-    }
-    names = {holding.event for move in every_move for holding in (move.before, move.after)}
-    states = [
+def doubts_beside(news: Difference, states: Sequence[EventState]) -> tuple[Doubt, ...]:
+    """Those that are its news, and those that make the levels less sure."""
+    coast = news.coast
+    national = coast.doubts if news.held else worth_an_alert(coast.doubts, coast.now)
+    standing = [
+        doubt
+        for doubt in (*national, *(doubt for state in states for doubt in state.doubts))
+        if doubt.source or doubt.type not in _NOT_OF_THE_LEVELS
+    ]
+    return in_order(list(dict.fromkeys((*news.new_doubts, *standing))))
+
+
+def _states(news: Difference, moves: Sequence[Move]) -> list[EventState]:
+    """Of the events that the news is about."""
+    names = {holding.event for move in moves for holding in (move.before, move.after)}
+    names |= {each.event for each in news.sea.arrivals} | {each.told.event for each in news.sea.corrections}
+    waves = news.sea.waves
+    return [
         event.state
         for event in news.coast.events
         if event.names & names
-        or any(wave in news.waves for wave in event.above_forecast)
-        or not set(stations.values()).isdisjoint(event.state.stations)
+        or any(wave in waves for wave in (*event.state.stations, *event.state.estimates))
     ]
-    of_the_levels = (*news.coast.doubts, *(doubt for state in states for doubt in state.doubts))
-    doubts = in_order(
-        list(dict.fromkeys((*news.new_doubts, *(d for d in of_the_levels if d.type in _OF_THE_LEVELS))))
-    )
-    estimates = tuple(wave for wave in news.waves if isinstance(wave, Estimate))
-    bulletins = {zone.bulletin for state in states for zone in state.zones if zone.code in moves}
-    bulletins |= {station.bulletin for station in stations.values()}
-    cause = [sorted(filter(None, bulletins)), estimates, news.ending, _causes(type_, news)]
-    levels = sorted((code, held[0].level) for code, held in news.holdings.items())
-    return Alert(
-        id=_id([watch, news.coast.mode, type_, cause, levels], is_taken),
-        watch=watch,
-        type=type_,
-        mode=news.coast.mode,
-        at=news.coast.now,
-        events=tuple(sorted({*(s.event for s in states), *(d.event for d in news.new_doubts if d.event)})),
-        level=news.level,
-        reason=news.ending if type_ is AlertType.ENDED else None,
-        zones=tuple(_zone(moves[code], news) for code in sorted(moves)),
-        stations=tuple(stations[code] for code in sorted(stations)),
-        estimates=estimates,
-        doubts=doubts,
-        text=message(news, states, doubts, t),
-    )
 
 
-def _causes(type_: AlertType, news: Difference) -> tuple[list[Doubt], list[Doubt]]:
-    """Only for a doubt: two machines may differ in what else they had told."""
-    return (list(news.new_doubts), list(news.cleared_doubts)) if type_ is AlertType.DOUBT else ([], [])
-
-
-def _id(parts: list[object], is_taken: Callable[[str], bool]) -> str:
-    """The same on every machine. What truly happens twice gets a second id, or it would pass for a retry."""
-    text = json.dumps(plain(parts))
-    while is_taken(alert_id := f"alert_{hashlib.sha256(text.encode()).hexdigest()[:24]}"):
-        text += " again"
-    return alert_id
+def _causes(type_: AlertType, news: Difference) -> tuple[Sequence[object], Sequence[object]]:
+    """What no bulletin's id stands for. Only for these types: two machines may differ in the rest."""
+    if type_ is AlertType.DOUBT:
+        return list(news.new_doubts), list(news.cleared_doubts)
+    if type_ is AlertType.ARRIVED:
+        return [each.event for each in news.sea.arrivals], []
+    return [each.told for each in news.sea.corrections if type_ is AlertType.GAUGE], []
 
 
 def _zone(move: Move, news: Difference) -> AlertZone:

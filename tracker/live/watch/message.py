@@ -1,16 +1,19 @@
 """An alert's text, short enough for a phone. Its first line says what matters most."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from tracker.domain.doubts import Doubt, DoubtType
-from tracker.domain.entities import Estimate
+from tracker.domain.entities import Earthquake, Estimate
+from tracker.domain.source_status import is_catching_up
 from tracker.domain.state import EventState, StationState
 from tracker.domain.values import Arrival, ArrivalState, Level, Mode, highest, size
 from tracker.domain.worsening import is_sooner, is_taller
-from tracker.live.watch.alert import Reason
+from tracker.live.watch.alert import AlertType, Reason
 from tracker.live.watch.comparison import Difference, Move
+from tracker.live.watch.waves import is_off_scale
 from tracker.wording.catalogue import Phrase
 from tracker.wording.cautions import doubt_lines
 from tracker.wording.comment_glosses import GLOSSES, ORDERS
@@ -20,6 +23,9 @@ from tracker.wording.status import mode_mark
 
 _MOST_NAMED = 3
 _MOST_DOUBTS = 2
+_MOST_EARTHQUAKES = 2
+# Lines are left out from the last of these to the first, where a service takes only so much.
+_LEVELS_RANK, _CAUTION_RANK, _NEWS_RANK, _SOURCE_RANK, _DETAIL_RANK = range(5)
 _LEVELS = {
     Level.MAJOR_WARNING: Phrase("alert", "Major tsunami warning"),
     Level.WARNING: Phrase("alert", "Tsunami warning"),
@@ -35,43 +41,135 @@ _ENDINGS = {
 }
 
 
-def message(news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language) -> str:
+class Line(NamedTuple):
+    text: str
+    rank: int
+
+    @classmethod
+    def link(cls, url: str) -> "Line":
+        return cls(url, _SOURCE_RANK)
+
+
+class Unsent(NamedTuple):
+    """An alert that did not reach a person in time."""
+
+    type: AlertType
+    at: datetime
+    # The highest level that it told of as raised or missed.
+    rise: Level
+
+
+def message(
+    news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
+) -> list[Line]:
     t = t.on(news.coast.now)
-    cautions = _cautions(doubts, t)
+    cautions = _ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, t)])
     at_the_top = [move for move in news.lowered if move.after.level is news.level]
     lines = [
-        *_raised(news.raised, t),
-        *_order(news.raised, states, t),
-        *_worsened(news, t),
-        *_gauges(news, t),
+        *_levels(_raised(news.raised, t)),
+        *_ranked(_CAUTION_RANK, _order(news.raised, states, t)),
+        *_ranked(_NEWS_RANK, [*_worsened(news, t), *_arrivals(news, t)]),
+        *_ranked(_NEWS_RANK, [*_stations(news.sea.gauges, t), *_corrections(news, t)]),
         *(cautions if news.new_doubts else ()),
-        *_lowered(news, t),
-        *_order(() if news.raised else at_the_top, states, t),
-        *_missed(news, t),
-        *_cleared(news, t),
+        *_levels(_lowered(news, t)),
+        *_ranked(_CAUTION_RANK, _order(() if news.raised else at_the_top, states, t)),
+        *_ranked(_NEWS_RANK, [*_missed(news, t), *_cleared(news, t)]),
         *_standing(news, t),
         *(() if news.new_doubts else cautions),
     ]
+    return _signed(lines, news, states, doubts, t)
+
+
+def summary(
+    news: Difference,
+    states: Sequence[EventState],
+    doubts: Sequence[Doubt],
+    unsent: Sequence[Unsent],
+    t: Language,
+) -> list[Line]:
+    """What stands now, for a person who has been out of reach. `news` has no changes but an ending."""
+    t = t.on(news.coast.now)
+    standing = [move for move in _unmoved(news) if move.after.level.in_force]
+    told = [t.say(_LEVELS[e.rise]) if e.rise is not Level.NONE else t.term("alert", e.type) for e in unsent]
+    current = [s for state in states if state.level.in_force for s in state.stations if not s.offshore]
+    notable = [s for s in current if s.height or s.missing] if standing else []
+    first = _raised(standing, t) if standing else _lowered(news, t) if news.ending else [_nothing_in_force(t)]
+    lines = [
+        *_levels(first),
+        *_ranked(_CAUTION_RANK, _order(standing, states, t)),
+        *_ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, t)]),
+        Line(
+            t(
+                "Did not reach you in time, since {since}: {alerts}",
+                since=t.clock(unsent[0].at),
+                alerts=t.join(list(dict.fromkeys(told))),
+            ),
+            _CAUTION_RANK,
+        ),
+        *_ranked(_NEWS_RANK, _stations(notable, t)),
+    ]
+    return _signed(lines, news, states, doubts, t)
+
+
+def test_message(watch: str, now: datetime, t: Language) -> list[Line]:
+    mark, time = mode_mark(Mode.TEST, t), t.moment(now)
+    return [
+        Line(
+            t("{mark} The watch {name} can reach you ({time}).", mark=mark, name=watch, time=time),
+            _LEVELS_RANK,
+        ),
+        Line(t("It relays JMA's tsunami bulletins. This is only a test."), _CAUTION_RANK),
+    ]
+
+
+def _ranked(rank: int, texts: Iterable[str]) -> list[Line]:
+    return [Line(text, rank) for text in texts]
+
+
+def _levels(texts: Iterable[str]) -> list[Line]:
+    """The first has the highest level."""
+    return [Line(text, _NEWS_RANK if number else _LEVELS_RANK) for number, text in enumerate(texts)]
+
+
+def _signed(
+    lines: Sequence[Line],
+    news: Difference,
+    states: Sequence[EventState],
+    doubts: Sequence[Doubt],
+    t: Language,
+) -> list[Line]:
+    """With the earthquake and the source. A drill says what it is at both ends."""
     sent_at = max((state.updated_at for state in states if state.updated_at), default=news.coast.now)
-    lines.append(t("Source: JMA. Unofficial relay, as of {time} JST.", time=t.day_and_clock(sent_at)))
-    if news.coast.mode is not Mode.ACTUAL:
-        mark = mode_mark(news.coast.mode, t)
-        lines = [
-            f"{mark} {lines[0]}",
-            *lines[1:],
-            t("{mark} This is not a real tsunami, and says nothing of actual warnings.", mark=mark),
-        ]
-    return "\n".join(lines)
+    first, *rest = [
+        *lines,
+        *_ranked(_DETAIL_RANK, _earthquakes(news, states, doubts, t)),
+        Line(
+            t("Source: JMA. Unofficial relay, as of {time} JST.", time=t.day_and_clock(sent_at)), _SOURCE_RANK
+        ),
+    ]
+    if news.coast.mode is Mode.ACTUAL:
+        return [first, *rest]
+    mark = mode_mark(news.coast.mode, t)
+    last = t("{mark} This is not a real tsunami, and says nothing of actual warnings.", mark=mark)
+    return [Line(f"{mark} {first.text}", first.rank), *rest, Line(last, _LEVELS_RANK)]
 
 
-def test_message(watch: str, now: datetime, t: Language) -> str:
-    return t(
-        "{mark} The watch {name} can reach you ({time}). "
-        "It relays JMA's tsunami bulletins. This is only a test.",
-        mark=mode_mark(Mode.TEST, t),
-        name=watch,
-        time=t.moment(now),
-    )
+def _earthquakes(
+    news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
+) -> Iterator[str]:
+    """Those of the news first, then those of what is in force and of what is in doubt."""
+    names = [state.event for state in states]
+    names += [each.event for held in news.holdings.values() for each in held if each.level.in_force]
+    names += [doubt.event for doubt in (*news.new_doubts, *news.cleared_doubts, *doubts) if doubt.event]
+    known = {s.event: s for s in (*news.coast.national_events, *(event.state for event in news.coast.events))}
+    for name in list(dict.fromkeys(names))[:_MOST_EARTHQUAKES]:
+        quakes = [_earthquake(quake, t) for quake in known[name].earthquakes] if name in known else []
+        yield t("Earthquake: {earthquake}", earthquake=t.join(quakes, 1) or t("event {event}", event=name))
+
+
+def _earthquake(quake: Earthquake, t: Language) -> str:
+    facts = [quake.name and t.epicentre(quake.name), t.magnitude(quake)]
+    return " ".join(filter(None, [*facts, f"({t.clock(quake.origin_time)})" if quake.origin_time else None]))
 
 
 def _by_level(moves: Sequence[Move]) -> Iterator[tuple[Level, list[Move]]]:
@@ -100,17 +198,20 @@ def _was(moves: Sequence[Move], t: Language) -> list[str]:
 
 def _raised(moves: Sequence[Move], t: Language) -> Iterator[str]:
     for level, group in _by_level(moves):
-        notes, height = _was(group, t), group[0].after.height
+        notes = [*_was(group, t), *_expected(group, t)]
         arrivals = {move.after.arrival for move in group if move.after.arrival}
-        if size(height)[0] > 0 and level.in_force:
-            is_shared = all(move.after.height == height for move in group)
-            words = t.height(height)
-            notes.append(
-                t("expected {height}", height=words) if is_shared else t("highest {height}", height=words)
-            )
         if arrivals:
             notes.append(_first_arrival(min(arrivals, key=_how_soon), t))
         yield _line(t.say(_LEVELS[level]), [move.code for move in group], notes, t)
+
+
+def _expected(group: Sequence[Move], t: Language) -> list[str]:
+    """The first of the group has its tallest wave."""
+    height = group[0].after.height
+    if size(height)[0] <= 0 or not group[0].after.level.in_force:
+        return []
+    words, is_shared = t.height(height), all(move.after.height == height for move in group)
+    return [t("expected {height}", height=words) if is_shared else t("highest {height}", height=words)]
 
 
 def _how_soon(arrival: Arrival) -> tuple[bool, float]:
@@ -143,12 +244,12 @@ def _worsened(news: Difference, t: Language) -> Iterator[str]:
         worse.append(f"{t.zone(move.code)} {t.join(changes)}")
     if worse:
         yield t("Tsunami now expected taller or sooner: {zones}", zones=t.join(worse, _MOST_NAMED))
-    if waves := sorted(news.waves, key=lambda wave: size(wave.height), reverse=True):
+    if waves := sorted(news.sea.above_forecast, key=lambda wave: size(wave.height), reverse=True):
         yield t(
             "Tsunami above the forecast: {waves}", waves=t.join([_wave(w, t) for w in waves], _MOST_NAMED)
         )
-    if news.signals:
-        names = t.join([t.station(station.name) for station in news.signals], _MOST_NAMED)
+    if news.sea.signals:
+        names = t.join([t.station(station.name) for station in news.sea.signals], _MOST_NAMED)
         yield t("A warning-class tsunami is seen offshore: {stations}", stations=names)
 
 
@@ -160,16 +261,50 @@ def _wave(wave: StationState | Estimate, t: Language) -> str:
     return f"{t.station(wave.name)} {t.height(wave.height)}"
 
 
-def _gauges(news: Difference, t: Language) -> Iterator[str]:
+def _arrivals(news: Difference, t: Language) -> Iterator[str]:
+    def words(station: StationState) -> str:
+        name = _wave(station, t) if station.height else t.station(station.name)
+        if not station.first_wave_at:
+            return name
+        return t(
+            "{wave} ({notes})", wave=name, notes=t("first wave {time}", time=t.clock(station.first_wave_at))
+        )
+
+    stations = sorted((s for each in news.sea.arrivals for s in each.stations), key=_height_of, reverse=True)
+    zones = {code for each in news.sea.arrivals for code in each.zones} - {each.zone for each in stations}
+    if places := [*map(words, stations), *map(t.zone, sorted(filter(None, zones)))]:
+        yield t("The tsunami has arrived: {places}", places=t.join(places, _MOST_NAMED))
+        yield t("Later waves can be higher.")
+
+
+def _height_of(station: StationState) -> tuple[float, bool]:
+    return size(station.height)
+
+
+def _stations(stations: Sequence[StationState], t: Language) -> Iterator[str]:
     def words(station: StationState) -> str:
         notes = [t.say(flag.explained) for flag in station_flags(station)]
+        notes += [t("off the gauge's scale")] if is_off_scale(station) else []
         name = _wave(station, t) if station.height else t.station(station.name)
-        return t("{wave} ({notes})", wave=name, notes=t.join(notes))
+        return t("{wave} ({notes})", wave=name, notes=t.join(notes)) if notes else name
 
-    if gauges := sorted(news.gauges, key=lambda station: size(station.height), reverse=True):
+    if gauges := sorted(stations, key=_height_of, reverse=True):
         yield t("Tsunami gauges: {stations}", stations=t.join([words(each) for each in gauges], _MOST_NAMED))
     if any(station.height_missing for station in gauges):
         yield t("A failed gauge does not mean that the wave has passed. It may be higher.")
+
+
+def _corrections(news: Difference, t: Language) -> Iterator[str]:
+    changes = []
+    for each in news.sea.corrections:
+        told = each.told
+        name = t.zone(told.code, told.name) if told.is_estimate else t.station(told.name)
+        now = t.height(each.now.height) if each.now else t("withdrawn")
+        changes.append(f"{name} {t.height(told.height)} → {now}")
+    if changes:
+        yield t(
+            "JMA has corrected a tsunami height that we told: {waves}", waves=t.join(changes, _MOST_NAMED)
+        )
 
 
 def _lowered(news: Difference, t: Language) -> Iterator[str]:
@@ -204,25 +339,50 @@ def _cleared(news: Difference, t: Language) -> Iterator[str]:
     for doubt in news.cleared_doubts[:_MOST_DOUBTS]:
         if doubt.type is DoubtType.SOURCE_SILENT:
             yield t("{source} is no longer silent.", source=doubt.source)
+        elif doubt.type is DoubtType.CATCHING_UP:
+            yield t("We are no longer waiting for bulletins from {source}.", source=doubt.source)
         elif doubt.type is DoubtType.UNDER_INVESTIGATION:
             yield t("No recent bulletin says any longer that a tsunami is under investigation.")
         else:
             yield t("No recent bulletin points any longer to tsunami warnings that we lack.")
-    if news.cleared_doubts and news.level is Level.NONE and not news.new_doubts:
-        yield t("We hold no tsunami warning for your coast.")
 
 
-def _standing(news: Difference, t: Language) -> Iterator[str]:
-    """The highest level, unless it has just been said. Lesser news must not read as the whole story."""
-    level = news.level
-    if level is Level.NONE or any(move.after.level is level for move in news.raised):
-        return
-    codes = sorted(code for code, held in news.holdings.items() if held[0].level is level)
-    if news.ending or not set(codes) <= {move.code for move in news.lowered}:
-        yield _line(t("Still standing: {level}", level=t.say(_LEVELS[level])), codes, [], t)
+def _held(news: Difference, t: Language) -> Iterator[str]:
+    """What we have seen of a source that is catching up."""
+    if news.coast.awaits_a_warning and is_catching_up(news.new_doubts):
+        yield t("A warning bulletin is listed that we cannot read. Check JMA's own warnings now.")
+    if news.held:
+        zones = [f"{t.zone(move.code)} {t.term('level', move.after.level)}" for move in news.held]
+        yield t(
+            "The newest bulletin that we hold steps down ({zones}). Do not act on that until we confirm it.",
+            zones=t.join(zones, _MOST_NAMED),
+        )
 
 
-def _cautions(doubts: Sequence[Doubt], t: Language) -> list[str]:
+def _unmoved(news: Difference) -> list[Move]:
+    """Each zone that has a level, and that the news does not give that level."""
+    said = {(move.code, move.after.level) for move in (*news.raised, *(() if news.ending else news.lowered))}
+    tops = {code: held[0] for code, held in sorted(news.holdings.items())}
+    return [Move(code, top, top) for code, top in tops.items() if (code, top.level) not in said]
+
+
+def _standing(news: Difference, t: Language) -> Iterator[Line]:
+    """Lesser news must not read as the whole story. A forecast is told only if there is nothing higher."""
+    if news.level is Level.NONE and not news.ending:
+        yield Line(_nothing_in_force(t), _NEWS_RANK)
+    for level, group in _by_level(_unmoved(news)):
+        if level.in_force or level is news.level:
+            label = t("Still standing: {level}", level=t.say(_LEVELS[level]))
+            line = _line(label, [move.code for move in group], _expected(group, t), t)
+            yield Line(line, _LEVELS_RANK if level is news.level else _DETAIL_RANK)
+
+
+def _nothing_in_force(t: Language) -> str:
+    return t("We hold no tsunami warning or advisory for your coast.")
+
+
+def _cautions(doubts: Sequence[Doubt], news: Difference, t: Language) -> list[str]:
+    """All that are its news or are about a source, and of the others the first."""
     said, rest = [], []
     for doubt in doubts:
         if doubt.type is DoubtType.STALE:
@@ -238,4 +398,6 @@ def _cautions(doubts: Sequence[Doubt], t: Language) -> list[str]:
             )
         else:
             rest.append(doubt)
-    return [*said, *doubt_lines(rest, t)][:_MOST_DOUBTS]
+    rest.sort(key=lambda doubt: (doubt not in news.new_doubts, not doubt.source))
+    most = sum(bool(doubt.source) or doubt in news.new_doubts for doubt in doubts)
+    return [*said, *doubt_lines(rest, t)][: min(max(most, _MOST_DOUBTS), 2 * _MOST_DOUBTS)]

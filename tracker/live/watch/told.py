@@ -24,10 +24,23 @@ class Holding:
 # By zone, the highest first.
 Holdings = Mapping[str, tuple[Holding, ...]]
 NOTHING = Holding("", Level.NONE)
+# By event, zone and level: up to which bulletin's time people know that the zone had that level.
+KnownUntil = dict[str, dict[str, dict[Level, datetime]]]
 
 
 def top(holdings: Holdings, code: str) -> Holding:
     return holdings[code][0] if code in holdings else NOTHING
+
+
+@frozen
+class ToldWave:
+    """A height that an alert gave, of a gauge or of a zone's estimate."""
+
+    event: str
+    code: str
+    name: str
+    height: Height
+    is_estimate: bool = False
 
 
 @frozen
@@ -41,11 +54,19 @@ class Told:
     # The zones that were raised and are not over yet. A step down is news only of those.
     raised: frozenset[str] = frozenset()
     awaits_an_end: bool = False
-    # The highest that each event has had in each zone. None until the coast has been looked at.
+    # None until the coast has been looked at.
+    known_until: KnownUntil | None = None
+    # Only release 1.1.0 wrote it, in place of that: the highest that each event had had in each zone.
     peaks: dict[str, dict[str, Level]] | None = None
+    # Set while a new watch's source is catching up. What came and went before then is not its to tell.
+    began_at: datetime | None = None
     # Events that went without an ending, and when each was last heard of. One may yet come.
     lost: dict[str, datetime] = field(factory=dict)
+    # The events whose wave has arrived.
+    arrived: frozenset[str] = frozenset()
+    # The tallest so far of each wave that is above the forecast.
     waves: dict[str, Height] = field(factory=dict)
+    heights: dict[str, ToldWave] = field(factory=dict)
     flags: frozenset[str] = frozenset()
     doubts: dict[str, Doubt] = field(factory=dict)
 
@@ -57,7 +78,9 @@ class Told:
             holdings={code: held for code, held in self.holdings.items() if scope.covers(code)},
             raised=raised,
             awaits_an_end=bool(raised),
+            known_until=None,
             peaks=None,
+            heights={},
         )
 
 

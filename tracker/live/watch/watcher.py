@@ -1,176 +1,215 @@
 """Looks at the coast, stores the alerts that it gives, and has them sent."""
 
-import json
-import threading
-import time
-from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from collections.abc import Callable, Collection, Sequence
+from datetime import datetime
+from functools import partial
+from pathlib import Path
 
-from attrs import evolve
+import msgspec
+from attrs import evolve, frozen
 
-from tracker.domain.doubts import Doubt, DoubtType, is_silent
-from tracker.domain.errors import StorageError
-from tracker.domain.message import Message
+from projections import checkpoint
+from tracker import clock
+from tracker.domain.doubts import Doubt, DoubtType
+from tracker.domain.message import Message, about
+from tracker.domain.source_status import is_silent, source_doubts
 from tracker.domain.times import DAY
 from tracker.domain.values import Mode
-from tracker.live.stall_alarm import stall_alarm
-from tracker.live.watch.alert import Alert
-from tracker.live.watch.coast import Coast, Scope, read_coast
-from tracker.live.watch.comparison import compare
-from tracker.live.watch.composing import compose, test_alert
+from tracker.live.stall_alarm import StallAlarm
+from tracker.live.supervisor import Supervisor, in_a_line
+from tracker.live.watch.alert import AlertType
+from tracker.live.watch.coast import Scope, read_coast
+from tracker.live.watch.comparison import Difference, compare, without_sight
+from tracker.live.watch.composing import Composed, Composer
 from tracker.live.watch.courier import Courier
-from tracker.live.watch.destinations import Destination
+from tracker.live.watch.destinations import Destination, Outcome, Outgoing
+from tracker.live.watch.present import Present
 from tracker.live.watch.told import Memory, Told
-from tracker.queries.change_feed import log_position
-from tracker.storage.outbox import Outbox, StoredAlert
+from tracker.storage.outbox import Outbox
 from tracker.storage.store import Store
+from tracker.storage.watch_tables import Status
 from tracker.wording.language import Language
 
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.2
 # With nothing recorded, only the clock can bring news.
-_IDLE_SECONDS = 1.0
+_IDLE_SECONDS = 5.0
+_BLIND_SECONDS = 1.0
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
+# A follower says that it has caught up just after it has recorded. One bulletin should still be one alert.
+_SECONDS_TO_SETTLE = 0.2
+
+Compare = Callable[[Mode, datetime, Told], tuple[Difference, Told]]
+
+
+@frozen(kw_only=True)
+class Watch:
+    """Whom to tell, and of what. With no `types`, of all."""
+
+    name: str
+    scope: Scope
+    types: Collection[AlertType] = ()
+    drills: bool = False
+    t: Language
+    link: str | None = None
+    destinations: Sequence[Destination]
+
+    def wants(self, alert: Composed) -> bool:
+        wanted = {*self.types, AlertType.DOUBT}
+        wanted |= {AlertType.MISSED} if AlertType.RAISED in wanted else set()
+        return not self.types or not wanted.isdisjoint(alert.types)
 
 
 class Watcher:
+    """`open_store` is asked until it succeeds, so that a watch which starts without its log can say so."""
+
     def __init__(
-        self,
-        store: Store,
-        name: str,
-        scope: Scope,
-        *,
-        drills: bool,
-        destinations: Sequence[Destination],
-        t: Language,
-        warn: Callable[[str], None],
+        self, watch: Watch, path: Path, open_store: Callable[[], Store], warn: Callable[[str], None]
     ) -> None:
-        assert store.path
-        store.require_writable()
-        self._store = store
-        self._name = name
-        self._scope = scope
-        self._modes = list(Mode) if drills else [Mode.ACTUAL]
-        self._t = t
+        self._watch = watch
+        self._open_store = open_store
+        self._store: Store | None = None
         self._warn = warn
-        self._outbox = Outbox(store.path, name)
-        self._couriers = {each.name: Courier(self._outbox, each, warn) for each in destinations}
-        self._last_coast: Coast | None = None
-        self._memory: Memory | None = None
-        # Which opening of the outbox holds that memory.
-        self._openings = -1
+        destinations = {each.name: each for each in watch.destinations}
+        former_names = {name: each.former_name for name, each in destinations.items()}
+        self._outbox = Outbox(path.resolve(), watch.name, former_names, warn)
+        self._composer = Composer(watch.name, watch.t, watch.link, self._outbox.has)
+        self._present = Present(self._composer)
+        self._destinations = list(destinations.values())
+        self._couriers = {
+            name: Courier(self._outbox, each, self._present, warn) for name, each in destinations.items()
+        }
+        self._alarm = StallAlarm(Message("the database"), warn)
+        self._has_couriers = False
+        self._seen_at = _now()
 
     def once(self) -> bool:
         """Says whether every alert was delivered."""
-        self._look(self._read)
-        return self._deliver()
-
-    def test(self) -> bool:
-        """It goes through the outbox like any alert, behind those that wait."""
-        alert = test_alert(self._name, _now(), self._t)
-        self._outbox.add([_stored(alert)], list(self._couriers), self._outbox.told(), None)
-        return self._deliver()
-
-    def run(self, keep_going: Callable[[], bool]) -> None:
-        threads = [threading.Thread(target=courier.run, daemon=True) for courier in self._couriers.values()]
-        for thread in threads:
-            thread.start()
-        try:
-            self._keep_looking(keep_going)
-        finally:
-            for courier in self._couriers.values():
-                courier.stop()
-        # Not after Ctrl-C: a destination may be stuck.
-        for thread in threads:
+        self._look()
+        for thread in [clock.start_thread(courier.once) for courier in self._couriers.values()]:
             thread.join()
+        return not any(courier.has_failed for courier in self._couriers.values())
 
-    def _keep_looking(self, keep_going: Callable[[], bool]) -> None:
-        seen, looked_at, problem = -1, 0.0, None
-        while keep_going():
+    def test(self) -> dict[str, Outcome]:
+        """It goes to each destination at once, past the alerts that wait, and is not tried again."""
+        test, outcomes = self._composer.test(_now()), dict[str, Outcome]()
+
+        def send(destination: Destination) -> None:
+            outcomes[destination.name] = destination.attempt(Outgoing(test.alert.to_dict(), test.ranks))
+
+        for thread in [clock.start_thread(partial(send, each)) for each in self._destinations]:
+            thread.join()
+        outcomes = {name: outcomes[name] for name in self._couriers}
+        statuses = {
+            n: (o.result, Status.DELIVERED if o.is_delivered else Status.FAILED) for n, o in outcomes.items()
+        }
+        self._outbox.note_test(test.stored(), statuses)
+        return outcomes
+
+    def run(self, supervisor: Supervisor) -> None:
+        """Until the supervisor stops."""
+        seen: object = None
+        looked_at = alive_at = float("-inf")
+        problem = None
+        while not supervisor.stopped.is_set():
             try:
-                with stall_alarm(Message("the database"), self._warn):
-                    position = log_position(self._store)
-                    if position != seen or time.monotonic() - looked_at > _IDLE_SECONDS:
-                        self._look(self._read)
-                        seen, looked_at, problem = position, time.monotonic(), None
-            except StorageError as error:
-                if str(error) != problem:
-                    self._warn(problem := str(error))
-                self._tell_of_blindness()
-                time.sleep(_IDLE_SECONDS)
-            time.sleep(_POLL_SECONDS)
+                with self._alarm:
+                    if (signs := self._signs()) != seen or clock.monotonic() - looked_at > _IDLE_SECONDS:
+                        self._look(supervisor)
+                        seen, looked_at = signs, clock.monotonic()
+                    if clock.monotonic() - alive_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                        self._outbox.note_look()
+                        alive_at = clock.monotonic()
+                problem, self._seen_at = None, _now()
+            except Exception as error:  # whatever keeps it from looking, its people must hear of it
+                if in_a_line(error) != problem:
+                    self._warn(problem := in_a_line(error))
+                seen = None
+                self._tell(self._compare(self._without_sight))
+            # Only now, so that what waits from before is judged by the present.
+            for name, courier in () if self._has_couriers else self._couriers.items():
+                supervisor.start(about(self._watch.name, name), courier.run)
+            self._has_couriers = True
+            supervisor.stopped.wait(_BLIND_SECONDS if problem else POLL_SECONDS)
+        for courier in self._couriers.values():
+            courier.stop()
 
-    def _deliver(self) -> bool:
-        couriers = self._couriers.values()
-        threads = [threading.Thread(target=courier.deliver, daemon=True) for courier in couriers]
-        for thread in threads:
-            thread.start()
-        for thread in threads:
-            thread.join()
-        return not any(courier.has_failed for courier in couriers)
+    def close(self) -> None:
+        self._outbox.close()
+        if self._store:
+            self._store.close()
 
-    def _read(self, mode: Mode, since: datetime, told: Told) -> Coast:
-        coast = read_coast(self._store, self._scope, mode, _now(), since, told.updated_at)
-        if mode is Mode.ACTUAL:
-            self._last_coast = coast
-        return coast
+    def _opened(self) -> Store:
+        if self._store is None:
+            self._store = self._open_store()
+        return self._store
 
-    def _tell_of_blindness(self) -> None:
+    def _signs(self) -> object:
+        """It differs when there may be news."""
+        store = self._opened()
+        with store.reading_with_sources() as sources:
+            return checkpoint.read(store.db), source_doubts(sources, _now())
+
+    def _look(self, supervisor: Supervisor | None = None) -> None:
+        self._opened()
+        look = self._compare(self._read)
+        if supervisor and any(news.held and news.types for news, _ in look[1].values()):
+            supervisor.stopped.wait(_SECONDS_TO_SETTLE)
+            look = self._compare(self._read)
+        self._tell(look)
+
+    def _read(self, mode: Mode, since: datetime, told: Told) -> tuple[Difference, Told]:
+        scope = self._watch.scope
+        return compare(scope, told, read_coast(self._opened(), scope, mode, _now(), since, told.updated_at))
+
+    def _without_sight(self, mode: Mode, since: datetime, told: Told) -> tuple[Difference, Told]:
         """A watch that cannot read the log must not pass for a quiet coast."""
-        last, t = self._last_coast, self._t
-        if last and is_silent(last.now, _IDLE_SECONDS, _now()):
-            doubt = Doubt(DoubtType.SOURCE_SILENT, None, since=last.now, source=t("the database"))
-            blind = evolve(last, doubts=[*last.doubts, doubt])
-            self._look(lambda mode, since, told: blind, is_blind=True)
-
-    def _look(self, read: Callable[[Mode, datetime, Told], Coast], *, is_blind: bool = False) -> None:
-        stored, is_storable = None, True
-        try:
-            stored = self._outbox.told()
-        except StorageError:
-            if not is_blind:
-                raise
-            is_storable = False
-        # If the file has been replaced, what it remembers may be older than what people were told.
-        if self._memory is None or (is_storable and self._outbox.openings == self._openings):
-            self._memory = Memory.from_json(stored) if stored else None
-        memory, alerts = self._compare(
-            read, is_blind=is_blind, is_taken=lambda id_: is_storable and self._outbox.has(id_)
+        is_long = mode is Mode.ACTUAL and is_silent(self._seen_at, _BLIND_SECONDS, _now())
+        doubt = Doubt(
+            DoubtType.SOURCE_SILENT, None, since=self._seen_at, source=self._watch.t("the database")
         )
-        remembered = memory.to_json()
-        try:
-            if remembered != stored or alerts:
-                self._outbox.add(list(map(_stored, alerts)), list(self._couriers), stored, remembered)
-            self._openings, unstored = self._outbox.openings, []
-        except StorageError as error:
-            # On a full disk, or with the file gone, a warning must go out all the same.
-            if alerts:
-                self._warn(Message("{cause}; alerts are sent without being stored", cause=error))
-            self._openings, unstored = -1, alerts
-        self._memory = memory
-        for courier in self._couriers.values() if alerts else ():
-            courier.wake([alert.to_dict() for alert in unstored])
+        return without_sight(told, evolve(self._present.coast(mode), now=_now()), doubt if is_long else None)
 
-    def _compare(
-        self,
-        read: Callable[[Mode, datetime, Told], Coast],
-        *,
-        is_blind: bool,
-        is_taken: Callable[[str], bool],
-    ) -> tuple[Memory, list[Alert]]:
-        # To the hour, so that a quiet watch seldom writes.
-        a_day_ago = _now().replace(minute=0, second=0) - DAY
-        memory = self._memory or Memory(self._scope, a_day_ago, {})
-        told, alerts = {mode: memory.told.get(mode, Told()) for mode in self._modes}, list[Alert]()
-        if memory.scope != self._scope:
-            told = {mode: each.within(self._scope) for mode, each in told.items()}
-        for mode in [Mode.ACTUAL] if is_blind else self._modes:
-            difference, told[mode] = compare(self._scope, told[mode], read(mode, memory.since, told[mode]))
-            alerts += compose(self._name, difference, self._t, is_taken)
-        return Memory(self._scope, memory.since if is_blind else max(memory.since, a_day_ago), told), alerts
+    def _compare(self, compare_: Compare) -> tuple[datetime, dict[Mode, tuple[Difference, Told]]]:
+        memory, scope = self._memory(), self._watch.scope
+        modes = list(Mode) if self._watch.drills else [Mode.ACTUAL]
+        told = {mode: memory.told.get(mode, Told()) for mode in modes}
+        if memory.scope != scope:
+            told = {mode: each.within(scope) for mode, each in told.items()}
+        found = {mode: compare_(mode, memory.since, told[mode]) for mode in modes}
+        # What is held back, or cannot be seen, must not grow too old to be told.
+        has_seen_all = compare_ == self._read and not found[Mode.ACTUAL][0].coast.is_catching_up
+        return max(memory.since, _a_day_ago()) if has_seen_all else memory.since, found
+
+    def _memory(self) -> Memory:
+        self._outbox.refresh()
+        try:
+            if self._outbox.told:
+                return Memory.from_json(self._outbox.told)
+        except msgspec.MsgspecError:
+            self._warn(Message("what {name} has told is damaged; it starts anew", name=self._watch.name))
+        return Memory(self._watch.scope, _a_day_ago(), {})
+
+    def _tell(self, look: tuple[datetime, dict[Mode, tuple[Difference, Told]]]) -> None:
+        since, found = look
+        remembered = Memory(
+            self._watch.scope, since, {mode: told for mode, (_, told) in found.items()}
+        ).to_json()
+        alerts = [alert for news, _ in found.values() for alert in self._composer.compose(news)]
+        for news, told in found.values():
+            self._present.set(news, told)
+        # One that nobody wants is stored too, since it may supersede one that waits.
+        routed = [(each.stored(), list(self._couriers) if self._watch.wants(each) else []) for each in alerts]
+        is_new_and_blind = self._outbox.told is None and not alerts and not self._store
+        if (alerts or remembered != self._outbox.told) and not is_new_and_blind:
+            self._outbox.add(routed, remembered)
+        for name in dict.fromkeys(name for _, names in routed for name in names):
+            self._couriers[name].wake()
 
 
 def _now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
+    return clock.now().replace(microsecond=0)
 
 
-def _stored(alert: Alert) -> StoredAlert:
-    return StoredAlert(alert.id, alert.type, alert.at, json.dumps(alert.to_dict(), ensure_ascii=False))
+def _a_day_ago() -> datetime:
+    """To the hour, so that a quiet watch seldom writes."""
+    return _now().replace(minute=0, second=0) - DAY

@@ -3,12 +3,15 @@
 import html
 import re
 from contextlib import suppress
+from datetime import datetime
 from functools import reduce
+from typing import NamedTuple
 from urllib.parse import urljoin
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
+from tracker.domain.bulletin import Kind
 from tracker.domain.errors import TrackerError
 from tracker.domain.message import Message
 from tracker.domain.times import iso
@@ -20,22 +23,41 @@ _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 _RELATIONS = "http://www.iana.org/assignments/relation/"
 
 
-def tracked_entries(data: bytes, base_url: str) -> list[tuple[str, str]]:
-    """Each one's URL and time of update, oldest first. The title decides, so nothing else is downloaded."""
+class Entry(NamedTuple):
+    url: str
+    kind: Kind
+    # As ISO text; empty if it gives none.
+    updated: str
+
+
+class Listing(NamedTuple):
+    # Those that we track, oldest first. The title decides, so nothing else is downloaded.
+    entries: list[Entry]
+    updated_at: datetime | None
+    # Of all its entries.
+    oldest_at: datetime | None
+
+
+def read_listing(data: bytes, base_url: str) -> Listing:
     try:
         root = etree.fromstring(data, _PARSER)
     except etree.XMLSyntaxError:
         raise TrackerError(Message("the feed is cut short or malformed")) from None
     if etree.QName(root).localname != "feed" or root.getroottree().docinfo.doctype:
         raise TrackerError(Message("it is not an Atom feed"))
-    entries = []
+    entries, times = [], []
     for entry in root.iterfind("{*}entry"):
-        if kind_of_title(_title(entry)) and (link := _link(entry, base_url)):
-            updated = ""
-            with suppress(TrackerError):
-                updated = iso(parse_time((entry.findtext("{*}updated") or "").strip()))
-            entries.append((link, updated))
-    return entries[::-1]
+        times.append(updated := _updated(entry))
+        if (kind := kind_of_title(_title(entry))) and (link := _link(entry, base_url)):
+            entries.append(Entry(link, kind, iso(updated) if updated else ""))
+    return Listing(entries[::-1], _updated(root), min(filter(None, times), default=None))
+
+
+def _updated(element: Element) -> datetime | None:
+    try:
+        return parse_time((element.findtext("{*}updated") or "").strip())
+    except TrackerError:
+        return None
 
 
 def _title(entry: Element) -> str:

@@ -1,9 +1,8 @@
-"""How long to stay away from a server that has failed. Every source that downloads uses this."""
-
-import time
+"""How long to stay away from a server that has failed. Sources and couriers all use this."""
 
 from attrs import define
 
+from tracker import clock
 from tracker.sources.live.http import FetchError
 
 
@@ -18,7 +17,7 @@ class BackOff:
         """Twice as long as the time before, or as long as the server asked."""
         asked = error.pause if isinstance(error, FetchError) else 0
         doubled = min(self.first * 2 ** min(self.failures, 30), self.longest)
-        self._until = time.monotonic() + max(asked, doubled)
+        self._until = clock.monotonic() + max(asked, doubled)
         self.failures += 1
 
     def succeed(self) -> None:
@@ -26,4 +25,4 @@ class BackOff:
 
     @property
     def seconds_left(self) -> float:
-        return max(self._until - time.monotonic(), 0)
+        return max(self._until - clock.monotonic(), 0)

@@ -1,15 +1,17 @@
-"""Downloads from one origin, with a cap on each response's size and time."""
+"""Requests to one origin, with a cap on each response's size and time."""
 
 import asyncio
+import hashlib
 import re
-from collections.abc import Mapping
-from datetime import UTC, datetime
+from collections.abc import Coroutine, Mapping
+from datetime import UTC
 from email.utils import parsedate_to_datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import httpx
 from attrs import frozen
 
+from tracker import clock
 from tracker.domain.errors import TrackerError
 from tracker.domain.message import Message
 from tracker.sources.live.http_client import client_for
@@ -19,15 +21,24 @@ MAX_RESPONSE_SECONDS = 15.0
 _MAX_REDIRECTS = 5
 _LONGEST_PAUSE = 3600
 
+Result = TypeVar("Result")
+
 
 class FetchError(TrackerError):
-    """`final`: asking again cannot help. `pause`: how many seconds the server asked us to stay away."""
+    """`final`: asking again cannot help. `pause`: how many seconds the server asked us to stay away.
+
+    `status` is 0 if there was no answer.
+    """
 
     def __init__(self, reason: str, *, status: int = 0, final: bool = False, pause: float = 0) -> None:
         super().__init__(reason)
         self.status = status
         self.final = final
         self.pause = pause
+
+
+class UnreachableError(FetchError):
+    """No connection was made, so the server knows nothing of the request."""
 
 
 @frozen
@@ -58,21 +69,40 @@ class Origin:
     def request(
         self, method: str, url: str, headers: Mapping[str, str] | None = None, json: object = None
     ) -> Response:
-        seconds = self._seconds or MAX_RESPONSE_SECONDS
         try:
-            return self._runner.run(
-                asyncio.wait_for(self._request(method, url, headers or {}, json), seconds)
-            )
-        except TimeoutError:
-            raise FetchError(Message("no whole answer within {seconds:g} seconds", seconds=seconds)) from None
+            return self._in_time(self._request(method, url, headers or {}, json))
         except FetchError:
             raise
         except Exception as error:  # httpx lets those of TLS, SOCKS and its event loop through as they are
             raise FetchError(str(error) or type(error).__name__) from None
 
+    def send(self, method: str, url: str, headers: Mapping[str, str], body: bytes | None = None) -> int:
+        """Gives the status if it is 2xx. It follows no redirect, and no error quotes the URL."""
+        try:
+            return self._in_time(self._send(method, url, headers, body))
+        except FetchError:
+            raise
+        except httpx.ConnectError:
+            raise UnreachableError(Message("no connection could be made")) from None
+        except Exception as error:
+            raise FetchError(type(error).__name__) from None
+
+    def _in_time(self, exchange: Coroutine[None, None, Result]) -> Result:
+        seconds = self._seconds or MAX_RESPONSE_SECONDS
+        try:
+            return self._runner.run(asyncio.wait_for(exchange, seconds))
+        except TimeoutError:
+            raise FetchError(Message("no whole answer within {seconds:g} seconds", seconds=seconds)) from None
+
+    async def _send(self, method: str, url: str, headers: Mapping[str, str], body: bytes | None) -> int:
+        async with self._client.stream(method, url, headers=headers, content=body) as response:
+            if not response.is_success:
+                raise _refusal(response)
+            return response.status_code
+
     async def _request(self, method: str, url: str, headers: Mapping[str, str], json: object) -> Response:
-        for _ in range(_MAX_REDIRECTS + 1):
-            url = self._allowed(url)
+        for redirects in range(_MAX_REDIRECTS + 1):
+            url = self._allowed(url, is_a_redirect=bool(redirects))
             async with self._client.stream(method, url, headers=headers, json=json) as response:
                 if response.next_request:
                     url = str(response.next_request.url)
@@ -84,7 +114,7 @@ class Origin:
                     return Response(without_secrets(url), await _body(response), response.headers)
         raise FetchError(Message("too many redirects"))
 
-    def _allowed(self, url: str) -> str:
+    def _allowed(self, url: str, *, is_a_redirect: bool) -> str:
         """On its own host it may go up from http to https, and is never let down."""
         (scheme, host, port), (own_scheme, own_host, own_port) = origin_of(url), self._origin
         if (scheme, host, port) == self._origin or (own_scheme, scheme, host) == ("http", "https", own_host):
@@ -93,7 +123,7 @@ class Origin:
             return str(httpx.URL(url).copy_with(scheme="https", port=own_port))
         raise FetchError(
             Message("not followed: {url} is not on the source's own origin", url=url.partition("?")[0][:200]),
-            final=True,
+            final=not is_a_redirect,  # a proxy or a portal may redirect only for a while
         )
 
     def close(self) -> None:
@@ -134,7 +164,7 @@ def _seconds(retry_after: str) -> float:
         moment = parsedate_to_datetime(retry_after)
     except (ValueError, OverflowError):
         return 0
-    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - clock.now()).total_seconds()
 
 
 def origin_of(url: str) -> tuple[str, str, int | None]:
@@ -150,10 +180,19 @@ def without_secrets(url: str) -> str:
     return str(httpx.URL(url).copy_with(userinfo=b"", query=None))
 
 
+def short_digest(secret: str) -> str:
+    """It tells two URLs apart, and shows neither."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()[:8]
+
+
+def is_http(url: str) -> bool:
+    scheme, host, _ = origin_of(url)
+    return scheme in ("http", "https") and bool(host)
+
+
 def service_origin(url: str) -> str:
     """What --url gives in place of a service's own origin, without a slash at its end."""
-    scheme, host, _ = origin_of(url)
-    if scheme not in ("http", "https") or not host:
+    if not is_http(url):
         raise TrackerError(
             Message("--url {url}: it is not an http(s) origin, such as https://mirror.example.com", url=url)
         )

@@ -1,19 +1,29 @@
 """What following needs of a feed, a relay or a folder."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import Protocol
 
-from attrs import Factory, define
+from attrs import Factory, define, frozen
 
 from tracker.domain.errors import TrackerError
+from tracker.domain.source_status import Lacking
 from tracker.sources.found import Found, Rejection
-
-# Records what was found, and gives back what it rejected. Raises if it could not be stored.
-Record = Callable[[Iterable[Found]], Sequence[Rejection]]
 
 
 class SourceRefusedError(TrackerError):
-    """The source will not have us, as with a wrong key. Trying again cannot help, so it ends a follower."""
+    """The source will not have us, as with a wrong key. Only a person can mend that."""
+
+
+@frozen
+class Coverage:
+    """What a source knows that we lack of it."""
+
+    # False until it has been asked what it holds.
+    has_listed: bool = True
+    lacking: Sequence[Lacking] = ()
+    frozen_since: datetime | None = None
+    gap: tuple[datetime, datetime] | None = None
 
 
 @define
@@ -21,8 +31,20 @@ class PollResult:
     # Whether the source itself answered. Single files may have failed all the same.
     reached: bool = True
     problems: list[str] = Factory(list)
-    # False while it lists a tsunami bulletin that we cannot get. Such a poll is not a good one.
-    is_whole: bool = True
+    is_refused: bool = False
+
+
+class Recorder(Protocol):
+    """What a source hands its finds to. Each method raises if the database cannot be written."""
+
+    def heard(self) -> None:
+        """The source has just shown that it works, and its `coverage` is up to date."""
+
+    def record(self, found: Iterable[Found]) -> Sequence[Rejection]:
+        """Gives back what it rejected. The source's `coverage` is stored first."""
+
+    def note(self) -> None:
+        """Stores the source's `coverage`, before work that may take a while."""
 
 
 class LiveSource(Protocol):
@@ -32,7 +54,8 @@ class LiveSource(Protocol):
     # The usual seconds between passes.
     interval: float
 
-    def one_pass(self, record: Record) -> PollResult: ...
+    def one_pass(self, recorder: Recorder) -> PollResult: ...
+    def coverage(self) -> Coverage: ...
     def seconds_to_next_pass(self) -> float: ...
     def start_again(self) -> None: ...
     def close(self) -> None: ...

@@ -133,7 +133,9 @@ def all_clear(account: Account) -> Iterator[Line]:
         return
     since = next((change.missed_since for change in account.take("phase_changed")), None)
     when = t("at some time after {since}", since=t.clock(since)) if since else ""
-    if not occasion.elsewhere:
+    if occasion.is_catching_up and not occasion.elsewhere:
+        yield Line("alert", t("This event alone is lifted (解除)"), t("we are still catching up"))
+    elif not occasion.elsewhere:
         yield Line("none", t("All warnings and advisories are lifted (解除)"), when)
     elif occasion.coast and all(e.stale for e in occasion.elsewhere):
         # A coast's record need not name an older event whose lifting we lack, but cannot speak for it.

@@ -1,8 +1,12 @@
 """What the socket's and the backfill's threads tell the follower. Only the follower touches the database."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from datetime import datetime
 
-from attrs import frozen
+from attrs import evolve, field, frozen
+
+from tracker import clock
+from tracker.domain.source_status import Lacking
 
 
 @frozen
@@ -12,6 +16,7 @@ class Telegram:
     # From the socket, it may be compressed.
     data: bytes
     is_from_the_socket: bool
+    came_at: datetime = field(factory=lambda: clock.now())
 
 
 @frozen
@@ -29,15 +34,22 @@ class Connected:
 @frozen
 class Disconnected:
     reason: str
+    # The relay does not accept the key, or finds no contract.
+    is_refusal: bool = False
 
 
 @frozen
-class CaughtUp:
-    """No tsunami telegram is lacking from the gaps up to the one with this number."""
+class Outstanding:
+    """What is still to be fetched, now that the list has been read for the gaps up to this number."""
 
     gap: int
-    # Where the next look at the list may stop, by the relay's clock. Empty while anything is still wanted.
+    # By id.
+    lacking: Mapping[str, Lacking]
+    # Where the next look at the list may stop, by the relay's clock.
     listed_until: str
+
+    def without(self, id_: str) -> "Outstanding":
+        return evolve(self, lacking={key: each for key, each in self.lacking.items() if key != id_})
 
 
 @frozen
@@ -47,10 +59,5 @@ class Problem:
     leaves_a_gap: bool = False
 
 
-@frozen
-class Refused:
-    reason: str
-
-
-News = tuple[Telegram, ...] | Ticketed | Connected | Disconnected | CaughtUp | Problem | Refused
+News = Telegram | Ticketed | Connected | Disconnected | Outstanding | Problem
 Tell = Callable[[News], None]

@@ -2,29 +2,29 @@
 
 import io
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import datetime
 
+from tracker import clock
+from tracker.domain.bulletin import Kind
 from tracker.domain.message import about
+from tracker.domain.source_status import BULLETIN_PATIENCE, FIRST_LOOK_PATIENCE, Lacking
 from tracker.domain.times import iso
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.backfill import Backfill
 from tracker.sources.live.dmdata.news import (
-    CaughtUp,
     Connected,
     Disconnected,
     News,
+    Outstanding,
     Problem,
-    Refused,
     Telegram,
     Ticketed,
 )
-from tracker.sources.live.dmdata.service import API, TYPES, Account
+from tracker.sources.live.dmdata.service import API, Account, kind_of
 from tracker.sources.live.dmdata.socket import Socket
 from tracker.sources.live.http import FetchError
-from tracker.sources.live.source import PollResult, Record, SourceRefusedError
+from tracker.sources.live.source import Coverage, PollResult, Recorder, SourceRefusedError
 from tracker.sources.streams import read_stream
 
 _SECONDS_BETWEEN_PASSES = 0.1
@@ -48,27 +48,43 @@ class Relay:
         self._continuous = continuous
         # A piece of news leaves it only once it is stored, so an outage of the database loses none.
         self._news: deque[News] = deque()
-        self._stopped = threading.Event()
+        self._stopped = clock.Event()
         self._threads: list[threading.Thread] = []
         self._backfill: Backfill | None = None
         self._held: set[str] = set()
-        self._outage: str | None = None
-        # Each connection, and each message that was lost, may leave a gap.
-        self._gaps = self._gaps_filled = 0
+        self._outage: Disconnected | None = None
+        # Each connection, and each message that was lost, may leave a gap. They are numbered.
+        self._gaps = 0
+        self._gap_since: datetime | None = None
+        self._outstanding: Outstanding | None = None
 
-    def one_pass(self, record: Record) -> PollResult:
+    def one_pass(self, recorder: Recorder) -> PollResult:
         if self._backfill is None:
             self._begin()
         problems: list[str] = []
         while self._news:
-            problems += self._heed(self._news[0], record)
+            problems += self._heed(self._news[0], recorder)
             self._news.popleft()
-        problems += [self._outage] if self._outage else []
+        if self._outage:
+            problems.append(self._outage.reason)
+        elif self._outstanding and not self._gap_since:
+            recorder.heard()
         return PollResult(
             reached=not self._outage,
-            problems=[f"{self.name}: {self._account.without_the_key(words)}" for words in problems],
-            is_whole=self._gaps_filled >= self._gaps,
+            problems=[about(self.name, self._account.without_the_key(words)) for words in problems],
+            is_refused=bool(self._outage and self._outage.is_refusal),
         )
+
+    def coverage(self) -> Coverage:
+        lacking = dict(self._outstanding.lacking) if self._outstanding else {}
+        for news in list(self._news):
+            if isinstance(news, Outstanding):
+                lacking |= news.lacking
+            elif isinstance(news, Telegram) and (kind := kind_of(news.type)) not in (None, Kind.EARTHQUAKE):
+                lacking[news.id] = Lacking(kind, news.came_at, news.came_at + BULLETIN_PATIENCE)
+        if self._gap_since:
+            lacking[""] = Lacking(None, self._gap_since, self._gap_since + FIRST_LOOK_PATIENCE)
+        return Coverage(has_listed=self._outstanding is not None, lacking=list(lacking.values()))
 
     def seconds_to_next_pass(self) -> float:
         return self.interval
@@ -78,14 +94,15 @@ class Relay:
         self.close()
         self._checkpoints.redo(self.name, _TELEGRAMS_TO_REDO)
         self._checkpoints.note_value(f"{self.name} listed until", "")
-        self._stopped, self._backfill = threading.Event(), None
+        self._news = deque(news for news in self._news if not isinstance(news, Outstanding))
+        self._stopped, self._backfill, self._outstanding, self._gaps = clock.Event(), None, None, 0
 
     def close(self) -> None:
         """A socket that is closed properly frees its place at once."""
         self._stopped.set()
-        deadline = time.monotonic() + _SECONDS_TO_CLOSE
+        deadline = clock.monotonic() + _SECONDS_TO_CLOSE
         for thread in self._threads:
-            thread.join(max(deadline - time.monotonic(), 0))
+            thread.join(max(deadline - clock.monotonic(), 0))
 
     def _begin(self) -> None:
         self._held = self._checkpoints.done(self.name)
@@ -94,13 +111,11 @@ class Relay:
         if not self._continuous:
             try:
                 backfill.once()
-            except FetchError as error:
-                self._news.append(Disconnected(str(error)))
-            except SourceRefusedError as error:
-                self._news.append(Refused(str(error)))
+            except (FetchError, SourceRefusedError) as error:
+                self._news.append(Disconnected(str(error), isinstance(error, SourceRefusedError)))
             return
         left_open = self._checkpoints.value(f"{self.name} socket").split()
-        has_answered = threading.Event()
+        has_answered = clock.Event()
 
         def tell(news: News) -> None:
             self._news.append(news)
@@ -108,58 +123,47 @@ class Relay:
                 has_answered.set()
 
         socket = Socket(self._account, tell, self._stopped, left_open)
-        self._backfill, self._threads = backfill, [_started(socket.run), _started(backfill.run)]
-        # So that a wrong key is the first thing that is said, and leaves no silent source behind.
-        has_answered.wait()
+        self._backfill = backfill
+        self._threads = [clock.start_thread(socket.run), clock.start_thread(backfill.run)]
+        has_answered.wait()  # so that a wrong key is the first thing that is said
 
-    def _heed(self, news: News, record: Record) -> list[str]:
+    def _heed(self, news: News, recorder: Recorder) -> list[str]:
         match news:
-            case tuple():
-                return self._record([each for each in news if each.type in TYPES], record)
+            case Telegram() if kind_of(news.type):
+                return self._record(news, recorder)
             case Ticketed(socket_id):
                 self._checkpoints.note_value(f"{self.name} socket", socket_id)
             case Connected():
                 self._outage = None
                 self._suspect_a_gap()
-            case Disconnected(reason):
-                self._outage = reason
-                if not self._gaps:  # the list may answer though the socket does not
+            case Disconnected():
+                self._outage = news
+                if not (self._gaps or news.is_refusal):  # the list may answer though the socket does not
                     self._suspect_a_gap()
-            case CaughtUp(gap, listed_until):
-                self._gaps_filled = gap
-                if listed_until:
-                    self._checkpoints.note_value(f"{self.name} listed until", listed_until)
+            case Outstanding(gap, _, listed_until):
+                self._checkpoints.note_value(f"{self.name} listed until", listed_until)
+                self._outstanding = news
+                self._gap_since = None if gap >= self._gaps else self._gap_since
             case Problem(words, leaves_a_gap):
                 if leaves_a_gap:
                     self._suspect_a_gap()
                 return [words]
-            case Refused(reason):
-                raise SourceRefusedError(about(self.name, self._account.without_the_key(reason)))
         return []
 
     def _suspect_a_gap(self) -> None:
         if self._backfill:
             self._gaps += 1
+            self._gap_since = self._gap_since or clock.now()
             self._backfill.look(self._gaps)
 
-    def _record(self, telegrams: list[Telegram], record: Record) -> list[str]:
-        sources = {f"dmdata/{each.type}/{each.id[:16]}": each for each in telegrams}
-        finds = (
-            found
-            for name, each in sources.items()
-            for found in read_stream(io.BytesIO(each.data), name, named=True)
-        )
-        rejected = record(finds)
-        for name, each in sources.items():
-            if each.is_from_the_socket and any(rejection.source.startswith(name) for rejection in rejected):
-                self._suspect_a_gap()  # the relay's stored copy may be sound
-            else:
-                self._checkpoints.note_files(self.name, [(each.id, iso(datetime.now(UTC)))], done=True)
-                self._held.add(each.id)
-        return [f"{rejection.source}: {rejection.reason}" for rejection in rejected]
-
-
-def _started(work: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    return thread
+    def _record(self, telegram: Telegram, recorder: Recorder) -> list[str]:
+        name = f"dmdata/{telegram.type}/{telegram.id[:16]}"
+        rejected = recorder.record(read_stream(io.BytesIO(telegram.data), name, named=True))
+        if rejected and telegram.is_from_the_socket:
+            self._suspect_a_gap()  # the relay's stored copy may be sound
+        else:
+            self._checkpoints.note_files(self.name, [(telegram.id, iso(clock.now()))], done=True)
+            self._held.add(telegram.id)
+            if self._outstanding:
+                self._outstanding = self._outstanding.without(telegram.id)
+        return [about(rejection.source, rejection.reason) for rejection in rejected]

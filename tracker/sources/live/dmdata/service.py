@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 from attrs import field, frozen
 
+from tracker.domain.bulletin import Kind
 from tracker.domain.errors import TrackerError
 from tracker.domain.message import Message
 from tracker.sources.live.http import FetchError, Origin, origin_of, service_origin, without_secrets
@@ -19,10 +20,17 @@ API = "https://api.dmdata.jp"
 _DATA = "https://data.api.dmdata.jp"
 _SOCKET_HOSTS = ".api.dmdata.jp"
 _CLASS = "telegram.earthquake"
-TSUNAMI_TYPES = ("VTSE41", "VTSE51", "VTSE52", "WEPA60")
-TYPES = (*TSUNAMI_TYPES, "VXSE51", "VXSE52", "VXSE53", "VXSE61")
+_KINDS = {"VTSE41": Kind.WARNING, "VTSE51": Kind.INFORMATION, "VTSE52": Kind.OFFSHORE, "WEPA60": Kind.NWPTA}
+_KINDS |= dict.fromkeys(("VXSE51", "VXSE52", "VXSE53", "VXSE61"), Kind.EARTHQUAKE)
+# How long to stay away after a refusal. A change to a key takes the relay up to five minutes.
+REFUSED_SECONDS = 120.0
 NO_CONTRACT = Message("there is no contract for {name}, the class with tsunami bulletins", name=_CLASS)
 _LONGEST_PAGE = 100
+
+
+def kind_of(type_: str) -> Kind | None:
+    """None if we do not read it. A tsunami code that we do not know may be a revised warning."""
+    return _KINDS.get(type_, Kind.WARNING if type_.startswith("VTSE") else None)
 
 
 @frozen
@@ -78,7 +86,7 @@ class Listed(NamedTuple):
 
 
 class Service:
-    """One thread's connections. It raises FetchError, or SourceRefusedError where trying again is futile."""
+    """One thread's connections. It raises FetchError, or SourceRefusedError for the key or the contract."""
 
     def __init__(self, account: Account) -> None:
         self._account = account
@@ -90,7 +98,12 @@ class Service:
             origin.close()
 
     def start_socket(self) -> Ticket:
-        wanted = {"classifications": [_CLASS], "types": TYPES, "test": "including", "formatMode": "raw"}
+        wanted = {
+            "classifications": [_CLASS],
+            "types": list(_KINDS),
+            "test": "including",
+            "formatMode": "raw",
+        }
         answer = self._json("POST", "/v2/socket", "socket.start", {**wanted, "appName": "tsunami-tracker"})
         try:
             ticket = Ticket(str(answer["websocket"]["id"]), str(answer["websocket"]["url"]))

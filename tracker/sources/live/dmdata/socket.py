@@ -4,7 +4,6 @@ import base64
 import json
 import logging
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import Any
@@ -13,18 +12,18 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
+from tracker import clock
 from tracker.domain.message import Message
 from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.dmdata.news import (
     Connected,
     Disconnected,
     Problem,
-    Refused,
     Telegram,
     Tell,
     Ticketed,
 )
-from tracker.sources.live.dmdata.service import NO_CONTRACT, Account, Service, Ticket
+from tracker.sources.live.dmdata.service import NO_CONTRACT, REFUSED_SECONDS, Account, Service, Ticket
 from tracker.sources.live.http import MAX_RESPONSE_BYTES, FetchError
 from tracker.sources.live.http_client import certificates, proxy_for
 from tracker.sources.live.source import SourceRefusedError
@@ -57,11 +56,11 @@ class Socket:
                 try:
                     self._connect()
                 except SourceRefusedError as error:
-                    return self._tell(Refused(str(error)))
+                    self._back_off.fail(FetchError(str(error), pause=REFUSED_SECONDS))
+                    self._tell(Disconnected(str(error), is_refusal=True))
                 except Exception as error:  # whatever it is, the next socket may do
                     self._back_off.fail(error)
                     self._tell(Disconnected(_in_words(error)))
-        return None
 
     def _connect(self) -> None:
         try:
@@ -99,23 +98,23 @@ class Socket:
             close_timeout=1,
             logger=_SILENT,
         ) as connection:
-            opened_at, has_started = time.monotonic(), False
+            opened_at, has_started = clock.monotonic(), False
             for message in self._messages(connection):
                 has_started = has_started or message.get("type") == "start"
                 self._heed(connection, message)
-                has_lasted = time.monotonic() - opened_at > SILENCE_SECONDS
+                has_lasted = clock.monotonic() - opened_at > SILENCE_SECONDS
                 if has_lasted and not has_started:
                     raise FetchError(Message("its socket never started"))
                 if has_lasted or message.get("type") == "data":
                     self._back_off.succeed()
 
     def _messages(self, connection: ClientConnection) -> Iterator[dict[str, Any]]:
-        heard_at, has_pinged = time.monotonic(), False
+        heard_at, has_pinged = clock.monotonic(), False
         while not self._stopped.is_set():
             try:
                 text = connection.recv(_STOP_POLL_SECONDS)
             except TimeoutError:
-                silence = time.monotonic() - heard_at
+                silence = clock.monotonic() - heard_at
                 if silence > 2 * SILENCE_SECONDS:
                     raise FetchError(
                         Message("its socket has been silent for {silence:.0f} seconds", silence=silence)
@@ -124,7 +123,7 @@ class Socket:
                     connection.send(json.dumps({"type": "ping"}))
                     has_pinged = True
                 continue
-            heard_at, has_pinged, message = time.monotonic(), False, None
+            heard_at, has_pinged, message = clock.monotonic(), False, None
             with suppress(ValueError, RecursionError):
                 message = json.loads(text)
             if isinstance(message, dict):
@@ -156,7 +155,7 @@ class Socket:
             body = message["body"]
             data = base64.b64decode(body) if message.get("encoding") == "base64" else body.encode()
             self._tell(
-                (Telegram(str(message["id"]), str(message["head"]["type"]), data, is_from_the_socket=True),)
+                Telegram(str(message["id"]), str(message["head"]["type"]), data, is_from_the_socket=True)
             )
         except (LookupError, TypeError, ValueError, AttributeError):
             self._tell(Problem(Message("a telegram on its socket cannot be decoded"), leaves_a_gap=True))

@@ -1,0 +1,32 @@
+"""Standard output, as one of a watch's destinations."""
+
+import sys
+import threading
+
+from tracker.cli.output import print_json, printable
+from tracker.live.watch.destinations import Destination, Outcome, Outgoing
+
+# As they are stored.
+OUTPUT, PRINTED = "standard output", "printed"
+
+
+class Output(Destination):
+    name = OUTPUT
+
+    def __init__(self, *, as_json: bool) -> None:
+        self._as_json = as_json
+        self._lock = threading.Lock()  # several watches may share it
+        self.closed = threading.Event()
+
+    def send(self, outgoing: Outgoing) -> Outcome:
+        try:
+            with self._lock:
+                if self._as_json:
+                    print_json(outgoing.alert, one_line=True)
+                else:
+                    sys.stdout.write(printable(outgoing.alert["text"]) + "\n\n")
+                    sys.stdout.flush()
+        except BrokenPipeError:
+            self.closed.set()
+            raise
+        return Outcome(PRINTED, is_delivered=True)

@@ -1,0 +1,1 @@
+"""`run`: one file and one process that follow, watch and serve."""
