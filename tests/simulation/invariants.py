@@ -1,9 +1,10 @@
-"""What must hold in every story. The levels are worked out here by a model of our own, and not by the product."""
+"""What must hold in every story. The true levels come from a small model here, and not from the product."""
 
 import re
 from functools import cache, partial
 from itertools import pairwise
 
+from tests.simulation.machine import EPOCH
 from tests.simulation.sources import Feed
 from tests.simulation.world import POLL_SECONDS
 from tracker import parse
@@ -30,7 +31,7 @@ def levels_of(telegrams):
 
 
 def believed(alert):
-    """By zone for a program. A person's text is read only for its highest level, which is given under "all"."""
+    """By zone for a program. Of a person's text only the highest level is read, under "all"."""
     if "in_force" in alert:
         return dict.fromkeys(COAST.values(), 0) | {z["code"]: RANKS[z["level"]] for z in alert["in_force"]}
     return {"all": max(map(_IN_WORDS.get, _STANDS.findall(alert["text"])), default=0)}
@@ -52,7 +53,7 @@ def _id_of(data):
 class Invariants:
     def __init__(self, world, programs, people):
         self._world, self._programs, self._people = world, programs, people
-        self.poisoned = set()
+        self.poisoned, self._known = set(), (None, {})
         self._unsettled_at, self._kills, self._broken = 0, 0, []
         for name in (*programs, *people):
             world.receiver(name).on_attempt = partial(self._on_attempt, name)
@@ -93,8 +94,13 @@ class Invariants:
 
     def _received(self):
         """By bulletin, when it was recorded."""
-        now = self._world.machine.now()
-        return {b.id: self._now - (now - b.received_at).total_seconds() for b in self._viewing("bulletins")}
+        mark = self._world.machine.outside(lambda: self._world.viewer.store.change_mark())
+        if mark != self._known[0]:
+            self._known = (
+                mark,
+                {b.id: (b.received_at - EPOCH).total_seconds() for b in self._viewing("bulletins")},
+            )
+        return self._known[1]
 
     def _viewing(self, question):
         """Outside the simulated process, whose disk may be full and whose steps are counted."""
@@ -115,8 +121,8 @@ class Invariants:
         return [e for e in self.lacking() if e.shown is not None and grace <= self._now - e.shown < _GIVEN_UP]
 
     def _no_view_is_calm_without_a_doubt(self):
-        world, view = self._world, self._viewing("state")
-        if view.doubts:
+        world, view = self._world, self.lacking() and self._viewing("state")
+        if not view or view.doubts:
             return
         shown = dict.fromkeys(COAST.values(), 0) | {zone.code: RANKS[zone.level] for zone in view.zones}
         has_begun = world.process and self._now - world.started_at > 1
@@ -198,8 +204,7 @@ class Invariants:
             assert max(known, default=0) >= rank, f"{name} never heard of the rise of {code} at {sent}"
 
     def _nothing_is_repeated_without_cause(self, name):
-        attempts, received = self._world.receiver(name).attempts, self._received().values()
-        taken = [each for each in attempts if each.is_taken]
+        taken = [each for each in self._world.receiver(name).attempts if each.is_taken]
         for index, first in enumerate(taken):
             for again in taken[index + 1 :]:
                 if first.alert.get("id", first.alert["text"]) == again.alert.get("id", again.alert["text"]):
@@ -212,8 +217,8 @@ class Invariants:
                     )
                     break
         for first, second in pairwise(each.alert for each in taken if name in self._programs):
-            fields = ("type", "zones", "stations", "in_force", "doubts", "text")
-            is_the_same = all(first[field] == second[field] for field in fields) and received
+            fields = ("type", "events", "zones", "stations", "in_force", "doubts", "text")
+            is_the_same = all(first[field] == second[field] for field in fields)
             assert not is_the_same or first["id"] == second["id"], f"{name} got a repeat with another id"
 
     def _levels_arrived_in_order(self, name):
@@ -236,7 +241,9 @@ def _is_first(attempt, attempts):
 
 
 def _missed(alert, code):
-    lines = " ".join(_WAS.findall(alert["text"]))
-    if "zones" in alert and lines:
-        return max((RANKS[zone["before"]] for zone in alert["zones"] if zone["code"] == code), default=0)
+    """The highest level that its text tells of as missed there. A person's summary names no zones."""
+    name = next(name.title() for name in COAST if COAST[name] == code)
+    lines = " ".join(
+        line for line in _WAS.findall(alert["text"]) if name in line or line.startswith("Did not")
+    )
     return max((rank for words, rank in _IN_WORDS.items() if words in lines), default=0)

@@ -19,6 +19,7 @@ from attrs import evolve
 from tests.simulation.invariants import Invariants
 from tests.simulation.sources import Feed
 from tests.simulation.world import World
+from tracker.live.service import service
 from tracker.testing import Station
 
 LEVELS = ["none", "advisory", "warning", "major_warning"]
@@ -50,6 +51,7 @@ class Story:
     def __init__(self, seed, monkeypatch):
         self.chance = chance = random.Random(seed)
         self.world = World(monkeypatch, *chance.choice(SOURCES))
+        monkeypatch.setattr(service, "_CHECK_SECONDS", 45)
         self.world.receiver("gone@mail.test").fault = 550
         self.invariants = Invariants(self.world, PROGRAMS, PEOPLE)
         self.log, self._agenda, self._order = [], [], count()

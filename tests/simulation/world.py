@@ -29,12 +29,12 @@ from tracker.wording.language import Language
 POLL_SECONDS = 2
 # Idle loops turn more slowly than they really do, so that a simulated hour takes a second or so.
 _SLOWER = (
-    (watcher, "POLL_SECONDS", POLL_SECONDS),
+    (service, "_WATCH_POLL_SECONDS", 10),
     (watcher, "_IDLE_SECONDS", 20),
     (follower, "_IDLE_SECONDS", 20),
     (service, "_CHECK_SECONDS", 9),
     (folder, "_USUAL_INTERVAL", POLL_SECONDS),
-    (relay.Relay, "interval", POLL_SECONDS),
+    (relay.Relay, "interval", 10),
     (socket, "_STOP_POLL_SECONDS", 5),
     (backfill, "_IDLE_SECONDS", POLL_SECONDS),
 )

@@ -2,10 +2,13 @@
 
 import hashlib
 import os
+import time
 from collections import Counter
 from urllib.parse import urljoin
 
 from tests.loopback import LoopbackServer, QuietHandler
+
+EARTHQUAKE = "震源・震度に関する情報"
 
 
 class FeedServer(LoopbackServer):
@@ -15,14 +18,14 @@ class FeedServer(LoopbackServer):
         super().__init__(_Handler, tls)
         self.url = f"http{'s' if tls else ''}://{self.address}"
         self.feed = f"{self.url}/feed/eqvol.xml"
-        self.pages, self.faults = {}, {}
+        self.pages, self.faults, self.delay = {}, {}, 0
         self.requests, self.not_modified = Counter(), Counter()
 
     def publish(self, telegrams, feed="eqvol.xml", title="津波警報・注意報・予報a"):
-        """Oldest first. A name may be a whole URL."""
+        """Oldest first. A name may be a whole URL. One that begins with q is an earthquake bulletin."""
         self.pages |= {f"/data/{name}": data for name, data in telegrams.items()}
         entries = "".join(
-            f"<entry><title>{title}</title>"
+            f"<entry><title>{EARTHQUAKE if name[0] == 'q' else title}</title>"
             f"<updated>2020-01-01T03:0{name if name.isdigit() else 0}:00Z</updated>"
             f'<link href="{urljoin(self.url + "/data/", name)}"/></entry>'
             for name in reversed(telegrams)
@@ -34,6 +37,7 @@ class _Handler(QuietHandler):
     def do_GET(self):  # noqa: N802 - http.server chooses the name
         server, body = self.server, self.server.pages.get(self.path)
         server.requests[self.path] += 1
+        time.sleep(server.delay)
         fault = (server.faults.get(self.path) or [None]).pop(0)
         etag = body and f'"{hashlib.sha256(body).hexdigest()}"'
         if isinstance(fault, tuple):

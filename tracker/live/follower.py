@@ -32,7 +32,10 @@ class _OutputError(Exception):
 
 
 class Follower:
-    """With no `tell` it only records. It is the `Recorder` of its source."""
+    """With no `tell` it only records. It is the `Recorder` of its source.
+
+    `on_change` is called when it has recorded something, or its source's status has changed.
+    """
 
     def __init__(
         self,
@@ -43,12 +46,14 @@ class Follower:
         language: str = ENGLISH,
         *,
         continuous: bool = True,
+        on_change: Callable[[], None] = lambda: None,
     ) -> None:
         self._t = Language(language)
         self._store = store
         self._source = source
         self._tell = tell
         self._warn = warn
+        self._on_change = on_change
         self._alarm = StallAlarm(Message("the database or the source"), warn)
         with store.guard():
             store.require_writable()
@@ -56,6 +61,7 @@ class Follower:
             self._news = Subscription(store, f"follow {source.key}", for_people=True) if tell else None
             self._status = StatusKeeper(store, source, continuous=continuous)
         self._said_at: float | None = None
+        self._mark: object = None
         self._said: list[str] = []
         self._has_failed = self._has_recorded = self._was_troubled = False
         # From here on no view is calm until the source has been read.
@@ -71,9 +77,12 @@ class Follower:
         pause = self._source.seconds_to_next_pass()
         until = clock.monotonic() + (_RETRY_SECONDS if self._has_failed else pause)
         step = POLL_SECONDS if self._tell else _IDLE_SECONDS
-        while (left := until - clock.monotonic()) > 0 and not stopped.wait(min(left, step)):
+        while (left := until - clock.monotonic()) > 0 and not stopped.is_set():
+            if (stopped if self._has_failed else self._source.has_news).wait(min(left, step)):
+                break
             if left > step and not self._has_failed and self._failure_of(self.catch_up):
                 break
+        self._source.has_news.clear()
 
     def one_pass(self, *, may_be_refused: bool = True) -> bool:
         """Says whether all of it went well. Unless it `may_be_refused`, a refusal is raised."""
@@ -93,6 +102,8 @@ class Follower:
 
     def catch_up(self) -> None:
         """Tells from the log, so also what other processes have recorded."""
+        if (mark := self._store.change_mark()) == self._mark and not self._tell:
+            return
         with self._store.reading():
             # A log that has been replaced or restored gets a new reader.
             is_another = self._store.log.reader is not self._reader
@@ -102,6 +113,7 @@ class Follower:
                 self._status.start_again()
                 self._reader = self._store.log.reader
             self._warn(Message("the database was replaced or restored; reading the source again"))
+        self._mark = mark
         if self._news and self._tell:
             for news in self._news.news():
                 try:
@@ -120,8 +132,12 @@ class Follower:
 
     def note(self) -> None:
         self._alarm.reset()
-        with self._store.guard():
-            self._status.note()
+        try:
+            with self._store.guard():
+                self._status.note()
+        finally:
+            if self._status.take_news() or self._has_recorded:
+                self._on_change()
         # Only now has the source struck it off its backlog, which decides whether a lifting is an all clear.
         if self._has_recorded:
             self._has_recorded = False
@@ -136,9 +152,9 @@ class Follower:
     def _after_a_transaction(self, done: int, total: int | None) -> None:
         """A long backlog is told as it goes, so that it is neither silent nor held in memory."""
         self._alarm.reset()
-        self._has_recorded = bool(self._tell)
-        if self._tell and done != total:
-            self.catch_up()
+        self._has_recorded = True
+        if done != total:
+            self.note()
 
     def _failure_of(self, work: Callable[[], object]) -> str | None:
         """A server or a disk may come back, and nothing was marked as done. So a fault is only told."""

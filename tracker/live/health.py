@@ -11,7 +11,7 @@ from tracker.domain.errors import NotFoundError
 from tracker.domain.message import Message
 from tracker.domain.plain import Plain
 from tracker.domain.source_status import SourceStatus
-from tracker.domain.times import DAY, iso
+from tracker.domain.times import DAY
 from tracker.storage import watch_tables
 from tracker.storage.store import Store
 from tracker.storage.watch_tables import AlertDelivery as AlertDelivery
@@ -65,16 +65,16 @@ def stopped_watches(store: Store, now: datetime, t: Language) -> Iterator[tuple[
             yield name, t("The watch {name} has not looked since {time}.", name=name, time=t.moment(look.at))
 
 
-def undelivered(store: Store, now: datetime, *, ever: bool = False) -> list[AlertDelivery]:
-    """Of the last day unless `ever`, so that one address which is gone does not fail the check for good."""
-    with store.reading() as db:
-        found = watch_tables.undelivered(db, "" if ever else iso(now - DAY))
-    return [each for each in found if each.attempts or now - each.at > _PROMPT]
+def undelivered(store: Store, now: datetime) -> list[watch_tables.Undelivered]:
+    """Of the last day, so that one address which is gone does not fail the check for good."""
+    with store.guard():
+        found = watch_tables.undelivered(store.db, now - DAY)
+    return [each for each in found if each.result or now - each.at > _PROMPT]
 
 
 def alert_deliveries(store: Store, watch: str | None) -> list[AlertDelivery]:
     with store.guard():
-        return watch_tables.deliveries(store.db, ":watch IS NULL OR watch = :watch", {"watch": watch})
+        return watch_tables.deliveries(store.db, watch)
 
 
 def forget_watch(store: Store, name: str) -> None:

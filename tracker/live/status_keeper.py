@@ -31,7 +31,7 @@ class StatusKeeper:
         if self._is_new and former and not former.progress:
             store.followers.forget(former.source)
         self._problem: str | None = None
-        self._has_passed = False
+        self._has_passed = self._has_news = False
         self._heard_at: datetime | None = None
         self.start_again()
 
@@ -52,6 +52,11 @@ class StatusKeeper:
 
     def is_catching_up(self) -> bool:
         return self._progress.is_catching_up(clock.now())
+
+    def take_news(self) -> bool:
+        """Whether the status has changed since this was last asked."""
+        has_news, self._has_news = self._has_news, False
+        return has_news
 
     def end_pass(self, problem: str | None) -> None:
         self._problem, self._has_passed = problem, True
@@ -79,7 +84,7 @@ class StatusKeeper:
         summary = evolve(status, last_good_at=self.last_good_at and gist.noted_at, progress=(gist,))
         noted, noted_at = self._noted
         if summary != noted or clock.monotonic() - noted_at > _NOTE_SECONDS:
-            self._noted = None, 0
+            self._noted, self._has_news = (None, 0), self._has_news or summary != noted
             self._store.followers.note(status, self._follower)
             self._noted = summary, clock.monotonic()
 

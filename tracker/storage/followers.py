@@ -67,6 +67,9 @@ class Followers:
     def progress(self, source: str, follower: str) -> Progress | None:
         return self._progress().get((source, follower))
 
+    def unwritten(self) -> list[Progress]:
+        return list(self._unwritten.values())
+
     def note(self, status: SourceStatus, follower: str) -> None:
         """`status` has that follower's progress alone."""
         (progress,), key = status.progress, (status.source, follower)

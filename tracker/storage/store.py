@@ -167,6 +167,12 @@ class Store:
                         yield statuses
                         return
 
+    def change_mark(self) -> object:
+        """It differs once anyone else has recorded or noted anything. It is cheap, for those who poll."""
+        with self.guard():
+            shared = (self._head(), self.followers.statuses()) if self.log_url else None
+            return self._file.db, database.data_version(self._file.db), shared, self.followers.unwritten()
+
     def record(self, deliveries: Sequence[Delivery]) -> int:
         """Once this returns, the bulletins are on disk. Says how many were new."""
         with self.guard():

@@ -1,7 +1,7 @@
 """The tables of watches and their alerts. They are no projections, and a rebuild leaves them."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum, auto
 from typing import NamedTuple
@@ -25,10 +25,13 @@ TABLES = {
 FAIL_WAITING = """UPDATE alert_deliveries SET status = 'failed'
     WHERE status = 'waiting' AND number IN (SELECT number FROM alerts WHERE watch = :watch)"""
 # One that failed is made good by a later one that got through.
-_UNDELIVERED = """type != 'test' AND at >= :since AND watch IN (SELECT name FROM watches)
+_UNDELIVERED = """SELECT watch, id, at, destination, status, (SELECT result FROM alert_attempts t
+        WHERE (t.number, t.destination) = (d.number, d.destination) ORDER BY t.rowid DESC LIMIT 1)
+    FROM alert_deliveries d JOIN alerts USING (number)
+    WHERE type != 'test' AND at >= :since AND watch IN (SELECT name FROM watches)
     AND (status = 'waiting' OR (status = 'failed' AND NOT EXISTS (SELECT 1 FROM alert_deliveries later
         WHERE later.destination = d.destination AND later.number > d.number AND later.status = 'delivered')))
-    """
+    ORDER BY number"""
 
 
 class Status(StrEnum):
@@ -53,6 +56,16 @@ class AlertDelivery(Plain):
     destination: str
     status: Status
     attempts: tuple[Attempt, ...]
+
+
+class Undelivered(NamedTuple):
+    watch: str
+    id: str
+    at: datetime
+    destination: str
+    status: Status
+    # Of its last attempt, if it has had one.
+    result: str | None
 
 
 class Look(NamedTuple):
@@ -99,22 +112,27 @@ def forget(db: Database, watch: str) -> None:
             db.conn.execute(f"DELETE FROM {table} WHERE name = ?", [watch])
 
 
-def undelivered(db: Database, since: str) -> list[AlertDelivery]:
-    """Without those for a destination that a running watch no longer has."""
+def undelivered(db: Database, since: datetime | None) -> list[Undelivered]:
+    """Oldest first. Without those for a destination that a running watch no longer has."""
     running = looks(db)
-    found = deliveries(db, _UNDELIVERED, {"since": since})
-    return [d for d in found if d.watch not in running or d.destination in running[d.watch].destinations]
+    rows = db.execute(_UNDELIVERED, {"since": iso(since) if since else ""}) if exist(db) else ()
+    return [
+        Undelivered(watch, id_, datetime.fromisoformat(at), destination, Status(status), result)
+        for watch, id_, at, destination, status, result in rows
+        if watch not in running or destination in running[watch].destinations
+    ]
 
 
-def deliveries(db: Database, where: str, values: Mapping[str, object]) -> list[AlertDelivery]:
+def deliveries(db: Database, watch: str | None) -> list[AlertDelivery]:
     """Oldest first."""
     if not exist(db):
         return []
-    sql = f"""SELECT number, watch, id, type, at, json_extract(alert, '$.text') AS text, destination, status
-        FROM alert_deliveries d JOIN alerts USING (number) WHERE {where} ORDER BY number, d.rowid"""
+    sql = """SELECT number, watch, id, type, at, json_extract(alert, '$.text') AS text, destination, status
+        FROM alert_deliveries d JOIN alerts USING (number) WHERE :watch IS NULL OR watch = :watch
+        ORDER BY number, d.rowid"""
     tried = "SELECT at, result FROM alert_attempts WHERE number = ? AND destination = ? ORDER BY rowid"
     found = []
-    for row in list(db.query(sql, dict(values))):
+    for row in list(db.query(sql, {"watch": watch})):
         attempts = db.execute(tried, [row.pop("number"), row["destination"]])
         row["attempts"] = tuple(Attempt(datetime.fromisoformat(at), result) for at, result in attempts)
         row["at"], row["status"] = datetime.fromisoformat(row["at"]), Status(row["status"])

@@ -18,6 +18,8 @@ from tracker.live.subscription import Subscription
 from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, News, changes_of, log_position
 
 _POLL_SECONDS = 0.05
+# With nothing recorded, only the clock can bring news.
+_IDLE_SECONDS = 1.0
 _KEEP_ALIVE_SECONDS = 15
 _STALLED_SECONDS = 5
 # A client that is this many bulletins behind is let go. It reconnects, and catches up from the log.
@@ -87,6 +89,9 @@ class Broadcast:
         self._heard_at = time.monotonic()
         self._failure: str | None = None
         self._is_stopped = False
+        # With no client the log is read less often, until one comes.
+        self._is_wanted = threading.Event()
+        self._rounds = 0
 
     @property
     def clients(self) -> int:
@@ -126,21 +131,30 @@ class Broadcast:
             with suppress(RuntimeError):  # the server has stopped
                 loop.call_soon_threadsafe(self._publish, batch, position)
 
+        def read() -> None:
+            position = subscription.reached.position
+            for news in subscription.news():
+                batch = encoder.batch(news, position)
+                position = news.last_position if isinstance(news, BulletinUpdate) else position
+                publish(batch, position)
+            publish(None, subscription.reached.position)
+
+        seen: object = None
         with reader:
             while not self._is_stopped:
                 try:
-                    position = subscription.reached.position
-                    for news in subscription.news():
-                        batch = encoder.batch(news, position)
-                        position = news.last_position if isinstance(news, BulletinUpdate) else position
-                        publish(batch, position)
-                    publish(None, subscription.reached.position)
+                    mark = reader.store.change_mark()
+                    if mark != seen or self._failure or time.monotonic() - self._heard_at > _IDLE_SECONDS:
+                        read()
+                        seen = mark
                     self._failure = None
                 except Exception as error:  # whatever it is, the clients wait and lose nothing
                     if str(error) != self._failure:
                         warn(str(error))
                     self._failure = str(error)
-                time.sleep(_POLL_SECONDS)
+                self._rounds += 1
+                self._is_wanted.wait(_POLL_SECONDS if self._queues else _IDLE_SECONDS)
+                self._is_wanted.clear()
 
     def _publish(self, batch: _Batch | None, position: int) -> None:
         self._position = position
@@ -153,7 +167,10 @@ class Broadcast:
 
     async def messages(self, last_id: int | None, zones: Collection[str]) -> AsyncIterator[bytes]:
         queue: asyncio.Queue[_Batch | None] = asyncio.Queue()
+        if not self._queues:
+            await self._read_now()
         self._queues.add(queue)
+        self._is_wanted.set()
         position = self._position
         try:
             # With no space after the colon, for clients that take "id: " to be followed by a change.
@@ -176,6 +193,13 @@ class Broadcast:
             return  # the client reconnects with the id that it has
         finally:
             self._queues.discard(queue)
+
+    async def _read_now(self) -> None:
+        """So that a client is not given what was recorded just before it came. It does not wait for long."""
+        rounds, deadline = self._rounds, time.monotonic() + _IDLE_SECONDS
+        while self._rounds < rounds + 2 and time.monotonic() < deadline:
+            self._is_wanted.set()
+            await asyncio.sleep(0.002)
 
     async def _missed(self, last_id: int, until: int, zones: Collection[str]) -> AsyncIterator[bytes]:
         parts = self._read_missed(last_id, until, zones)

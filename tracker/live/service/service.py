@@ -23,6 +23,8 @@ from tracker.wording.language import Language
 
 HEARTBEAT_SECONDS = 60.0
 _CHECK_SECONDS = 2.0
+# For what other processes record. Our own followers wake the watches.
+_WATCH_POLL_SECONDS = 0.7
 # A check that is older than this is stuck, which is not health.
 _FRESH_SECONDS = 10.0
 _SECONDS_TO_BEGIN = 3.0
@@ -32,7 +34,12 @@ OpenStore = Callable[[], Store]
 
 
 def start_following(
-    supervisor: Supervisor, source: Source, open_store: OpenStore, t: Language, warn: Callable[[str], None]
+    supervisor: Supervisor,
+    source: Source,
+    open_store: OpenStore,
+    t: Language,
+    warn: Callable[[str], None],
+    on_change: Callable[[], None] = lambda: None,
 ) -> None:
     """It returns once the source counts as catching up, so that nothing which starts later looks calm."""
     has_begun = clock.Event()
@@ -40,7 +47,7 @@ def start_following(
     def follow() -> None:
         try:
             with closing(open_store()) as store, closing(source.open(store)) as live_source:
-                follower = Follower(store, live_source, None, warn, t.code)
+                follower = Follower(store, live_source, None, warn, t.code, on_change=on_change)
                 has_begun.set()
                 follower.run(supervisor.stopped)
         finally:
@@ -86,14 +93,20 @@ class Service:
         if store := self._check(None):
             store.close()
         for source in self._config.sources:
-            start_following(supervisor, source, self._open_store, self._t, self._warn)
+            start_following(supervisor, source, self._open_store, self._t, self._warn, self._wake_the_watches)
         for name, watcher in self.watchers.items():
-            supervisor.start(Message("the watch {name}", name=name), partial(watcher.run, supervisor))
+            supervisor.start(
+                Message("the watch {name}", name=name), partial(watcher.run, supervisor, _WATCH_POLL_SECONDS)
+            )
         self._has_begun = True
         self.operator.start(supervisor)
         supervisor.start(Message("the check of health"), self._keep_checking)
         if self._config.heartbeat:
             supervisor.start(Message("the heartbeat"), partial(self._beat, self._config.heartbeat))
+
+    def _wake_the_watches(self) -> None:
+        for watcher in self.watchers.values():
+            watcher.wake()
 
     def _keep_checking(self) -> None:
         store = None
@@ -148,7 +161,7 @@ class Service:
     def _beat(self, url: str) -> None:
         due_at, has_failed = float("-inf"), False
         with closing(Origin(url)) as origin:
-            while not self.supervisor.stopped.wait(0.5):
+            while not self.supervisor.stopped.wait(1):
                 now = clock.monotonic()
                 if now < due_at or now - self._healthy_at > _FRESH_SECONDS:
                     continue

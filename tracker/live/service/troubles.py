@@ -8,7 +8,8 @@ from typing import NamedTuple
 from tracker import clock
 from tracker.domain.doubts import DoubtType
 from tracker.domain.source_status import worth_an_alert
-from tracker.live.health import describe_doubt, stopped_watches, undelivered
+from tracker.live.health import describe_doubt, stopped_watches
+from tracker.storage import watch_tables
 from tracker.storage.store import Store
 from tracker.wording.language import Language
 
@@ -42,17 +43,16 @@ def _of_sources(store: Store, t: Language) -> Iterator[Trouble]:
 def _of_watches(store: Store, t: Language) -> Iterator[Trouble]:
     now = clock.now()
     with store.guard():
-        stopped = list(stopped_watches(store, now, t))
+        stopped, undelivered = list(stopped_watches(store, now, t)), watch_tables.undelivered(store.db, None)
     yield from (Trouble(f"watch {name}", words) for name, words in stopped)
-    for each in undelivered(store, now, ever=True):
-        if each.attempts:
-            words = t(
-                "The watch {name} cannot reach {destination}: {result}",
-                name=each.watch,
-                destination=each.destination,
-                result=each.attempts[-1].result,
-            )
-            yield Trouble(f"destination {each.watch} {each.destination}", words)
+    for each in {(each.watch, each.destination): each for each in undelivered if each.result}.values():
+        words = t(
+            "The watch {name} cannot reach {destination}: {result}",
+            name=each.watch,
+            destination=each.destination,
+            result=each.result,
+        )
+        yield Trouble(f"destination {each.watch} {each.destination}", words)
 
 
 def _of_the_disk(store: Store, t: Language) -> Iterator[Trouble]:

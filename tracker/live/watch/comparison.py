@@ -75,15 +75,16 @@ def compare(scope: Scope, told: Told, coast: Coast) -> tuple[Difference, Told]:
     seen = _by_zone(pair for event in current for pair in _holdings(event))
     holdings = _never_lower(seen, old.holdings, coast) if coast.is_catching_up else seen
     unknown = list(unknown_rises(told, coast))
-    again = {(event.state.event, rise.code, rise.level) for event, rise in unknown}
     of_events = list(_moves_of_events(old, holdings, coast))
-    raised = [
-        move
+    raised = [move for move in of_events if _is_raised(scope, move, old)]
+    # Lifted and issued again while nobody looked. People hold that level, so it can wait for the rest.
+    again = set() if coast.is_catching_up else {(e.state.event, rise.code, rise.level) for e, rise in unknown}
+    raised += [
+        evolve(move, is_another=False)
         for move in of_events
-        if _is_raised(scope, move, old)
-        or (
-            (move.after.event, move.code, move.after.level) in again and move.after in seen.get(move.code, ())
-        )
+        if (move.after.event, move.code, move.after.level) in again
+        and move.after.level is move.before.level
+        and move not in raised
     ]
     followed = old.raised | {move.code for move in raised}
     heard_again = [event for name in old.lost if (event := found_again(name, old, coast))]

@@ -25,7 +25,7 @@ _MOST_NAMED = 3
 _MOST_DOUBTS = 2
 _MOST_EARTHQUAKES = 2
 # Lines are left out from the last of these to the first, where a service takes only so much.
-_LEVELS_RANK, _CAUTION_RANK, _NEWS_RANK, _SOURCE_RANK, _DETAIL_RANK = range(5)
+_DRILL_RANK, _UNSAID_RANK, _LEVELS_RANK, _CAUTION_RANK, _NEWS_RANK, _SOURCE_RANK, _DETAIL_RANK = range(7)
 _LEVELS = {
     Level.MAJOR_WARNING: Phrase("alert", "Major tsunami warning"),
     Level.WARNING: Phrase("alert", "Tsunami warning"),
@@ -148,10 +148,10 @@ def _signed(
         ),
     ]
     if news.coast.mode is Mode.ACTUAL:
-        return [first, *rest]
+        return [Line(first.text, min(first.rank, _LEVELS_RANK)), *rest]
     mark = mode_mark(news.coast.mode, t)
     last = t("{mark} This is not a real tsunami, and says nothing of actual warnings.", mark=mark)
-    return [Line(f"{mark} {first.text}", first.rank), *rest, Line(last, _LEVELS_RANK)]
+    return [Line(f"{mark} {first.text}", _DRILL_RANK), *rest, Line(last, _NEWS_RANK)]
 
 
 def _earthquakes(
@@ -197,7 +197,9 @@ def _was(moves: Sequence[Move], t: Language) -> list[str]:
 
 
 def _raised(moves: Sequence[Move], t: Language) -> Iterator[str]:
-    for level, group in _by_level(moves):
+    """A zone that two events raise at once is told at the higher level."""
+    tops = {move.code: move.after.level for move in sorted(moves, key=lambda move: move.after.level.rank)}
+    for level, group in _by_level([move for move in moves if move.after.level is tops[move.code]]):
         notes = [*_was(group, t), *_expected(group, t)]
         arrivals = {move.after.arrival for move in group if move.after.arrival}
         if arrivals:
@@ -327,8 +329,7 @@ def _lowered(news: Difference, t: Language) -> Iterator[str]:
 
 
 def _missed(news: Difference, t: Language) -> Iterator[str]:
-    if news.missed:
-        peak = highest(move.before.level for move in news.missed)
+    for peak in sorted({move.before.level for move in news.missed}, key=lambda level: -level.rank):
         label = t("Not told in time: {level} came and went", level=t.say(_LEVELS[peak]))
         yield _line(label, [move.code for move in news.missed if move.before.level is peak], [], t)
 
@@ -374,7 +375,10 @@ def _standing(news: Difference, t: Language) -> Iterator[Line]:
         if level.in_force or level is news.level:
             label = t("Still standing: {level}", level=t.say(_LEVELS[level]))
             line = _line(label, [move.code for move in group], _expected(group, t), t)
-            yield Line(line, _LEVELS_RANK if level is news.level else _DETAIL_RANK)
+            is_said = any(move.after.level is level for move in (*news.raised, *news.lowered))
+            yield Line(
+                line, _DETAIL_RANK if level is not news.level else _LEVELS_RANK if is_said else _UNSAID_RANK
+            )
 
 
 def _nothing_in_force(t: Language) -> str:

@@ -142,16 +142,17 @@ class Notification(Destination):
         """The title, which is the first line if the service has titles, and the other lines."""
         service = self._service
         lines = [line if _is_a_link(line) else line.translate(_MARKUP) for line in text.split("\n")]
-        has_title = len(lines) > 1 and len(lines[0]) <= service.title_maxlen
-        title = lines[0] if has_title else ""
-        room = service.body_maxlen
-        if service.overflow_amalgamate_title:
-            room -= len(title) + service.overflow_max_display_count_width + service.overflow_buffer
-        for kept in _shortenings(lines, ranks, keeping=has_title + 1):
-            body = self._as_sent("\n".join(kept[has_title:]))
-            if len(body) <= room and len(kept) - has_title <= (service.body_max_line_count or len(kept)):
-                return title, "\n".join(kept[has_title:])
-        return title, kept[has_title][: max(room - 1, 1)] + "…"
+        for first, *rest in _shortenings(lines, ranks):
+            title, body = (
+                (first, rest) if rest and len(first) <= service.title_maxlen else ("", [first, *rest])
+            )
+            room = service.body_maxlen
+            if service.overflow_amalgamate_title:
+                room -= len(title) + service.overflow_max_display_count_width + service.overflow_buffer
+            has_too_many = 0 < service.body_max_line_count < len(body)
+            if len(self._as_sent("\n".join(body))) <= room and not has_too_many:
+                return title, "\n".join(body)
+        return "", first[: max(room - 1, 1)] + "…"
 
     def _as_sent(self, body: str) -> str:
         """Some services take only HTML or Markdown, which is longer."""
@@ -166,9 +167,9 @@ def _is_a_link(line: str) -> bool:
     return bool(re.fullmatch(r"https?://\S+", line))
 
 
-def _shortenings(lines: list[str], ranks: Sequence[int], *, keeping: int) -> Iterator[list[str]]:
-    """All the lines, and then ever fewer, down to `keeping`. The first line is the last to go."""
-    rank = [-1, *(ranks[1:] if len(ranks) == len(lines) else range(1, len(lines)))]
+def _shortenings(lines: list[str], ranks: Sequence[int]) -> Iterator[list[str]]:
+    """All the lines, and then ever fewer. Without ranks, the last goes first."""
+    rank = ranks if len(ranks) == len(lines) else range(len(lines))
     by_importance = sorted(range(len(lines)), key=rank.__getitem__)
-    for count in range(len(lines), keeping - 1, -1):
+    for count in range(len(lines), 0, -1):
         yield [lines[index] for index in sorted(by_importance[:count])]

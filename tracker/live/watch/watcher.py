@@ -30,7 +30,7 @@ from tracker.storage.store import Store
 from tracker.storage.watch_tables import Status
 from tracker.wording.language import Language
 
-POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.1
 # With nothing recorded, only the clock can bring news.
 _IDLE_SECONDS = 5.0
 _BLIND_SECONDS = 1.0
@@ -79,8 +79,10 @@ class Watcher:
             name: Courier(self._outbox, each, self._present, warn) for name, each in destinations.items()
         }
         self._alarm = StallAlarm(Message("the database"), warn)
+        self._woken = clock.Event()
         self._has_couriers = False
         self._seen_at = _now()
+        self._last_signs: tuple[object, object] = None, None
 
     def once(self) -> bool:
         """Says whether every alert was delivered."""
@@ -105,8 +107,11 @@ class Watcher:
         self._outbox.note_test(test.stored(), statuses)
         return outcomes
 
-    def run(self, supervisor: Supervisor) -> None:
-        """Until the supervisor stops."""
+    def wake(self) -> None:
+        self._woken.set()
+
+    def run(self, supervisor: Supervisor, poll_seconds: float = _POLL_SECONDS) -> None:
+        """Until the supervisor stops. It need not poll as often if this process's followers `wake` it."""
         seen: object = None
         looked_at = alive_at = float("-inf")
         problem = None
@@ -129,7 +134,8 @@ class Watcher:
             for name, courier in () if self._has_couriers else self._couriers.items():
                 supervisor.start(about(self._watch.name, name), courier.run)
             self._has_couriers = True
-            supervisor.stopped.wait(_BLIND_SECONDS if problem else POLL_SECONDS)
+            self._woken.wait(_BLIND_SECONDS if problem else poll_seconds)
+            self._woken.clear()
         for courier in self._couriers.values():
             courier.stop()
 
@@ -146,8 +152,10 @@ class Watcher:
     def _signs(self) -> object:
         """It differs when there may be news."""
         store = self._opened()
-        with store.reading_with_sources() as sources:
-            return checkpoint.read(store.db), source_doubts(sources, _now())
+        if (mark := store.change_mark()) != self._last_signs[0]:
+            with store.reading_with_sources() as sources:
+                self._last_signs = mark, (checkpoint.read(store.db), source_doubts(sources, _now()))
+        return self._last_signs[1]
 
     def _look(self, supervisor: Supervisor | None = None) -> None:
         self._opened()

@@ -14,7 +14,7 @@ from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.http import FetchError
 
 # While step downs wait for it, and otherwise.
-_LONGEST_URGENT_PAUSE, _LONGEST_PAUSE = 60.0, 900.0
+_LONGEST_URGENT_PAUSE, _LONGEST_PAUSE = 60.0, 180.0
 # A bulletin that has not been tried since we started is awaited, however long ago it was listed.
 _FOR_A_FIRST_TRY = timedelta(minutes=5)
 

@@ -59,6 +59,7 @@ class Feed:
         self, url: str, checkpoints: FeedCheckpoints, interval: float | None, *, continuous: bool
     ) -> None:
         self.name = self.key = feed_name(url)
+        self.has_news = clock.Event()
         self._url = url
         self._long_url = re.sub(r"/eqvol\.xml(?=\?|$)", "/eqvol_l.xml", url)
         self._is_like_jmas = self._long_url != url

@@ -22,7 +22,7 @@ _USUAL_INTERVAL, _USUAL_PATIENCE = 0.25, 1.0
 _LONGEST_PAUSE = 2.0
 _FILES_A_PASS = 64
 # A full folder whose times have not changed is listed less often: once in a pass for every so many files.
-_FILES_A_LISTING, _MOST_PASSES_SKIPPED = 20, 40
+_FILES_A_LISTING, _MOST_PASSES_SKIPPED = 10, 80
 # Some file systems keep times to two seconds.
 _TIME_STEP_SECONDS = 3
 
@@ -41,6 +41,7 @@ class Folder:
         self.name, self.key = readable_name(path), readable_name(path.resolve())
         self.interval = interval or _USUAL_INTERVAL
         self._patience = 0 if interval else _USUAL_PATIENCE
+        self.has_news = clock.Event()
         self._path = path
         self._database = database
         self._continuous = continuous

@@ -1,5 +1,6 @@
 """What following needs of a feed, a relay or a folder."""
 
+import threading
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Protocol
@@ -53,6 +54,8 @@ class LiveSource(Protocol):
     key: str
     # The usual seconds between passes.
     interval: float
+    # Set by a source that is pushed to, so that its next pass comes at once.
+    has_news: threading.Event
 
     def one_pass(self, recorder: Recorder) -> PollResult: ...
     def coverage(self) -> Coverage: ...

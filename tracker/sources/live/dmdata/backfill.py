@@ -25,7 +25,7 @@ FIRST_BACK_OFF, _LONGEST_BACK_OFF = 2.0, 60.0
 # Aftershocks, and telegrams that keep failing, must not use up what a new warning may need.
 _KEPT_FOR_TSUNAMIS = 10
 _SECONDS_BETWEEN_LOOKS = 60.0
-_IDLE_SECONDS = 0.25
+_IDLE_SECONDS = 0.5
 _FIRST_LOOK_BACK = 3 * DAY
 # The list need not be in the order of these times, nor have each telegram at once.
 _OVERLAP = timedelta(minutes=10)

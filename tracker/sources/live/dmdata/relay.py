@@ -27,7 +27,7 @@ from tracker.sources.live.http import FetchError
 from tracker.sources.live.source import Coverage, PollResult, Recorder, SourceRefusedError
 from tracker.sources.streams import read_stream
 
-_SECONDS_BETWEEN_PASSES = 0.1
+_SECONDS_BETWEEN_PASSES = 1.0
 _TELEGRAMS_TO_REDO = 200
 _SECONDS_TO_CLOSE = 2
 
@@ -43,6 +43,7 @@ class Relay:
 
     def __init__(self, account: Account, checkpoints: FeedCheckpoints, *, continuous: bool) -> None:
         self.name = self.key = relay_name(account.api)
+        self.has_news = clock.Event()
         self._account = account
         self._checkpoints = checkpoints
         self._continuous = continuous
@@ -107,7 +108,7 @@ class Relay:
     def _begin(self) -> None:
         self._held = self._checkpoints.done(self.name)
         listed_until = self._checkpoints.value(f"{self.name} listed until")
-        backfill = Backfill(self._account, self._news.append, self._stopped, self._held, listed_until)
+        backfill = Backfill(self._account, self._tell, self._stopped, self._held, listed_until)
         if not self._continuous:
             try:
                 backfill.once()
@@ -118,7 +119,7 @@ class Relay:
         has_answered = clock.Event()
 
         def tell(news: News) -> None:
-            self._news.append(news)
+            self._tell(news)
             if not isinstance(news, Ticketed):
                 has_answered.set()
 
@@ -126,6 +127,10 @@ class Relay:
         self._backfill = backfill
         self._threads = [clock.start_thread(socket.run), clock.start_thread(backfill.run)]
         has_answered.wait()  # so that a wrong key is the first thing that is said
+
+    def _tell(self, news: News) -> None:
+        self._news.append(news)
+        self.has_news.set()
 
     def _heed(self, news: News, recorder: Recorder) -> list[str]:
         match news:

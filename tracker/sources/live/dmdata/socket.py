@@ -31,7 +31,7 @@ from tracker.sources.live.source import SourceRefusedError
 FIRST_BACK_OFF, _LONGEST_BACK_OFF = 1.0, 60.0
 # After so long a silence we ping, and after as long again the socket is dead.
 SILENCE_SECONDS = 15.0
-_STOP_POLL_SECONDS = 0.2
+_STOP_POLL_SECONDS = 0.5
 _REMEMBERED_SOCKETS = 5
 _ALL_IN_USE, _SOCKET_ALL_IN_USE, _CONTRACT_ENDED = 409, 4409, 4807
 _IN_USE = Message("all of the contract's sockets are in use; close one in dmdata.jp's control panel")
