@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from tests.loopback import LoopbackServer, QuietHandler
 
+# Some of Apprise's services want this of an answer.
+_ANSWER = b'{"requestId": "1"}'
+
 
 class Request(NamedTuple):
     path: str
@@ -16,10 +19,13 @@ class Request(NamedTuple):
 
 
 class Receiver(LoopbackServer):
-    """`statuses` are the answers to its next requests, one each; then it is 200. "hang" never answers."""
+    """`statuses` are the answers to its next requests, one each; then it is 200. "hang" never answers.
 
-    def __init__(self, *statuses):
-        super().__init__(_Handler)
+    "slow" is 200 after five seconds.
+    """
+
+    def __init__(self, *statuses, tls=None):
+        super().__init__(_Handler, tls)
         self.url = f"http://{self.address}/hook/t0ken"
         self.statuses, self.requests = list(statuses), []
 
@@ -39,7 +45,10 @@ class _Handler(QuietHandler):
         if status == "hang":
             self.server.closing.wait()
             return
-        self.send_response(status)
+        if status == "slow":
+            time.sleep(5)
+        self.send_response(200 if status == "slow" else status)
         self.send_header("Location", "/elsewhere")
-        self.send_header("Content-Length", "0")
+        self.send_header("Content-Length", str(len(_ANSWER)))
         self.end_headers()
+        self.wfile.write(_ANSWER)

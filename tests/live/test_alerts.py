@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import A, B, from_now, sql, zones
+from tests.support import JMA, QUAKE, A, B, from_now, needs_jma, sql, zones
 from tests.wording.told import output
-from tracker import Tracker
+from tracker import Tracker, clock, parse
 from tracker.live.watch import watcher
 from tracker.places.forecast_zones import ZONES
 from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
@@ -303,3 +303,79 @@ def test_a_step_down_beside_a_standing_warning_does_not_give_the_weaker_order(st
     story.told(levels(iwate="warning", miyagi="warning"))
     assert story.told(levels(iwate="advisory", miyagi="warning")) == [("lowered", "warning")]
     assert "get out of the water" not in story.text
+
+
+def observing(story, *stations, level="warning", **zone):
+    return information(story.next(), [Zone("210", level, **zone)], stations, event_id=A, quakes=[QUAKE])
+
+
+def test_every_alert_says_what_is_in_force_and_names_the_earthquake(story):
+    story.options = ["--link", "https://example.com/map?a=1&b_c"]
+    listed = [Zone("210", "major_warning", 5), Zone("220", "advisory", 1)]
+    story.told(warning(story.next(), listed, event_id=A, quakes=[QUAKE]))
+    steps = [
+        information(story.next(), listed, [Station("22002", "石巻市鮎川", 0.4)], event_id=A),
+        earthquake(story.next(), event_id=B, comments=["0229"]),
+    ]
+    for step in steps:
+        story.told(step)
+        assert [(z["code"], z["level"], z["height"]["metres"]) for z in story.alerts[0]["in_force"]] == [
+            ("210", "major_warning", 5),
+            ("220", "advisory", 1),
+        ]
+        for words in "Major tsunami warning: Iwate (expected 5 m)", "advisory: Miyagi", "三陸沖 M7.5":
+            assert words in story.text
+        assert story.text.endswith("\nhttps://example.com/map?a=1&b_c")
+    story.told(story.warn(iwate="none"))
+    assert (story.alerts[0]["in_force"], "三陸沖" in story.text) == ([], True)
+
+
+def test_the_first_wave_is_told_once_for_an_event_whether_observed_or_confirmed(story):
+    story.told(story.warn(iwate="warning"))
+    assert story.told(observing(story, arrival="arriving")) == []
+    assert story.told(observing(story, arrival="confirmed")) == [("arrived", "warning")]
+    assert story.told(observing(story, Station("21001", "宮古", 0.5), arrival="confirmed")) == []
+    story.told(story.warn(B, iwate="warning"))
+    withheld = Station("21001", "宮古", qualifier="observing", first_wave="rise", first_wave_at=story.next())
+    other = information(story.next(), zones(iwate="warning"), [withheld], event_id=B)
+    assert (story.told(other), "観測中" in story.text) == ([("arrived", "warning")], True)
+
+
+def test_a_wave_on_a_coast_that_was_not_raised_has_not_arrived(story):
+    story.options = ["--level", "warning"]
+    assert story.told(observing(story, Station("21001", "宮古", 0.3), level="advisory")) == []
+
+
+def test_a_gauge_off_scale_and_a_told_height_that_is_corrected_or_retracted_are_told(story):
+    def miyako(*height, **flags):
+        return story.told(observing(story, Station("21001", "宮古", *height, **flags)))
+
+    story.told(story.warn(iwate="warning"))
+    assert [miyako(1.2), miyako(1.2, "at_least")] == [[("arrived", "warning")], [("gauge", "warning")]]
+    assert "1.2 m or more (off the gauge's scale)" in story.text
+    assert [miyako(1.2, "at_least"), miyako(qualifier="observing")] == [[], []]
+    assert (miyako(0.8), "1.2 m or more → 0.8 m" in story.text) == ([("gauge", "warning")], True)
+    assert [miyako(0.8), miyako(0.9), miyako(0.9, rising=True)] == [[], [], [("gauge", "warning")]]
+    assert story.told(retraction(story.next(), "information", event_id=A)) == [("gauge", "warning")]
+    assert ("0.9 m → withdrawn" in story.text, story.told()) == (True, [])
+
+
+def test_type_lets_through_the_alerts_that_hold_such_a_change_and_every_doubt(story):
+    story.options = ["--type", "lowered", "--type", "gauge"]
+    assert story.told(story.warn(iwate="warning", miyagi="advisory")) == []
+    assert story.told(story.warn(iwate="advisory", miyagi="warning")) == [("raised", "warning")]
+    assert story.told(earthquake(story.next(), event_id=B, comments=["0229"])) == [("doubt", "warning")]
+    assert story.told(story.warn(iwate="none")) == []
+    story.options = ["--type", "raised"]
+    assert story.told(story.warn("3", noto="warning"), story.warn("3", noto="none")) == [("missed", "none")]
+
+
+@needs_jma
+def test_wajima_is_told_of_notos_first_wave_and_of_its_gauge_going_off_scale(story, monkeypatch):
+    files = [path.read_bytes() for path in JMA.glob("recorded/2024-noto*/*.xml")]
+    story.options, told = ["--zone", "輪島市"], []
+    for data in sorted(files, key=lambda data: parse(data).sent_at):
+        monkeypatch.setattr(clock, "now", lambda data=data: parse(data).sent_at)
+        told += [type_ for type_, _ in story.told(data)]
+        assert all("石川県能登地方 M7." in alert["text"] for alert in story.alerts)
+    assert told == ["raised", "raised", "arrived", "gauge", "lowered", "lowered", "ended"]

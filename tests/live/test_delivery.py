@@ -1,21 +1,20 @@
 """How alerts reach their destinations: real processes, and real servers on loopback."""
 
 import base64
-import email.policy
 import json
 import random
 import shlex
-import socket
 import sys
 import time
 from pathlib import Path
 
 import pytest
-from aiosmtpd.controller import Controller
 from standardwebhooks import Webhook, WebhookVerificationError
 
+from tests.live.mail_server import MailServer
 from tests.live.receiver import Receiver
-from tests.support import A, eventually, from_now, run, run_json, running, zones
+from tests.live.sse import serving
+from tests.support import A, eventually, from_now, run, run_json, running, sql, zones
 from tracker import Tracker
 from tracker.testing import Station, information, warning
 
@@ -27,8 +26,8 @@ def record(seconds, level):
         tracker.ingest(warning(from_now(seconds - 600), zones(iwate=level), event_id=A))
 
 
-def stored_bytes():
-    return b"".join(path.read_bytes() for path in Path().glob("tsunami.db*"))
+def stored_bytes(folder="."):
+    return b"".join(path.read_bytes() for path in Path(folder).glob("tsunami.db*"))
 
 
 def test_a_webhook_is_signed_and_its_token_is_never_shown_or_stored():
@@ -103,24 +102,12 @@ def test_killed_at_random_moments_it_loses_none_and_a_repeat_has_the_same_id():
 
 
 def test_a_test_reaches_mail_a_chat_and_a_command():
-    class Mailbox:
-        messages = []  # noqa: RUF012
-
-        async def handle_DATA(self, server, session, envelope):  # noqa: N802
-            self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-            return "250 OK"
-
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    smtp = Controller(Mailbox(), "127.0.0.1", port, server_hostname="localhost")
-    smtp.start()
     command = shlex.join([sys.executable, "-c", "open('got', 'wb').write(open(0, 'rb').read())"])
-    with Receiver() as chat:
-        mail = f"mailto://127.0.0.1:{port}?from=watch@example.com&to=duty@example.com"
+    with Receiver() as chat, MailServer() as smtp:
+        mail = smtp.url("duty@example.com")
         targets = "--notify", mail, "--notify", f"json://{chat.address}/t0ken", "--run", command
         done = run("watch", "home", "--test", "--lang", "ja", *targets)
-    smtp.stop()
-    (letter,), alert = Mailbox.messages, json.loads(Path("got").read_bytes())
+    (letter,), alert = smtp.letters["duty@example.com"], json.loads(Path("got").read_bytes())
     assert (alert["type"], alert["text"]) == ("test", done.stdout.strip())
     for words in (
         letter["Subject"],
@@ -184,3 +171,37 @@ def test_a_regenerated_database_keeps_what_was_told():
     assert run("watch", "home", "--once").stdout == ""
     record(99, "none")
     assert "Lifted" in run("watch", "home", "--once").stdout
+
+
+def test_a_failed_test_holds_up_nothing_and_a_test_sends_nothing_else():
+    record(0, "warning")
+    with Receiver(500, 500) as receiver:
+        command = "watch", "home", "--webhook", receiver.url
+        assert "HTTP 500" in run(*command, "--test", status=1).stderr
+        run(*command, "--once", status=1)
+        run(*command, "--test")
+        run(*command, "--once")
+    assert [alert["type"] for alert in receiver.alerts] == ["test", "raised"]
+
+
+def test_once_gets_a_new_alert_past_one_that_has_failed():
+    record(0, "advisory")
+    with Receiver(500, 500) as receiver:
+        run("watch", "home", "--once", "--webhook", receiver.url, status=1)
+        record(99, "major_warning")
+        run("watch", "home", "--once", "--webhook", receiver.url, status=1)
+    assert [alert["level"] for alert in receiver.alerts] == ["major_warning"]
+
+
+def test_a_watch_says_that_it_has_no_source_and_can_be_forgotten():
+    record(0, "warning")
+    assert "no source is being followed" in run("watch", "by-cron", "--once").stderr
+    with running("watch", "home"):
+        eventually(lambda: sql("SELECT 1 FROM watch_looks"))
+    sql("UPDATE watch_looks SET looked_at = '2020-01-01T00:00:00Z'")
+    with serving() as client:
+        (reason,) = client.get("/api/health").json()["reasons"]
+        assert (reason["type"], "home" in reason["message"]) == ("watch_stopped", True)
+        run("watch", "home", "--forget")
+        assert client.get("/api/health").status_code == 200
+    assert "the watches are: by-cron" in run("watch", "home", "--forget", status=1).stderr

@@ -169,7 +169,11 @@ class Invariants:
         obtainable = [e for source in world.sources for e in source.obtainable() if e.fault in (None, 9.0)]
         truth = levels_of([*self._recorded(), *obtainable])
         assert not _is_below(belief, truth), f"{name} has not been told what is in force"
-        if not any(each.fault and each.kind != "earthquake" for each in self._telegrams()):
+        # A file that cannot be opened does not show its kind.
+        may_hold = [
+            each for each in self._telegrams() if each.kind != "earthquake" or world.source.follow == "inbox"
+        ]
+        if not any(each.fault for each in may_hold):
             assert belief == _as_for(belief, truth), f"{name} was last told {belief}, and it is {truth}"
 
     def _is_all_tried(self, name):

@@ -195,7 +195,7 @@ class Relay(Source):
 
 
 class Folder(Source):
-    """Its files are real. With any fault, they cannot be opened."""
+    """Its files are real. With any fault but a delay, they cannot be opened."""
 
     follow = "inbox"
 
@@ -208,7 +208,7 @@ class Folder(Source):
             if path.parent.name == "inbox" and machine.current:
                 telegram = self.telegrams[int(path.name)]
                 self._show([telegram])
-                if self.fault or telegram.fault:
+                if any(fault and not isinstance(fault, float) for fault in (self.fault, telegram.fault)):
                     raise PermissionError(13, "Permission denied")
             return really_open(path, *arguments, **options)
 

@@ -117,7 +117,7 @@ class World:
 
         self.process, self.started_at = Process(), self.machine.seconds
         self.machine.start_thread(main, self.process)
-        self.wait(0)
+        self.wait(0.01)
 
     def kill(self):
         if self.process:
@@ -143,7 +143,7 @@ class World:
         """`kind` may also be "retraction"."""
         sent = int(self.machine.seconds - ago)
         time = EPOCH + timedelta(seconds=sent)
-        header = {"event_id": event, "quakes": [Quake(EPOCH, "三陸沖", 38, 143, 10, 8.1)]}
+        header = {"event_id": event, "quakes": [Quake(EPOCH, "三陸沖", 38, 143, 10, 7 + int(event[-1]) / 10)]}
         if kind == "retraction":
             return Telegram(retraction(time, event_id=event), "warning", event, sent, {})
         if kind == "earthquake":

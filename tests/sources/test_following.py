@@ -8,7 +8,20 @@ from pathlib import Path
 import pytest
 
 from tests.sources.feed_server import FeedServer
-from tests.support import JMA, A, B, eventually, many_bulletins, needs_jma, run, run_json, start, warn, zones
+from tests.support import (
+    JMA,
+    A,
+    B,
+    eventually,
+    from_now,
+    many_bulletins,
+    needs_jma,
+    run,
+    run_json,
+    start,
+    warn,
+    zones,
+)
 from tracker.live.follower import Follower
 from tracker.live.source_names import source_for
 from tracker.sources.live import http
@@ -223,3 +236,50 @@ def test_the_source_is_always_named_and_a_wrong_one_makes_no_database():
     run("follow", status=2)
     assert "nowhere" in run("follow", "nowhere", status=1).stderr
     assert not Path("tsunami.db").exists()
+
+
+def test_a_file_that_cannot_be_opened_at_the_first_look_is_read_later(follow, monkeypatch):
+    def refuse(path, *arguments, really_open=Path.open):
+        if path.name == "1.xml":
+            raise PermissionError(13, "Permission denied")
+        return really_open(path, *arguments)
+
+    Path("inbox").mkdir()
+    Path("inbox/1.xml").write_bytes(FIRST)
+    follower = follow("inbox")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", refuse)
+        assert not follower.one_pass()
+    assert [doubt["type"] for doubt in run_json("state")["doubts"]] == ["catching_up"]
+    eventually(lambda: follower.one_pass() and follower.told)
+    assert run_json("state")["doubts"][0]["type"] == "stale"
+
+
+def test_while_a_listed_bulletin_is_lacking_no_command_gives_an_all_clear(server):
+    lifted = [
+        warning(from_now(n), zones(iwate=level), event_id=A) for n, level in ((-99, "warning"), (0, "none"))
+    ]
+    server.publish({"1": lifted[0]})
+    run("follow", server.feed, "--once")
+    server.publish({"1": lifted[0], "2": FIRST, "3": lifted[1]})
+    server.faults["/data/2"] = [503]
+    told = run("follow", server.feed, "--once", status=1).stdout
+    assert ("This event alone is lifted" in told, "All warnings" in told) == (True, False)
+    assert run("state").stdout.startswith("Japan: Catching up")
+    for command in ["state", A], ["stations", A], ["events", "--format", "json"]:
+        assert "This is not an all clear" in run(*command).stderr
+    run("follow", server.feed, "--once")
+    assert (run_json("state")["doubts"], run("state", A).stderr) == ([], "")
+
+
+def test_once_only_warns_of_a_frozen_feed(server):
+    server.pages["/feed/eqvol.xml"] = b"<feed><updated>2020-01-01T00:00:00Z</updated></feed>"
+    assert "it answers, but is frozen" in run("follow", server.feed, "--once").stderr
+    assert run_json("state")["doubts"] == []
+
+
+def test_a_redirect_to_elsewhere_is_no_reason_to_give_a_warning_up(server):
+    server.publish({"1": FIRST})
+    server.faults["/data/1"] = [(302, {"Location": "http://127.0.0.1:9/portal"})]
+    run("follow", server.feed, "--once", status=1)
+    assert "Advisory: Iwate" in run("follow", server.feed, "--once").stdout

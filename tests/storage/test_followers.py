@@ -6,9 +6,13 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from tests.support import at, run, run_json, sql, start
-from tracker.domain.source_status import is_silent
+from tests.support import A, at, from_now, run, run_json, sql, start, zones
+from tracker import Tracker
+from tracker.domain.bulletin import Kind
+from tracker.domain.source_status import Lacking, Progress, SourceStatus, is_silent
 from tracker.domain.times import iso
+from tracker.storage.followers import Followers
+from tracker.testing import warning
 
 
 @pytest.mark.parametrize(("interval", "patience"), [(1, 30), (60, 180)])
@@ -44,3 +48,24 @@ def test_every_machine_has_the_doubt_until_the_source_is_forgotten(shared, reque
     run("follow", "inbox", "--forget", *here)
     assert run_json("state", *there)["doubts"] == []
     assert "it is not followed" in run("follow", "inbox", "--forget", *here, status=1).stderr
+
+
+def test_what_a_dead_machine_lacked_holds_nothing_back_once_another_has_fetched_all():
+    dead = Progress(at(0), (Lacking(Kind.WARNING, at(0), at(60)),), catching_up_since=at(0))
+    for whole_at, expected in (at(0, 30), ["catching_up"]), (at(2), []):
+        status = SourceStatus("jma", 60, at(2), None, True, (dead, Progress(at(2), whole_at=whole_at)))
+        assert [doubt.type for doubt in status.doubts(at(2))] == expected
+
+
+def test_a_status_is_never_newer_than_the_bulletins_that_it_is_read_with(postgres, monkeypatch):
+    """Another machine records between our look at the log and our look at its status."""
+
+    def statuses(self, really=Followers.statuses):
+        if waiting:
+            other.ingest(waiting.pop())
+        return really(self)
+
+    log, waiting = postgres.new_log(), [warning(from_now(), zones(iwate="warning"), event_id=A)]
+    with Tracker("tsunami.db", log=log) as here, Tracker("other.db", log=log) as other:
+        monkeypatch.setattr(Followers, "statuses", statuses)
+        assert here.state().level == "warning"

@@ -1,4 +1,4 @@
-"""Other editions as real programs: the first release, and today's code with a line changed."""
+"""Other editions as real programs: the releases, and today's code with a line changed."""
 
 import ast
 import hashlib
@@ -14,7 +14,7 @@ import pytest
 
 from tests.support import ROOT, environment, run, start
 
-FIRST_RELEASE = "9451e30"
+FIRST_RELEASE, SECOND_RELEASE = "9451e30", "4000eb8"
 PACKAGES = ("tracker", "projections")
 
 
@@ -68,10 +68,14 @@ class Program:
 
 
 def first_release(folder):
-    git = ["git", "-C", ROOT, "archive", FIRST_RELEASE, *PACKAGES]
+    return release(FIRST_RELEASE, folder)
+
+
+def release(commit, folder):
+    git = ["git", "-C", ROOT, "archive", commit, *PACKAGES]
     done = shutil.which("git") and subprocess.run(git, capture_output=True)
     if not done or done.returncode:
-        pytest.skip(f"commit {FIRST_RELEASE} is not in this checkout's history")
+        pytest.skip(f"commit {commit} is not in this checkout's history")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             (folder / member.name).parent.mkdir(parents=True, exist_ok=True)

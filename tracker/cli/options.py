@@ -84,10 +84,11 @@ class Common:
     log: str | None
     format: str
     t: Language
+    warn: Callable[[str], None] = complain
 
     def open(self, *, create: bool = False) -> Application:
         app = Application(self.db, log=self.log, create=create)
-        app.store.progress, app.store.warn = upgrade_progress(self.db, self.t), complain
+        app.store.progress, app.store.warn = upgrade_progress(self.db, self.t), self.warn
         return app
 
 

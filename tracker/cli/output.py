@@ -3,10 +3,12 @@
 import csv
 import io
 import json
+import queue
 import re
 import sys
+import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -21,6 +23,7 @@ from tracker.domain.plain import is_added, plain
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
 _KINDS_NAMED = 4
+_LINES_KEPT = 1000
 _PASSWORD = re.compile(r"(?<=:/)(/?[^:/\s]*:)\S*(?=@)|(password=)[^&\s]*")
 
 
@@ -34,6 +37,22 @@ def complain(words: str) -> None:
     with suppress(OSError):  # a service must outlive its journal
         sys.stderr.write(f"tsunami-tracker: {printable(' '.join(words.splitlines()))}\n")
         sys.stderr.flush()
+
+
+def without_waiting(say: Callable[[str], None]) -> Callable[[str], None]:
+    """For a service, which must go on when its terminal or journal takes no more. Lines may then be lost."""
+    lines: queue.Queue[str] = queue.Queue(_LINES_KEPT)
+
+    def keep_saying() -> None:
+        while True:
+            say(lines.get())
+
+    def put(words: str) -> None:
+        with suppress(queue.Full):
+            lines.put_nowait(words)
+
+    threading.Thread(target=keep_saying, daemon=True).start()
+    return put
 
 
 def what_was_skipped(skipped: Counter[str]) -> str:

@@ -10,7 +10,7 @@ import click
 
 from tracker.cli.follow_command import chosen_source
 from tracker.cli.options import Common, common, relay_url, zone
-from tracker.cli.output import complain, printable
+from tracker.cli.output import complain, printable, without_waiting
 from tracker.domain.errors import TrackerError, needs_extra
 from tracker.domain.message import Message
 from tracker.wording.places import what_was_meant
@@ -104,15 +104,20 @@ def serve(settings: Common, port: int, host: str, source: str | None, url: str |
     ):
         is_serving = threading.Event()
 
-        def warn(words: str) -> None:
-            is_serving.wait()  # programs take the address from the first line
+        def ready(words: str) -> None:
+            click.echo(words, err=True)
+            is_serving.set()
+
+        def after_the_address(words: str) -> None:
+            is_serving.wait()  # programs take it from the first line
             complain(words)
 
+        warn = without_waiting(after_the_address)
         if source and open_source:
             app.store.require_writable()
             followed = Source(listed_name(source, url), open_source)
             start_following(supervisor, followed, lambda: app.another().store, settings.t, warn)
-        server.run(app, listener, settings.t, supervisor.stopped, is_serving.set)
+        server.run(app, listener, settings.t, supervisor.stopped, ready)
     supervisor.stop()
     supervisor.join()
 

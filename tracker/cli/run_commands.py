@@ -13,7 +13,7 @@ from click.core import ParameterSource
 
 from tracker.cli import options
 from tracker.cli.options import Common, common
-from tracker.cli.output import complain, printable
+from tracker.cli.output import complain, printable, without_waiting
 from tracker.cli.page_commands import web_server
 from tracker.cli.speaking import speak
 from tracker.cli.watch_commands import coast_in_words, report_tests
@@ -79,9 +79,9 @@ def run(settings: Common, file: Path, check: bool, test: bool) -> None:
         output = Output(as_json=settings.format == "json")
         watches = [(evolve(w, destinations=[output, *w.destinations]), coast) for w, coast in config.watches]
         config = evolve(config, watches=watches)
-    service = Service(
-        config, settings.db, name, lambda: settings.open(create=True).store, settings.t, complain
-    )
+    warn = complain if check or test else without_waiting(complain)
+    settings = evolve(settings, warn=warn)
+    service = Service(config, settings.db, name, lambda: settings.open(create=True).store, settings.t, warn)
     if test:
         _test(service, settings)
     elif check and settings.db.exists():
@@ -183,7 +183,7 @@ def _keep_running(service: "Service", config: "Config", settings: Common) -> Non
     with suppress(KeyboardInterrupt):
         service.start()
         for watch, _ in config.watches:
-            complain(
+            settings.warn(
                 Message(
                     "watching {coast} as {name}", coast=coast_in_words(watch, settings.t), name=watch.name
                 )
@@ -193,7 +193,7 @@ def _keep_running(service: "Service", config: "Config", settings: Common) -> Non
             def serve() -> None:
                 server = web_server("serve")
                 with server.listen(*address) as listener, settings.open(create=True) as app:
-                    server.run(app, listener, settings.t, supervisor.stopped)
+                    server.run(app, listener, settings.t, supervisor.stopped, settings.warn)
 
             supervisor.start(Message("the server"), serve)
         while not supervisor.stopped.wait(1):  # on Windows, Ctrl-C does not end a longer wait

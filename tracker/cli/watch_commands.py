@@ -8,9 +8,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 import click
+from attrs import evolve
 
 from tracker.cli.options import Common, common
-from tracker.cli.output import Csv, complain, print_json, printable
+from tracker.cli.output import Csv, complain, print_json, printable, without_waiting
 from tracker.domain.coasts import find_coast
 from tracker.domain.errors import TrackerError
 from tracker.domain.message import Message, about
@@ -126,30 +127,27 @@ def watch(
         link=_made("--link", http_url, [link])[0] if link else None,
         destinations=[output, *others],
     )
-    with settings.open(create=test) as app:
+    warn = complain if once or test else without_waiting(complain)
+    with evolve(settings, warn=warn).open(create=test) as app:
         app.store.require_writable()
-        watcher = Watcher(watched, settings.db, lambda: app.store, complain)
+        watcher = Watcher(watched, settings.db, lambda: app.store, warn)
         if test:
             report_tests(watcher.test())
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not once:
-            complain(
-                Message("watching {coast} as {name}", coast=coast_in_words(watched, settings.t), name=name)
-            )
+            warn(Message("watching {coast} as {name}", coast=coast_in_words(watched, settings.t), name=name))
         if not has_a_source(app.store):
-            complain(
-                Message("no source is being followed, so no bulletin comes; start `follow`, or use `run`")
-            )
+            warn(Message("no source is being followed, so no bulletin comes; start `follow`, or use `run`"))
         if once:
             raise click.exceptions.Exit(0 if watcher.once() else 1)
         # With other destinations, people must not lose their alerts because a terminal has gone.
-        _keep_watching(watcher, threading.Event() if others else output.closed)
+        _keep_watching(watcher, warn, threading.Event() if others else output.closed)
 
 
-def _keep_watching(watcher: "Watcher", closed: threading.Event) -> None:
+def _keep_watching(watcher: "Watcher", warn: Callable[[str], None], closed: threading.Event) -> None:
     from tracker.live.supervisor import Supervisor
 
-    supervisor = Supervisor(complain)
+    supervisor = Supervisor(warn)
     with suppress(KeyboardInterrupt):
         supervisor.start(Message("the watch"), lambda: watcher.run(supervisor))
         while not closed.wait(1):  # on Windows, Ctrl-C does not end a longer wait

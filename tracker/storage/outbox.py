@@ -100,15 +100,17 @@ class Outbox:
         self.told: str | None = None
         self._waiting: dict[str, list[Queued]] = {name: [] for name in destinations}
         self._unwritten: list[Write] = []
-        self._is_loaded = self._is_replaced = False
+        # False while the database has never been read, so that `told` says nothing.
+        self.is_loaded = False
+        self._is_replaced = False
         self._failure: tuple[StorageError, float] | None = None
 
     def refresh(self) -> None:
-        """Writes what is unwritten, or takes over what another process of this name has told."""
+        """Writes what is unwritten, and takes over what another process of this name has told."""
         with self._lock, suppress(StorageError), self._open() as db:
             if self._unwritten:
                 self._write()
-            elif not self._is_loaded or self._stored_told(db) != self.told:
+            if not self._unwritten and (not self.is_loaded or self._stored_told(db) != self.told):
                 self._load(db)
 
     def has(self, alert_id: str) -> bool:
@@ -130,9 +132,9 @@ class Outbox:
         Nothing is added if another process of this name was quicker.
         """
         with self._lock:
-            before, is_in_step = self.told, not self._unwritten
+            before, is_in_step = self.told, self.is_loaded and not self._unwritten
             self.told = told
-            self._unwritten.append((_TOLD, {"told": told}))
+            self._unwritten += [(_TOLD, {"told": told})] if self.is_loaded else []
             for alert, destinations in alerts:
                 self._queue(alert, destinations)
             failure = self._write(if_told=(before,) if is_in_step else None)
@@ -242,7 +244,7 @@ class Outbox:
                     found.setdefault(number, {})[name] = attempts
             sql = "SELECT number, alert FROM alerts WHERE watch = ? AND number >= ? ORDER BY number"
             rows = db.execute(sql, [self._watch, min(found)]).fetchall() if found else []
-        self.told, self._waiting, self._is_loaded = told, {name: [] for name in self._destinations}, True
+        self.told, self._waiting, self.is_loaded = told, {name: [] for name in self._destinations}, True
         for number, text in rows:
             alert, failures = json.loads(text), found.get(number, {})
             # Release 1.1.0 took all the recipients of a URL for one destination.
@@ -266,7 +268,7 @@ class Outbox:
                 self._file.abandon()
                 self._file.db.close()
                 self._file = None
-                if self.told:
+                if self.told and self.is_loaded:
                     self._write_all_again()
             if self._file is None:
                 database.require_still_there(self._path)

@@ -58,9 +58,9 @@ def run(
     listener: socket.socket,
     t: Language,
     stopped: threading.Event,
-    ready: Callable[[], None] = lambda: None,
+    ready: Callable[[str], None],
 ) -> None:
-    """Until `stopped` is set, or in the main thread until Ctrl-C."""
+    """Until `stopped` is set, or in the main thread until Ctrl-C. `ready` is told its address, in words."""
     host, port, *_ = listener.getsockname()
     broadcast, workers = Broadcast(tracker), Workers(tracker)
     app = _guarded(application(tracker, t.code, broadcast, workers), is_loopback(host))
@@ -70,9 +70,7 @@ def run(
             broadcast.start(tracker.store.warn)
             await super().startup(sockets)
             address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-            with suppress(OSError):
-                sys.stderr.write(t("Serving {url}", url=address) + "\n")
-            ready()
+            ready(t("Serving {url}", url=address))
 
         async def on_tick(self, counter: int) -> bool:
             return await super().on_tick(counter) or stopped.is_set()

@@ -50,7 +50,9 @@ class Operator:
     def heed(self, troubles: Sequence[Trouble], *, is_all: bool) -> None:
         """Unless that `is_all`, the others are unknown and none of them has ended."""
         t, now, told = self._t, clock.monotonic(), self._state.troubles
-        found = {trouble.key: in_english(trouble.words) for trouble in reversed(troubles)}
+        found = {
+            each.key: in_english(each.words) for each in troubles if each.key in told or not each.is_routine
+        }
         differing = [key for key in found if key not in told] + [k for k in told if is_all and k not in found]
         self._differs_since = {key: self._differs_since.get(key, now) for key in differing}
         settled = [key for key, since in self._differs_since.items() if now - since >= SETTLE_SECONDS]

@@ -20,6 +20,8 @@ class Trouble(NamedTuple):
     # The same for as long as it lasts, whatever the words.
     key: str
     words: str
+    # Not worth a message by itself. But if it has been told, it is not over yet.
+    is_routine: bool = False
 
 
 def troubles(store: Store, t: Language) -> list[Trouble]:
@@ -30,12 +32,13 @@ def troubles(store: Store, t: Language) -> list[Trouble]:
 def _of_sources(store: Store, t: Language) -> Iterator[Trouble]:
     now = clock.now()
     with store.reading_with_sources() as sources:
-        doubts = {source: worth_an_alert(list(source.doubts(now)), now) for source in sources}
+        doubts = {source: list(source.doubts(now)) for source in sources}
     for source, own in doubts.items():
         for doubt in (each for each in own if each.type is not DoubtType.SOURCE_GAP):
             words = describe_doubt(doubt, source, now, t)
             if doubt.type in (DoubtType.CATCHING_UP, DoubtType.SOURCE_SILENT):
-                yield Trouble(f"source {source.source}", t.sentences([words, source.problem or ""]).strip())
+                words = t.sentences([words, source.problem or ""]).strip()
+                yield Trouble(f"source {source.source}", words, doubt not in worth_an_alert(own, now))
             else:
                 yield Trouble(f"{doubt.type} {source.source}", words)
 

@@ -72,6 +72,8 @@ class Coast:
     is_catching_up: bool = False
     # A source lists a warning bulletin that we have not been able to read.
     awaits_a_warning: bool = False
+    # False for a watch that has been able to read neither the log nor what it has told.
+    is_known: bool = True
 
     def named(self, name: str) -> CoastEvent | None:
         return next((event for event in self.events if name in event.names), None)

@@ -93,9 +93,9 @@ def summary(
     told = [t.say(_LEVELS[e.rise]) if e.rise is not Level.NONE else t.term("alert", e.type) for e in unsent]
     current = [s for state in states if state.level.in_force for s in state.stations if not s.offshore]
     notable = [s for s in current if s.height or s.missing] if standing else []
-    first = _raised(standing, t) if standing else _lowered(news, t) if news.ending else [_nothing_in_force(t)]
+    calm = _lowered(news, t) if news.ending else [_nothing_in_force(t)] * news.coast.is_known
     lines = [
-        *_levels(first),
+        *_levels(_raised(standing, t) if standing else calm),
         *_ranked(_CAUTION_RANK, _order(standing, states, t)),
         *_ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, t)]),
         Line(
@@ -369,7 +369,7 @@ def _unmoved(news: Difference) -> list[Move]:
 
 def _standing(news: Difference, t: Language) -> Iterator[Line]:
     """Lesser news must not read as the whole story. A forecast is told only if there is nothing higher."""
-    if news.level is Level.NONE and not news.ending:
+    if news.level is Level.NONE and not news.ending and news.coast.is_known:
         yield Line(_nothing_in_force(t), _NEWS_RANK)
     for level, group in _by_level(_unmoved(news)):
         if level.in_force or level is news.level:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from tracker import clock
@@ -99,7 +100,8 @@ class Notification(Destination):
         self.name, self._former_name, self._service = name, former_name, service
         for limit in "socket_connect_timeout", "socket_read_timeout":
             setattr(service, limit, max(getattr(service, limit), ANSWER_SECONDS))
-        service.request_rate_per_sec = 0  # the courier keeps its own pace
+        with suppress(AttributeError):  # a few services work theirs out
+            service.request_rate_per_sec = 0  # the courier keeps its own pace
         # Its HTTP library does not heed SSL_CERT_FILE, but takes a file in place of True.
         if service.verify_certificate and (certificates := os.environ.get("SSL_CERT_FILE")):
             service.verify_certificate = certificates

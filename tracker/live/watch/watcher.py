@@ -82,6 +82,8 @@ class Watcher:
         self._woken = clock.Event()
         self._has_couriers = False
         self._seen_at = _now()
+        # What it has told of being blind. It is kept here too, since the database may be what is away.
+        self._blindness: dict[str, Doubt] = {}
         self._last_signs: tuple[object, object] = None, None
 
     def once(self) -> bool:
@@ -164,6 +166,7 @@ class Watcher:
             supervisor.stopped.wait(_SECONDS_TO_SETTLE)
             look = self._compare(self._read)
         self._tell(look)
+        self._blindness = {}
 
     def _read(self, mode: Mode, since: datetime, told: Told) -> tuple[Difference, Told]:
         scope = self._watch.scope
@@ -175,12 +178,16 @@ class Watcher:
         doubt = Doubt(
             DoubtType.SOURCE_SILENT, None, since=self._seen_at, source=self._watch.t("the database")
         )
-        return without_sight(told, evolve(self._present.coast(mode), now=_now()), doubt if is_long else None)
+        coast = evolve(self._present.coast(mode), now=_now(), is_known=self._outbox.is_loaded)
+        news, after = without_sight(told, coast, doubt if is_long else None)
+        self._blindness |= {key: each for key, each in after.doubts.items() if key not in told.doubts}
+        return news, after
 
     def _compare(self, compare_: Compare) -> tuple[datetime, dict[Mode, tuple[Difference, Told]]]:
         memory, scope = self._memory(), self._watch.scope
         modes = list(Mode) if self._watch.drills else [Mode.ACTUAL]
         told = {mode: memory.told.get(mode, Told()) for mode in modes}
+        told[Mode.ACTUAL] = evolve(told[Mode.ACTUAL], doubts=self._blindness | told[Mode.ACTUAL].doubts)
         if memory.scope != scope:
             told = {mode: each.within(scope) for mode, each in told.items()}
         found = {mode: compare_(mode, memory.since, told[mode]) for mode in modes}
@@ -207,8 +214,7 @@ class Watcher:
             self._present.set(news, told)
         # One that nobody wants is stored too, since it may supersede one that waits.
         routed = [(each.stored(), list(self._couriers) if self._watch.wants(each) else []) for each in alerts]
-        is_new_and_blind = self._outbox.told is None and not alerts and not self._store
-        if (alerts or remembered != self._outbox.told) and not is_new_and_blind:
+        if alerts or remembered != self._outbox.told:
             self._outbox.add(routed, remembered)
         for name in dict.fromkeys(name for _, names in routed for name in names):
             self._couriers[name].wake()

@@ -148,16 +148,16 @@ class Feed:
         memory, (listing, validators) = self._remembered(), self._read_feed(self._url, "short")
         now = clock.now()
         was_away = memory.read_at is None or now - memory.read_at > _OUTAGE
-        # A feed that stood still, and jumps ahead, may have left out what came meanwhile.
-        has_jumped = listing and _is_long_after(listing.updated_at, memory.updated_at, _FROZEN)
-        if listing and self._is_like_jmas and (was_away or has_jumped):
-            reaches_back_to = min(filter(None, [listing.oldest_at, (listing.updated_at or now) - _HELD]))
-            since = memory.uncovered[0] if memory.uncovered else memory.updated_at or memory.read_at
-            since = since or reaches_back_to - DAY
-            if since < reaches_back_to:
-                memory.uncovered, memory.awaits_the_long_feed = (since, reaches_back_to), now
         is_back = was_away or self._feed.failures or not self._has_listed
-        if self._is_like_jmas and (is_back or memory.uncovered) and not self._backfill_since:
+        if listing and self._is_like_jmas:
+            reaches_back_to = min(filter(None, [listing.oldest_at, (listing.updated_at or now) - _HELD]))
+            since = memory.updated_at or memory.read_at or reaches_back_to - DAY
+            # It may only have been quiet, unless we were away or it was frozen. The long feed will tell.
+            is_back = is_back or since < reaches_back_to
+            if since < reaches_back_to and (was_away or _is_long_after(listing.updated_at, since, _FROZEN)):
+                memory.uncovered = (memory.uncovered[0] if memory.uncovered else since), reaches_back_to
+                memory.awaits_the_long_feed = now
+        if self._is_like_jmas and (is_back or (memory.uncovered and not self._backfill_since)):
             self._backfill_since, self._backfilled = now, False
         memory.read_at, self._has_listed = now, True
         memory.updated_at = listing.updated_at if listing else memory.updated_at
