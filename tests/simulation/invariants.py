@@ -216,9 +216,7 @@ class Invariants:
                     is_news = name in self._people and (
                         again is not taken[index + 1] or name != self._people[0]
                     )
-                    assert was_killed or not first.is_confirmed or is_news, (
-                        f"{name} got a repeat at {again.at}"
-                    )
+                    assert was_killed or not first.is_in_time or is_news, f"{name} got a repeat at {again.at}"
                     break
         for first, second in pairwise(each.alert for each in taken if name in self._programs):
             fields = ("type", "events", "zones", "stations", "in_force", "doubts", "text")

@@ -47,9 +47,9 @@ class Attempt:
     # A program's alert, or a person's title and body.
     alert: dict
     is_taken: bool = False
-    # Whether we heard that it was.
-    is_confirmed: bool = False
     status: int = 0
+    # Whether the destination answers within the 15 seconds that it is owed.
+    is_in_time: bool = False
 
 
 @define
@@ -220,11 +220,11 @@ class World:
         attempt = Attempt(
             self.machine.seconds, alert, is_taken, status=fault if isinstance(fault, int) else 0
         )
+        attempt.is_in_time = is_taken and fault != "mute"
         receiver.attempts.append(attempt)
         if receiver.on_attempt:
             receiver.on_attempt(attempt)
         self._meet(fault, limit, receiver.retry_after)
-        attempt.is_confirmed = True
         return 200
 
     def _notify(self, services, body, title, kind, body_format, log_callback):
