@@ -42,6 +42,8 @@ def test_a_refused_recipient_costs_the_others_no_repeat_and_no_delay(to):
         ("slack://T1JJ3T3L2/A1BRTD4JD/TIiajkdnlazkcOXrIdevi7FQ/#one/#two", 2),
         ("ntfy://127.0.0.1/one/two/three?mode=private", 3),
         ("tgram://123456789:abcdefg_hijklmnop/100/200?retry=2", 2),
+        ("sendgrid://abcd:a@example.com/b@example.com/c@example.com?cc=d@example.com", 3),
+        ("mailgun://a@example.com/key/b@example.com?bcc=d@example.com", 2),
     ],
 )
 def test_each_recipient_of_any_service_is_a_destination(url, count):
@@ -49,6 +51,7 @@ def test_each_recipient_of_any_service_is_a_destination(url, count):
     each = notifications(url)
     assert len({one.name for one in each}) == len(each) == count
     assert {len(one._service) // (one._service.retry + 1) for one in each} == {1}
+    assert not any(getattr(one._service, copies, None) for one in each for copies in ("cc", "bcc"))
 
 
 def test_the_type_carries_the_urgency_and_the_body_neither_repeats_the_title_nor_breaks_the_link():

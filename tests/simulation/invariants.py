@@ -154,7 +154,7 @@ class Invariants:
     def _the_last_word_is_true(self, name):
         world, receiver = self._world, self._world.receiver(name)
         faults = [receiver.fault, *(source.fault for source in world.sources)]
-        faults += [source.long_fault for source in world.sources if isinstance(source, Feed)]
+        faults += [source.list_fault for source in world.sources]
         is_up = world.process and not world.machine.is_disk_full
         is_up = is_up and all(fault is None or isinstance(fault, float) for fault in faults)
         if not is_up or self._now - max(self._unsettled_at, world.started_at) < SETTLED:
@@ -201,9 +201,20 @@ class Invariants:
             and any(a.is_taken and a.at - one.at < 3 and _is_first(a, attempts) for a in attempts[index:])
         ]
         refused += [each for each in attempts if each.alert.get("id") in self.poisoned]
+        # A program knows of a zone's level only once an alert has named that zone.
+        beliefs, belief = [], {}
+        for each in taken:
+            named = {zone["code"] for zone in each.alert.get("zones", ())} | {"all"}
+            now = believed(each.alert)
+            belief = {key: now[key] if key in named else min(now[key], belief.get(key, 0)) for key in now}
+            beliefs.append((each.at, belief))
         for sent, code, rank in self._rises():
-            heard = [*[each for each in taken if each.at < sent][-1:], *(e for e in taken if e.at >= sent)]
-            known = [max(believed(e.alert).get(key, 0) for key in (code, "all")) for e in (*heard, *refused)]
+            heard = [
+                *[each for each in beliefs if each[0] < sent][-1:],
+                *(e for e in beliefs if e[0] >= sent),
+            ]
+            known = [belief.get(key, 0) for _, belief in heard for key in (code, "all")]
+            known += [believed(each.alert).get(key, 0) for each in refused for key in (code, "all")]
             known += [_missed(e.alert, code) for e in (*taken, *refused) if e.at >= sent]
             assert max(known, default=0) >= rank, f"{name} never heard of the rise of {code} at {sent}"
 

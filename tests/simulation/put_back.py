@@ -5,6 +5,7 @@ python -m tests.simulation.put_back     finds for each the first seed that fails
 
 import contextlib
 import math
+import sys
 import tempfile
 
 import pytest
@@ -100,7 +101,7 @@ def _failure(fault, seed):
 
 
 if __name__ == "__main__":
-    for fault in FAULTS:
+    for fault in sys.argv[1:] or FAULTS:
         print(
             f"{fault}: {next(filter(None, (_failure(fault, seed) for seed in range(300))), 'NOT CAUGHT')}",
             flush=True,

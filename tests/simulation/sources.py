@@ -46,6 +46,8 @@ class Source:
 
     def __init__(self, machine):
         self.machine, self.telegrams, self.fault = machine, [], None
+        # The same, for the long feed or the relay's list alone.
+        self.list_fault = None
 
     def publish(self, telegram):
         telegram.listed, telegram.name = self.machine.seconds, f"{len(self.telegrams)}"
@@ -69,7 +71,7 @@ class Feed(Source):
     def __init__(self, machine, query=""):
         super().__init__(machine)
         self.query, self.follow = query, f"https://jma.test/feed/eqvol.xml{query}"
-        self.frozen_at = self.long_fault = None
+        self.frozen_at = None
         self.out_of_turn = []
 
     def publish(self, telegram):
@@ -90,7 +92,7 @@ class Feed(Source):
 
     def fault_of(self, url):
         telegram = self._asked_for(url)
-        return self.fault or (telegram.fault if telegram else self.long_fault if "_l.xml" in url else None)
+        return self.fault or (telegram.fault if telegram else self.list_fault if "_l.xml" in url else None)
 
     def _asked_for(self, url):
         return next((each for each in self.telegrams if url.endswith(f"/data/{each.name}")), None)
@@ -175,7 +177,9 @@ class Relay(Source):
 
     def fault_of(self, url):
         name = url.partition("/v1/")[2]
-        return self.fault or (self.telegrams[int(name)].fault if name else None)
+        return self.fault or (
+            self.telegrams[int(name)].fault if name else self.list_fault if "telegram?" in url else None
+        )
 
     def note_request(self, url):
         if name := url.partition("/v1/")[2]:

@@ -60,9 +60,9 @@ class Story:
             self._plan_an_event(f"2031031112000{number}", number)
         for _ in range(chance.choice([0, 3, 12])):
             self._at(self._some_time(), self._publish, "earthquake", str(chance.randrange(10**9)), 0, {})
-        faults = [self._fail_a_source, self._fail_a_receiver, self._kill, self._cut_the_power]
-        for _ in range(chance.randint(1, 8)):
-            chance.choice([*faults, *faults, self._fill_the_disk, self._poison])(self._some_time())
+        faults = [self._fail_a_source, *[self._fail_a_receiver] * 2, self._kill, self._cut_the_power]
+        for _ in range(chance.randint(2, 9)):
+            chance.choice([*faults, *faults, self._fill_the_disk, self._poison])(self._a_bad_time())
         if chance.random() < 0.04 and type(self.world.source) is Feed and not self.world.sources[1:]:
             self._freeze()
 
@@ -98,8 +98,18 @@ class Story:
     def _some_time(self):
         return self.chance.uniform(_BEGINS, _ENDS)
 
+    def _a_bad_time(self):
+        """Most often just before a tsunami bulletin, which is when there is something to lose."""
+        times = [
+            at
+            for at, _, action, given in self._agenda
+            if action == self._publish and given[0] != "earthquake"
+        ]
+        at = self.chance.choice(sorted(times)) - self.chance.uniform(0, 5)
+        return max(at, _BEGINS) if self.chance.random() < 0.7 else self._some_time()
+
     def _some_span(self):
-        return self.chance.choice([3, 8, 40, 150, 400, 900]) * self.chance.uniform(0.7, 1.3)
+        return self.chance.choice([3, 8, 40, 40, 150, 150, 400, 900]) * self.chance.uniform(0.7, 1.3)
 
     def _plan_an_event(self, event, number):
         """Its bulletins are over a minute apart, so that none races another."""
@@ -147,7 +157,7 @@ class Story:
 
     def _fail_a_source(self, at):
         source = self.chance.choice(self.world.sources)
-        name = "long_fault" if type(source) is Feed and self.chance.random() < 0.2 else "fault"
+        name = "list_fault" if self.chance.random() < 0.2 else "fault"
         self._for_a_while(
             at, source, name, self.chance.choice(["down", "hang", 401, 403, 429, 503, 4.0, 11.0])
         )
@@ -167,7 +177,7 @@ class Story:
         return alert["id"] in self.invariants.poisoned
 
     def _kill(self, at):
-        """At a random step after the next bulletin is listed, which is when there is something to lose."""
+        """At a random step after the next bulletin is sent."""
         later = [
             seconds for seconds, _, action, _ in self._agenda if seconds > at and action == self._publish
         ]

@@ -1,9 +1,14 @@
 """The present first: what views and people are told while a source has bulletins that we lack."""
 
+import os
+from pathlib import Path
+
 import pytest
 
+from tests.simulation.sources import Telegram
 from tests.support import A, B, sql
 from tracker.live.health import problems
+from tracker.testing import Station
 
 each_source = pytest.mark.parametrize("source", ["feed", "dmdata", "folder"])
 
@@ -27,7 +32,7 @@ def test_a_first_start_fetches_the_present_first_and_is_not_calm_meanwhile(world
             assert ("catching_up" in world.doubts(), "catching_up" in health(world)) == (True, True)
         world.wait(0.5)
     assert [sent.index(each) for each in fetched] == [3, 0, 5, 1, 4, 2]
-    assert (world.doubts(), world.receiver().told()) == ([], [("raised", "major_warning")])
+    assert (health(world), world.receiver().told()) == ([], [("raised", "major_warning")])
 
 
 def test_of_a_full_folder_the_newest_warning_is_read_first(world_with):
@@ -143,6 +148,7 @@ def test_a_lifting_that_waits_for_its_destination_also_waits_for_a_listed_bullet
     world.receiver().fault = None
     world.wait(300)
     assert [type_ for type_, _ in world.receiver().told()] == ["raised", "doubt"]
+    assert "We hold no" not in world.receiver().texts[1]
 
 
 def test_one_bulletin_that_raises_and_lowers_is_one_alert(world, monkeypatch):
@@ -207,7 +213,7 @@ def test_a_short_outage_leaves_no_gap(world):
     world.wait(3400)
     world.kill()
     world.wait(400)
-    world.source.long_fault = 503
+    world.source.list_fault = 503
     world.start()
     world.wait(5)
     assert world.doubts() == []
@@ -330,3 +336,83 @@ def test_what_a_feed_left_out_while_it_stood_still_is_found_in_the_long_one(worl
     world.source.frozen_at = None
     world.wait(60)
     assert world.receiver().told() == [("raised", "warning")]
+
+
+def test_a_lifting_after_a_feed_stood_still_says_that_bulletins_may_be_missing(world):
+    world.publish("warning", A, iwate="warning")
+    world.start()
+    world.wait(100)
+    world.source.frozen_at = world.machine.seconds
+    world.wait(100)
+    world.publish("warning", B, iwate="major_warning")
+    world.wait(800)
+    world.publish("warning", A, iwate="none")
+    world.source.frozen_at = None
+    world.wait(60)
+    assert (world.doubts(), "may be missing" in world.receiver().texts[-1]) == (["source_gap"], True)
+
+
+def test_a_relay_that_comes_back_long_after_the_start_is_catching_up_again(world_with):
+    world = world_with("dmdata")
+    world.publish("warning", A, iwate="warning")
+    world.start()
+    world.wait(100)
+    world.kill()
+    world.source.fault = "down"
+    world.start()
+    world.publish("warning", B, iwate="major_warning")
+    world.wait(420)
+    world.source.fault, world.source.list_fault = None, 503
+    while not world.source.socket:
+        world.wait(1)
+    world.publish("warning", A, iwate="none")
+    world.wait(20)
+    world.source.list_fault = None
+    world.wait(100)
+    assert [type_ for type_, _ in world.receiver().told() if type_ != "doubt"] == ["raised", "raised"]
+
+
+def test_a_waiting_step_down_within_an_alert_of_another_type_waits_too(world):
+    world.publish("warning", A, iwate="major_warning")
+    world.start()
+    world.wait(100)
+    world.receiver().fault = "down"
+    world.publish("information", A, iwate="advisory", stations=[Station("21001", "宮古", 0.3)])
+    world.wait(100)
+    world.publish("warning", B, iwate="major_warning", fault=503)
+    world.wait(25)
+    world.receiver().fault = None
+    world.wait(300)
+    assert [type_ for type_, _ in world.receiver().told()] == ["raised", "doubt"]
+
+
+def test_a_summary_is_not_calm_while_a_warning_is_listed_and_unread(world):
+    world.start(watch='notify = ["mailto://mail.test?from=us@mail.test&to=duty@mail.test"]')
+    world.wait(50)
+    person = world.receiver("duty@mail.test")
+    person.fault = world.source.fault = "down"
+    world.wait(100)
+    world.source.fault = None
+    world.wait(100)
+    world.publish("warning", A, iwate="major_warning", fault=503)
+    world.wait(100)
+    person.fault = None
+    world.wait(100)
+    (text,) = person.texts
+    assert (text.startswith("We cannot say yet"), "Check JMA's own warnings" in text) == (True, True)
+
+
+@pytest.mark.parametrize("name", ["empty/new", "299"])
+def test_a_full_folder_notices_at_once_a_file_in_an_empty_subfolder_or_its_newest_rewritten(world_with, name):
+    world = world_with("folder")
+    Path("inbox/empty").mkdir()
+    for _ in range(300):
+        world.source.publish(Telegram(b"", "earthquake", "", 0, None))
+        world.wait(0.01)
+    world.start()
+    world.wait(30)
+    for step, level in enumerate(["advisory", "warning", "major_warning"], 1):
+        Path("inbox", name).write_bytes(world.telegram("warning", A, iwate=level).data)
+        os.utime(Path("inbox", name), (world.machine.now().timestamp(),) * 2)
+        world.wait(5)
+        assert len(world.receiver().alerts) == step

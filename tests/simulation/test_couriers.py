@@ -182,3 +182,40 @@ def test_on_a_full_disk_an_alert_is_sent_once_and_listed_later(world, hook):
     world.machine.is_disk_full = False
     world.wait(60)
     assert statuses() == ["delivered"] * len(hook.alerts)
+
+
+def test_a_rise_that_is_overtaken_and_still_stands_comes_as_raised_all_the_same(world, hook):
+    hook.fault = "hang"
+    for miyagi in "advisory", "none":
+        world.publish("warning", A, iwate="major_warning", miyagi=miyagi)
+        world.wait(100)
+    before = len(hook.attempts)
+    while hook.attempts[-1].alert["type"] != "raised" or len(hook.attempts) == before:
+        world.wait(1)
+    hook.fault = None
+    world.wait(100)
+    assert [
+        (a["type"], a["superseded"], [(z["code"], z["after"]) for z in a["zones"]]) for a in hook.alerts
+    ] == [
+        ("lowered", False, [("220", "none")]),
+        ("raised", False, [("210", "major_warning"), ("220", "none")]),
+    ]
+
+
+def test_a_destination_that_is_added_or_corrected_during_a_warning_is_told_of_it(world, hook):
+    story(world, "major_warning")
+    for _ in range(2):
+        world.kill()
+        world.start(f"[watch.town]\n{HOOK}\n{MAIL}")
+        world.wait(100)
+    assert (len(hook.alerts), len(world.receiver("duty@mail.test").alerts)) == (1, 1)
+    assert world.receiver("duty@mail.test").texts[0].startswith("Major tsunami warning: Iwate")
+
+
+def test_retry_after_also_spares_the_destination_the_other_waiting_alerts(world, hook):
+    hook.fault = 503
+    story(world, "advisory", "warning", "major_warning")
+    hook.fault, hook.retry_after = 429, 600
+    del hook.attempts[:]
+    world.wait(900)
+    assert len(hook.attempts) == 2

@@ -155,7 +155,7 @@ def test_a_watch_that_has_stopped_fails_the_health_check_until_it_is_taken_out_o
     world.wait(100)
     world.kill()
     world.wait(40)
-    assert health(world) == ["watch_stopped", "watch_stopped"]
+    assert health(world).count("watch_stopped") == 2
     del world.sources[1]
     world.start(SETTINGS)
     world.wait(300)

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def read_toml(data: bytes) -> "Table":
-    text = _decoded(data).removeprefix("\ufeff")
+    text = re.sub(r"\r\n?", "\n", _decoded(data).removeprefix("\ufeff"))
     try:
         return Table(tomllib.loads(text), "")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -36,7 +36,7 @@ def _syntax_error(cause: str, text: str) -> str:
     words, place = Message("it is not valid TOML: {cause}", cause=cause), re.search(r"at line (\d+)", cause)
     before = text.rstrip().split("\n")[: int(place[1]) if place else None]
     line = before[-1]
-    if re.search("[\u3000“”＂＝［］，]", line.partition("#")[0]):
+    if re.search("[\xa0\u3000“”＂＝［］，]", line.partition("#")[0]):
         words = Message("{cause}; type quotes, spaces and signs in half width", cause=words)
     elif "\\" in line:
         words = Message("{cause}; write a path with backslashes in 'single quotes'", cause=words)

@@ -20,6 +20,7 @@ from tracker import clock
 from tracker.domain.errors import StorageError
 from tracker.domain.message import Message, about, in_english
 from tracker.domain.times import iso
+from tracker.domain.values import Level
 from tracker.storage import database, watch_tables
 from tracker.storage.watch_tables import Status
 
@@ -74,8 +75,18 @@ class Queued:
         return datetime.fromisoformat(self.stored["at"])
 
     @property
+    def is_calming(self) -> bool:
+        """It steps a zone down or tells of a level that is over, and has nothing that got worse."""
+        steps_down = any(
+            Level(zone["after"]).rank < Level(zone["before"]).rank for zone in self.stored["zones"]
+        )
+        return self.type not in ("raised", "worsened") and (steps_down or self.type == "ended")
+
+    @property
     def changes_levels(self) -> bool:
-        """A `stale` doubt does: the watch stops counting that event."""
+        """A `stale` doubt does: the watch stops counting that event. One that only tells again does not."""
+        if self.stored.get("notes", {}).get("is_told_again"):
+            return False
         has_moves = any(zone["before"] != zone["after"] for zone in self.stored["zones"])
         is_lost = any(doubt["type"] == "stale" for doubt in self.stored["doubts"])
         return self.type in ("raised", "lowered", "ended") or is_lost or (has_moves and self.type != "missed")
@@ -167,6 +178,19 @@ class Outbox:
             for alert in in_their_place:
                 self._queue(alert, [destination])
             self._write()
+
+    def add_for(self, destination: str, alerts: Sequence[Mapping[str, Any]]) -> None:
+        with self._lock:
+            for alert in alerts:
+                self._queue(alert, [destination])
+            self._write()
+
+    def new_destinations(self) -> list[str]:
+        """Those that the watch did not have when it was last left running."""
+        with self._lock, suppress(StorageError), self._open() as db:
+            if look := watch_tables.looks(db).get(self._watch):
+                return [name for name in self._destinations if name not in look.destinations]
+        return []
 
     def note_test(self, alert: Mapping[str, Any], results: Mapping[str, tuple[str, Status]]) -> None:
         """It has been sent already, and never waits."""

@@ -37,8 +37,9 @@ class Composed:
     # By zone, the highest level that it tells of as `raised` or `missed`.
     rises: Mapping[str, Level]
 
-    def stored(self) -> dict[str, Any]:
-        return {**self.alert.to_dict(), "notes": plain({"ranks": list(self.ranks), "rises": self.rises})}
+    def stored(self, *, is_told_again: bool = False) -> dict[str, Any]:
+        notes = {"ranks": list(self.ranks), "rises": self.rises, "is_told_again": is_told_again}
+        return {**self.alert.to_dict(), "notes": plain(notes)}
 
 
 @frozen

@@ -19,10 +19,10 @@ from tracker.storage.watch_tables import Status
 _FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 60.0
 _SECONDS_WHILE_HELD = 0.5
 _FAILURES_TO_PASS = 2
+_PAUSES_TO_PASS = 3
 _GONE = 410
 # These can be about one message's text, where others are about the service.
 _OF_THE_TEXT = (400, 403, 413, 422, 500)
-_CALMING = (AlertType.LOWERED, AlertType.ENDED, AlertType.MISSED)
 _PROMPT = timedelta(minutes=1)
 
 
@@ -34,7 +34,7 @@ class Present(Protocol):
     def is_in_force(self, mode: str) -> bool: ...
     def outgoing(self, alert: Queued) -> Outgoing: ...
     def summary(self, alerts: Sequence[Queued]) -> Outgoing: ...
-    def missed(self, dropped: Sequence[Queued]) -> list[Mapping[str, Any]]: ...
+    def again(self, dropped: Sequence[Queued], others: Sequence[Queued]) -> list[Mapping[str, Any]]: ...
 
 
 class Courier:
@@ -49,6 +49,7 @@ class Courier:
         self._woken = clock.Event()
         self._back_off = BackOff(_FIRST_PAUSE, _LONGEST_PAUSE)
         self._is_stopped = False
+        self._pauses_heeded = 0
         self.has_failed = False
 
     def wake(self) -> None:
@@ -89,6 +90,7 @@ class Courier:
                 if any(not each.failures for each in self._next(passed)):
                     return 0  # its second try comes at once, since a new alert is behind it
                 break
+        self._pauses_heeded = self._pauses_heeded + 1 if any(each.pause for each in passed.values()) else 0
         if not self._outbox.waiting(self._name):
             return None
         if last is None:
@@ -117,6 +119,9 @@ class Courier:
             return []
         if self._destination.is_a_person:
             return self._for_a_person(waiting[0])
+        # Asked to stay away, we try only what is new. But the asking may be about one alert, so not for ever.
+        if any(outcome.pause for outcome in passed.values()) and self._pauses_heeded < _PAUSES_TO_PASS:
+            return [each for each in waiting if not each.failures][:1]
         # After one that got no answer, a new alert does not wait for the others' time limits too.
         is_hanging = any(not outcome.status for outcome in passed.values())
         return [next((each for each in waiting if is_hanging and not each.failures), waiting[0])]
@@ -135,7 +140,7 @@ class Courier:
         for mode in {each.mode for each in waiting}:
             own = [each for each in waiting if each.mode == mode]
             for index, each in reversed(list(enumerate(own))):
-                if each.type in _CALMING:
+                if each.is_calming:
                     is_all_over = self._destination.is_a_person and not self._present.is_in_force(mode)
                     held += own[: index + 1] if is_all_over else [each]
                 elif each.changes_levels:
@@ -166,9 +171,10 @@ class Courier:
         overtaken = self._overtaken_by(alerts[0])
         # One that was refused just before another was taken at its first try is not wanted there.
         refused = {id_ for id_, each in passed.items() if each.status and not alerts[0].failures}
-        missed = self._present.missed([each for each in overtaken if each.id not in refused])
+        others = [each for each in self._outbox.waiting(self._name) if each not in overtaken]
+        again = self._present.again([each for each in overtaken if each.id not in refused], others)
         self._outbox.note(
-            self._name, alerts, outcome.result, Status.DELIVERED, dropped=overtaken, in_their_place=missed
+            self._name, alerts, outcome.result, Status.DELIVERED, dropped=overtaken, in_their_place=again
         )
         self._complain(overtaken, Message("a later change of levels was taken"), Message("given up"))
         return outcome

@@ -63,7 +63,7 @@ def message(
     news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
 ) -> list[Line]:
     t = t.on(news.coast.now)
-    cautions = _ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, t)])
+    cautions = _ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, doubts, t)])
     at_the_top = [move for move in news.lowered if move.after.level is news.level]
     lines = [
         *_levels(_raised(news.raised, t)),
@@ -93,11 +93,11 @@ def summary(
     told = [t.say(_LEVELS[e.rise]) if e.rise is not Level.NONE else t.term("alert", e.type) for e in unsent]
     current = [s for state in states if state.level.in_force for s in state.stations if not s.offshore]
     notable = [s for s in current if s.height or s.missing] if standing else []
-    calm = _lowered(news, t) if news.ending else [_nothing_in_force(t)] * news.coast.is_known
+    calm = _lowered(news, t) if news.ending else [_nothing_in_force(news, t)]
     lines = [
         *_levels(_raised(standing, t) if standing else calm),
         *_ranked(_CAUTION_RANK, _order(standing, states, t)),
-        *_ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, t)]),
+        *_ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, doubts, t)]),
         Line(
             t(
                 "Did not reach you in time, since {since}: {alerts}",
@@ -348,9 +348,9 @@ def _cleared(news: Difference, t: Language) -> Iterator[str]:
             yield t("No recent bulletin points any longer to tsunami warnings that we lack.")
 
 
-def _held(news: Difference, t: Language) -> Iterator[str]:
+def _held(news: Difference, doubts: Sequence[Doubt], t: Language) -> Iterator[str]:
     """What we have seen of a source that is catching up."""
-    if news.coast.awaits_a_warning and is_catching_up(news.new_doubts):
+    if news.coast.awaits_a_warning and is_catching_up(doubts):
         yield t("A warning bulletin is listed that we cannot read. Check JMA's own warnings now.")
     if news.held:
         zones = [f"{t.zone(move.code)} {t.term('level', move.after.level)}" for move in news.held]
@@ -369,8 +369,8 @@ def _unmoved(news: Difference) -> list[Move]:
 
 def _standing(news: Difference, t: Language) -> Iterator[Line]:
     """Lesser news must not read as the whole story. A forecast is told only if there is nothing higher."""
-    if news.level is Level.NONE and not news.ending and news.coast.is_known:
-        yield Line(_nothing_in_force(t), _NEWS_RANK)
+    if news.level is Level.NONE and not news.ending:
+        yield Line(_nothing_in_force(news, t), _NEWS_RANK)
     for level, group in _by_level(_unmoved(news)):
         if level.in_force or level is news.level:
             label = t("Still standing: {level}", level=t.say(_LEVELS[level]))
@@ -381,7 +381,9 @@ def _standing(news: Difference, t: Language) -> Iterator[Line]:
             )
 
 
-def _nothing_in_force(t: Language) -> str:
+def _nothing_in_force(news: Difference, t: Language) -> str:
+    if news.coast.is_catching_up or not news.coast.is_known:
+        return t("We cannot say yet whether a tsunami warning is in force on your coast.")
     return t("We hold no tsunami warning or advisory for your coast.")
 
 

@@ -73,8 +73,12 @@ def _recipients(service: Any) -> Sequence[tuple[str, Any] | None]:
     """Each with the name of its list. Only None where the service takes them all in one request."""
     listed = [(name, each) for name, held in _lists(service).items() for each in held]
     if _is_mail(service):
-        addresses = {address for _, address in service.targets}
-        copies = [(False, address) for address in sorted((service.cc | service.bcc) - addresses)]
+        # A target is an address, or for some services a name and an address.
+        is_named = isinstance(service.targets[0], tuple)
+        addresses = {each[1] if is_named else each for each in service.targets}
+        copies = [
+            (False, each) if is_named else each for each in sorted({*service.cc, *service.bcc} - addresses)
+        ]
         return [("targets", each) for each in (*dict.fromkeys(service.targets), *copies)]
     is_one_request_each = len(listed) * (service.retry + 1) == len(service)
     return listed if listed[1:] and is_one_request_each else [None]
@@ -88,7 +92,8 @@ def _narrow(service: Any, own_list: str, recipient: Any) -> None:
 
 
 def _is_mail(service: Any) -> bool:
-    return hasattr(service, "smtp_host") and hasattr(service, "bcc")
+    has_copies = all(isinstance(getattr(service, name, None), set) for name in ("cc", "bcc"))
+    return has_copies and "targets" in _lists(service)
 
 
 class Notification(Destination):

@@ -15,7 +15,7 @@ from tracker.live.watch.comparison import Difference, Move
 from tracker.live.watch.composing import Composer, doubts_beside, in_force
 from tracker.live.watch.destinations import Outgoing
 from tracker.live.watch.message import Unsent, summary
-from tracker.live.watch.told import Holding, Told, top
+from tracker.live.watch.told import NOTHING, Holding, Told, top
 from tracker.storage.outbox import Queued
 
 
@@ -68,20 +68,44 @@ class Present:
         type_ = AlertType.ENDED if reason else AlertType.MISSED
         return Outgoing({"id": alerts[-1].id, "type": type_, "level": news.level, "text": text}, ranks)
 
-    def missed(self, dropped: Sequence[Queued]) -> list[Mapping[str, Any]]:
-        """An alert for the rises among these that are over, and of which a destination would never hear."""
-        if not dropped:
-            return []
-        standing, _ = self._standing(dropped[0].mode)
+    def again(self, dropped: Sequence[Queued], others: Sequence[Queued]) -> list[Mapping[str, Any]]:
+        """An alert for the rises among those `dropped`, of which a destination would else never hear."""
         rises = [
             (code, Holding(next(iter(each.stored["events"]), ""), level))
             for each in dropped
             for code, level in _rises(each).items()
-            if level.rank > top(standing.holdings, code).level.rank
         ]
-        peaks = dict(sorted(rises, key=lambda pair: pair[1].level.rank))
-        moves = [Move(code, peaks[code], top(standing.holdings, code)) for code in sorted(peaks)]
-        return [each.stored() for each in self._composer.compose(evolve(standing, missed=moves))]
+        return self._telling_again(dropped[0].mode, rises, others) if dropped else []
+
+    def for_a_newcomer(self, waiting: Sequence[Queued]) -> list[Mapping[str, Any]]:
+        """What is raised now, for a destination that has been added."""
+        return [
+            alert
+            for mode, (standing, told) in self._by_mode.items()
+            for alert in self._telling_again(
+                mode, [(c, top(standing.holdings, c)) for c in told.raised], waiting
+            )
+        ]
+
+    def _telling_again(
+        self, mode: str, rises: Sequence[tuple[str, Holding]], others: Sequence[Queued]
+    ) -> list[Mapping[str, Any]]:
+        """As `raised` where they still stand, and else as `missed`. Not those that the `others` tell."""
+        standing, _ = self._standing(mode)
+        told = [_rises(each) for each in others if each.mode == mode]
+        raised, missed = [], []
+        for code, rise in sorted(dict(sorted(rises, key=lambda pair: pair[1].level.rank)).items()):
+            if any(each.get(code, Level.NONE).rank >= rise.level.rank for each in told):
+                continue
+            if (now := top(standing.holdings, code)).level.rank < rise.level.rank:
+                missed.append(Move(code, rise, now))
+            else:
+                raised.append(Move(code, NOTHING, now))
+        before = {
+            code: held for code, held in standing.holdings.items() if code not in {m.code for m in raised}
+        }
+        news = evolve(standing, old_holdings=before, raised=raised, missed=missed)
+        return [each.stored(is_told_again=True) for each in self._composer.compose(news)]
 
     def _standing(self, mode: str) -> tuple[Difference, Told]:
         """Nothing, for a mode that the watch no longer has."""

@@ -124,6 +124,8 @@ class Watcher:
                         self._look(supervisor)
                         seen, looked_at = signs, clock.monotonic()
                     if clock.monotonic() - alive_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                        if alive_at == float("-inf"):
+                            self._welcome_newcomers()
                         self._outbox.note_look()
                         alive_at = clock.monotonic()
                 problem, self._seen_at = None, _now()
@@ -145,6 +147,12 @@ class Watcher:
         self._outbox.close()
         if self._store:
             self._store.close()
+
+    def _welcome_newcomers(self) -> None:
+        """An address that is corrected during a warning must not wait for the next change."""
+        for name in self._outbox.new_destinations():
+            self._outbox.add_for(name, self._present.for_a_newcomer(self._outbox.waiting(name)))
+            self._couriers[name].wake()
 
     def _opened(self) -> Store:
         if self._store is None:

@@ -45,6 +45,8 @@ class _Memory:
     """What is kept of the short feed across restarts, as JSON."""
 
     read_at: datetime | None = None
+    # When a tsunami bulletin was last found in it.
+    tsunami_at: datetime | None = None
     # By the feed's own clock.
     updated_at: datetime | None = None
     # The span that it has not shown us, and since when the long feed has been wanted for that.
@@ -152,11 +154,15 @@ class Feed:
         if listing and self._is_like_jmas:
             reaches_back_to = min(filter(None, [listing.oldest_at, (listing.updated_at or now) - _HELD]))
             since = memory.updated_at or memory.read_at or reaches_back_to - DAY
-            # It may only have been quiet, unless we were away or it was frozen. The long feed will tell.
-            is_back = is_back or since < reaches_back_to
-            if since < reaches_back_to and (was_away or _is_long_after(listing.updated_at, since, _FROZEN)):
-                memory.uncovered = (memory.uncovered[0] if memory.uncovered else since), reaches_back_to
-                memory.awaits_the_long_feed = now
+            if since < reaches_back_to:
+                is_back, memory.awaits_the_long_feed = (
+                    True,
+                    now if was_away else memory.awaits_the_long_feed or now,
+                )
+                # It may only have been quiet. That is taken on trust on an ordinary day, if we were there.
+                is_calm = not memory.tsunami_at or now - memory.tsunami_at > DAY
+                if was_away or not is_calm or _is_long_after(listing.updated_at, since, _FROZEN):
+                    memory.uncovered = (memory.uncovered[0] if memory.uncovered else since), reaches_back_to
         if self._is_like_jmas and (is_back or (memory.uncovered and not self._backfill_since)):
             self._backfill_since, self._backfilled = now, False
         memory.read_at, self._has_listed = now, True
@@ -180,8 +186,9 @@ class Feed:
         except TrackerError as error:
             raise FetchError(str(error)) from None
         for entry in listing.entries:
-            if not self._checkpoints.is_done(key := self._masked(entry.url)):
-                self._backlog.add(key, entry.kind, entry.updated)
+            is_new = not self._checkpoints.is_done(key := self._masked(entry.url))
+            if is_new and self._backlog.add(key, entry.kind, entry.updated).is_of_a_tsunami:
+                self._remembered().tsunami_at = clock.now()
         given = (response.headers.get(name, "") for name in ("ETag", "Last-Modified"))
         etag, modified = (value if value.isascii() else "" for value in given)
         return listing, {"etag": etag, "last_modified": modified, "sha256": digest}

@@ -1,5 +1,7 @@
 """Follows a folder that bulletins are dropped into."""
 
+import heapq
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -21,8 +23,8 @@ _TEMPORARY_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".crdownload", ".do
 _USUAL_INTERVAL, _USUAL_PATIENCE = 0.25, 1.0
 _LONGEST_PAUSE = 2.0
 _FILES_A_PASS = 64
-# A full folder whose times have not changed is listed less often: once in a pass for every so many files.
-_FILES_A_LISTING, _MOST_PASSES_SKIPPED = 10, 80
+# A full folder is listed less often, while its folders and its newest files stay as they are.
+_FILES_A_SECOND, _LONGEST_BETWEEN_LISTINGS, _NEWEST_FILES = 40, 10.0, 2
 # Some file systems keep times to two seconds.
 _TIME_STEP_SECONDS = 3
 
@@ -50,12 +52,12 @@ class Folder:
     def start_again(self) -> None:
         """The database is another, and may lack what was read."""
         self._files: dict[Path, _Stamp] = {}
-        self._folders: dict[Path, _Stamp | None] = {}
+        self._watched: dict[Path, _Stamp | None] = {}
         self._unlisted: list[Rejection] = []
         self._backlog = Backlog(self.interval)
         # By file: what was wrong with it, and when that was found.
         self._damaged: dict[str, tuple[list[Rejection], float]] = {}
-        self._passes_to_skip = 0
+        self._list_at = 0.0
 
     def one_pass(self, recorder: Recorder) -> PollResult:
         if not self._path.is_dir():
@@ -72,7 +74,7 @@ class Folder:
         return PollResult(True, [about(problem.source, problem.reason) for problem in problems])
 
     def coverage(self) -> Coverage:
-        return Coverage(has_listed=bool(self._folders), lacking=list(self._backlog.lacking().values()))
+        return Coverage(has_listed=bool(self._watched), lacking=list(self._backlog.lacking().values()))
 
     def seconds_to_next_pass(self) -> float:
         return 0 if self._backlog.due(but=self._damaged) else self.interval
@@ -81,11 +83,10 @@ class Folder:
         """There is nothing to release."""
 
     def _may_have_changed(self) -> bool:
-        self._passes_to_skip -= 1
         recently = clock.now().timestamp() - _TIME_STEP_SECONDS
-        return bool(self._passes_to_skip < 0 or self._damaged) or any(
-            not stamp or stamp.modified_at > recently or stamp != _stamp(folder)
-            for folder, stamp in self._folders.items()
+        return bool(clock.monotonic() >= self._list_at or self._damaged) or any(
+            not stamp or stamp.modified_at > recently or stamp != _stamp(path)
+            for path, stamp in self._watched.items()
         )
 
     def _list(self) -> None:
@@ -102,10 +103,10 @@ class Folder:
                 if path in present:
                     self._want(path, present[path])
         self._files = present
-        self._folders = {
-            folder: _stamp(folder) for folder in {self._path, *(path.parent for path in present)}
-        }
-        self._passes_to_skip = min(len(present) // _FILES_A_LISTING, _MOST_PASSES_SKIPPED)
+        newest = heapq.nlargest(_NEWEST_FILES, present, key=lambda path: present[path].modified_at)
+        folders = {self._path, *(Path(folder) for folder, _, _ in os.walk(self._path))}
+        self._watched = {path: _stamp(path) for path in folders} | {path: present[path] for path in newest}
+        self._list_at = clock.monotonic() + min(len(present) / _FILES_A_SECOND, _LONGEST_BETWEEN_LISTINGS)
 
     def _is_to_be_read(self, path: Path) -> bool:
         is_temporary = path.name.startswith(".") or path.name.lower().endswith(_TEMPORARY_SUFFIXES)

@@ -52,25 +52,32 @@ class Backfill:
         self._back_off = BackOff(FIRST_BACK_OFF, _LONGEST_BACK_OFF)
         self._asked_at = self._look_at = float("-inf")
         self._gap = self._looked_for = 0
-        self._was_slowed = False
+        self._was_slowed = self._was_sent_away = False
         self._told: Outstanding | None = None
 
     def look(self, gap: int) -> None:
         """The follower numbers the gaps that it suspects."""
         self._gap = gap
+        if not self._was_sent_away:  # the network is back, if it was that
+            self._back_off.succeed()
 
     def run(self) -> None:
         is_busy = False
         with closing(self._service):
-            while not self._stopped.wait(max(self._back_off.seconds_left, 0 if is_busy else _IDLE_SECONDS)):
+            while not self._stopped.wait(0 if is_busy else _IDLE_SECONDS):
+                is_busy = False
                 try:
-                    is_busy = bool(self._gap) and self._step()
+                    if self._gap and not self._back_off.seconds_left:
+                        self._was_sent_away = False
+                        is_busy = self._step()
                 except SourceRefusedError as error:  # the socket may work all the same
+                    self._was_sent_away = True
                     self._back_off.fail(FetchError(str(error), pause=REFUSED_SECONDS))
                     self._tell(
                         Problem(Message("what the socket misses cannot be fetched: {cause}", cause=error))
                     )
                 except Exception as error:  # whatever it is, the next try may do
+                    self._was_sent_away = isinstance(error, FetchError) and error.status == _TOO_MANY_REQUESTS
                     self._back_off.fail(error)
                     words = Message(
                         "its list or a telegram in it: {cause}; it will be tried again", cause=error

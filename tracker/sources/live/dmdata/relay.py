@@ -139,7 +139,8 @@ class Relay:
             case Ticketed(socket_id):
                 self._checkpoints.note_value(f"{self.name} socket", socket_id)
             case Connected():
-                self._outage = None
+                # The time that it was away is no reason to wait less for its list now.
+                self._outage = self._gap_since = None
                 self._suspect_a_gap()
             case Disconnected():
                 self._outage = news
