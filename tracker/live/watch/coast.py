@@ -1,5 +1,6 @@
 """The present on a watched coast, read from the database."""
 
+import json
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
@@ -129,12 +130,13 @@ def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime
 
 
 def _rises(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> Iterator[Rise]:
-    counted = {bulletin.id for bulletin in timeline.bulletins}
-    sql = """SELECT bulletin, zone, before, after, sent_at FROM changes
-        WHERE event = ? AND type = 'zone_level_changed' AND sent_at >= ?"""
-    for bulletin, code, before, after, sent_at in store.db.execute(sql, [timeline.row.event, iso(since)]):
-        is_a_rise = Level(after).rank > Level(before).rank and scope.counts(Level(after))
-        if is_a_rise and bulletin in counted and scope.covers(code):
+    """Of equal rises only the last, since people who know of that know of the level."""
+    counted = json.dumps([bulletin.id for bulletin in timeline.bulletins])
+    sql = """SELECT zone, before, after, max(sent_at) FROM changes
+        WHERE event = ? AND type = 'zone_level_changed' AND sent_at >= ?
+        AND bulletin IN (SELECT value FROM json_each(?)) GROUP BY zone, before, after"""
+    for code, before, after, sent_at in store.db.execute(sql, [timeline.row.event, iso(since), counted]):
+        if scope.covers(code) and Level(after).rank > Level(before).rank and scope.counts(Level(after)):
             yield Rise(code, Level(after), datetime.fromisoformat(sent_at))
 
 
