@@ -416,3 +416,13 @@ def test_a_full_folder_notices_at_once_a_file_in_an_empty_subfolder_or_its_newes
         os.utime(Path("inbox", name), (world.machine.now().timestamp(),) * 2)
         world.wait(5)
         assert len(world.receiver().alerts) == step
+
+
+def test_a_full_disk_does_not_make_us_download_the_feed_more_often(world, monkeypatch):
+    world.start()
+    world.wait(100)
+    asked = []
+    monkeypatch.setattr(world.source, "note_request", asked.append)
+    world.machine.is_disk_full = True
+    world.wait(600)
+    assert 25 < sum(url.endswith("eqvol.xml") for url in asked) < 40

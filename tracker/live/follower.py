@@ -63,7 +63,7 @@ class Follower:
         self._said_at: float | None = None
         self._mark: object = None
         self._said: list[str] = []
-        self._has_failed = self._has_recorded = self._was_troubled = False
+        self._has_asked = self._has_failed = self._has_recorded = self._was_troubled = False
         # From here on no view is calm until the source has been read.
         self._failure_of(self.note)
 
@@ -75,7 +75,10 @@ class Follower:
     def rest(self, stopped: threading.Event) -> None:
         """Until the next pass. Expiries, and what other processes record, do not wait for that."""
         pause = self._source.seconds_to_next_pass()
-        until = clock.monotonic() + (_RETRY_SECONDS if self._has_failed else pause)
+        if self._has_failed:
+            # What the source gave could not be stored, so asking it again downloads it again.
+            pause = max(self._source.interval if self._has_asked else 0, _RETRY_SECONDS)
+        until = clock.monotonic() + pause
         step = POLL_SECONDS if self._tell else _IDLE_SECONDS
         while (left := until - clock.monotonic()) > 0 and not stopped.is_set():
             if (stopped if self._has_failed else self._source.has_news).wait(min(left, step)):
@@ -87,6 +90,7 @@ class Follower:
     def one_pass(self, *, may_be_refused: bool = True) -> bool:
         """Says whether all of it went well. Unless it `may_be_refused`, a refusal is raised."""
         results: list[PollResult] = []
+        self._has_asked = False
         failure = self._failure_of(lambda: results.append(self._poll()))
         self._has_failed = bool(failure)
         result = PollResult(False, [failure]) if failure else results[0]
@@ -170,6 +174,7 @@ class Follower:
     def _poll(self) -> PollResult:
         with self._store.guard():
             self.catch_up()
+            self._has_asked = True
             return self._source.one_pass(self)
 
     def _report(self, result: PollResult) -> None:
