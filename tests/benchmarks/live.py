@@ -1,21 +1,18 @@
-"""How fast a warning reaches people. `python -m tests.benchmarks.live` gives docs/speed.md's figures."""
+"""How fast the server answers. `python -m tests.benchmarks.live` gives docs/speed.md's figures."""
 
 import asyncio
 import os
 import resource
 import statistics
-import subprocess
 import tempfile
 import threading
 import time
 from itertools import count
-from pathlib import Path
 
 import httpx
 
-from tests.live.receiver import Receiver
 from tests.live.sse import serving
-from tests.support import A, drop, eventually, from_now, running
+from tests.support import A, from_now
 from tracker import Tracker
 from tracker.places.forecast_zones import ZONES
 from tracker.testing import Station, Zone, information, warning
@@ -62,26 +59,6 @@ def stream(*sizes):
         print(f"the last of {size}: {wait * 1000:.0f} ms, {wait / one:.1f} x")
 
 
-def webhook(times):
-    Path("inbox").mkdir()
-    waits = []
-    with (
-        Receiver() as receiver,
-        running("follow", "inbox", "--format", "json", stdout=subprocess.DEVNULL) as following,
-    ):
-        following.stderr.readline()
-        with running("watch", "all", "--webhook", receiver.url, stdout=subprocess.DEVNULL) as watching:
-            watching.stderr.readline()
-            for number in range(times):
-                bulletin = next_warning()
-                time.sleep(number * 0.037 % 0.25)  # at every phase of the follower's looks
-                began = time.perf_counter()
-                drop(bulletin)
-                waits.append(eventually(lambda number=number: receiver.requests[number:])[0].at - began)
-    p99 = statistics.quantiles(waits, n=100, method="inclusive")[-1]
-    print(f"file to webhook: {statistics.median(waits) * 1000:.0f} ms; 99th percentile {p99 * 1000:.0f} ms")
-
-
 def national_view(length):
     zones, names = [Zone(code, "warning", 3) for code in ZONES], ("1", "2", "3")
     with Tracker("long.db") as tracker:
@@ -118,5 +95,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         stream(300, 1000)
-        webhook(100)
         national_view(100)

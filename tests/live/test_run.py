@@ -13,7 +13,7 @@ from tests.live.mail_server import MailServer
 from tests.live.receiver import Receiver
 from tests.live.test_delivery import stored_bytes
 from tests.sources.feed_server import FeedServer
-from tests.support import A, drop, environment, eventually, from_now, run, run_json, running, zones
+from tests.support import ROOT, A, drop, environment, eventually, from_now, run, run_json, running, zones
 from tracker.testing import warning
 
 FILE = Path("tracker.toml")
@@ -227,3 +227,10 @@ def test_a_terminal_that_takes_no_more_holds_up_no_alert():
             assert eventually(lambda: hook.alerts[1:])[0]["level"] == "major_warning"
     os.close(unread)
     os.close(full)
+
+
+def test_the_manuals_file_is_sound():
+    page = (ROOT / "docs/service.md").read_text(encoding="utf-8")
+    FILE.write_text(re.search(r"(?s)```toml\n(.*?)```", page)[1], encoding="utf-8")
+    mail = dict.fromkeys(("OPERATOR_MAIL", "OFFICE_MAIL"), "json://127.0.0.1/")
+    assert "監視「mayor」：岩手県（210）、津波警報以上" in run("run", "--check", env=mail).stdout

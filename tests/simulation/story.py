@@ -198,7 +198,7 @@ class Story:
 
     def _freeze(self):
         """Through a long power cut the feed stands still, and a warning is issued."""
-        feed, at = self.world.source, 6000
+        feed, at = self.world.source, 7000
         self._at(at, self._power, False)
         self._at(at, self._set, feed, "frozen_at", at)
         self._at(at + 23_000, self._publish, "warning", "20310311190000", 0, {"iwate": "major_warning"})

@@ -34,7 +34,7 @@ _POLL_SECONDS = 0.1
 # With nothing recorded, only the clock can bring news.
 _IDLE_SECONDS = 5.0
 _BLIND_SECONDS = 1.0
-_SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 5
 # A follower says that it has caught up just after it has recorded. One bulletin should still be one alert.
 _SECONDS_TO_SETTLE = 0.2
 
