@@ -5,7 +5,6 @@ from functools import cache, partial
 from itertools import pairwise
 
 from tests.simulation.machine import EPOCH
-from tests.simulation.sources import Feed
 from tests.simulation.world import POLL_SECONDS
 from tracker import parse
 
@@ -71,8 +70,8 @@ class Invariants:
             self._kills = len(self._world.kills)
             self._forget_what_a_kill_takes()
         self._no_view_is_calm_without_a_doubt()
-        for feed in (source for source in self._world.sources if isinstance(source, Feed)):
-            assert not feed.out_of_turn, "an earthquake was fetched before a warning"
+        for source in self._world.sources:
+            assert not source.faults_seen, source.faults_seen[0]
         for name in (*self._programs, *self._people):
             self._the_last_word_is_true(name)
 

@@ -48,6 +48,8 @@ class Source:
         self.machine, self.telegrams, self.fault = machine, [], None
         # The same, for the long feed or the relay's list alone.
         self.list_fault = None
+        # In the order of the requests that it gets.
+        self.faults_seen = []
 
     def publish(self, telegram):
         telegram.listed, telegram.name = self.machine.seconds, f"{len(self.telegrams)}"
@@ -55,6 +57,9 @@ class Source:
 
     def obtainable(self):
         return self.telegrams
+
+    def _untried(self, *kinds):
+        return [t for t in self.telegrams if t.kind in kinds and t.shown is not None and not t.requests]
 
     def _show(self, telegrams):
         for each in telegrams:
@@ -72,7 +77,6 @@ class Feed(Source):
         super().__init__(machine)
         self.query, self.follow = query, f"https://jma.test/feed/eqvol.xml{query}"
         self.frozen_at = None
-        self.out_of_turn = []
 
     def publish(self, telegram):
         super().publish(telegram)
@@ -100,9 +104,8 @@ class Feed(Source):
     def note_request(self, url):
         if telegram := self._asked_for(url):
             telegram.requests += 1
-            untried = [t for t in self.telegrams if t.shown is not None and not t.requests]
-            if telegram.kind == "earthquake" and any(each.kind == "warning" for each in untried):
-                self.out_of_turn.append(telegram)
+            if telegram.kind == "earthquake" and self._untried("warning"):
+                self.faults_seen.append("an earthquake was fetched before a warning")
 
     def answer(self, method, url, headers):
         if telegram := self._asked_for(url):
@@ -155,7 +158,7 @@ class Relay(Source):
 
     def __init__(self, machine):
         super().__init__(machine)
-        self.socket = None
+        self.socket, self._asked = None, []
 
     def publish(self, telegram):
         super().publish(telegram)
@@ -165,11 +168,13 @@ class Relay(Source):
                 {"type": "data", "id": telegram.name, "head": head, "encoding": "base64", "body": body}
             )
             self._show([telegram])
+            telegram.requests += 1
 
     @contextmanager
     def connect(self, url, **_):
         self.socket = socket = _Socket(self, Event(self.machine))
         socket.push({"type": "start"})
+        self._asked = []
         try:
             yield socket
         finally:
@@ -184,6 +189,9 @@ class Relay(Source):
     def note_request(self, url):
         if name := url.partition("/v1/")[2]:
             self.telegrams[int(name)].requests += 1
+            self._asked.append(name)
+            if self._asked[-4:] == [name] * 4 and self._untried("warning", "information") and not self.fault:
+                self.faults_seen.append("one telegram holds up the others")
 
     def answer(self, method, url, headers):
         if name := url.partition("/v1/")[2]:

@@ -5,8 +5,11 @@ import pytest
 from tests.simulation.put_back import FAULTS, play_with
 from tests.simulation.story import Story, play
 
+# Each of these once found a fault.
+FOUND = [527, 545]
 
-@pytest.mark.parametrize("seed", sorted({*range(8), *(seed for seed, _ in FAULTS.values())}))
+
+@pytest.mark.parametrize("seed", sorted({*range(4), *FOUND, *(seed for seed, _ in FAULTS.values())}))
 def test_the_invariants_hold(seed, monkeypatch):
     play(seed, monkeypatch)
 

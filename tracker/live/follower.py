@@ -81,7 +81,7 @@ class Follower:
         until = clock.monotonic() + pause
         step = POLL_SECONDS if self._tell else _IDLE_SECONDS
         while (left := until - clock.monotonic()) > 0 and not stopped.is_set():
-            if (stopped if self._has_failed else self._source.has_news).wait(min(left, step)):
+            if self._source.has_news.wait(min(left, step)):
                 break
             if left > step and not self._has_failed and self._failure_of(self.catch_up):
                 break

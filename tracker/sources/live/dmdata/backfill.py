@@ -24,7 +24,7 @@ DOWNLOADS_A_WINDOW, WINDOW_SECONDS, SECONDS_APART = 50, 305.0, 0.55
 FIRST_BACK_OFF, _LONGEST_BACK_OFF = 2.0, 60.0
 # Aftershocks, and telegrams that keep failing, must not use up what a new warning may need.
 _KEPT_FOR_TSUNAMIS = 10
-_SECONDS_BETWEEN_LOOKS = 60.0
+_SECONDS_BETWEEN_LOOKS, _SECONDS_OF_GRACE = 60.0, 40.0
 _IDLE_SECONDS = 0.5
 _FIRST_LOOK_BACK = 3 * DAY
 # The list need not be in the order of these times, nor have each telegram at once.
@@ -60,6 +60,11 @@ class Backfill:
         self._gap = gap
         if not self._was_sent_away:  # the network is back, if it was that
             self._back_off.succeed()
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether the list has gone unread for too long. It alone shows what the socket has dropped."""
+        return clock.monotonic() > self._look_at + _SECONDS_OF_GRACE
 
     def run(self) -> None:
         is_busy = False

@@ -68,7 +68,7 @@ class Relay:
             self._news.popleft()
         if self._outage:
             problems.append(self._outage.reason)
-        elif self._outstanding and not self._gap_since:
+        elif self._outstanding and not (self._gap_since or (self._backfill and self._backfill.is_overdue)):
             recorder.heard()
         return PollResult(
             reached=not self._outage,
