@@ -73,7 +73,7 @@ FAULTS = {
         [(module, "feed_name", http.without_secrets) for module in (feed, source_names)],
     ),
     "a refusal ends the relay": (84, [(module, "REFUSED_SECONDS", 1e9) for module in (socket, backfill)]),
-    "429 for one telegram stops the backfill": (0, [(backfill.Backfill, "_download", _stop_at_429)]),
+    "429 for one telegram stops the backfill": (216, [(backfill.Backfill, "_download", _stop_at_429)]),
     "a file that cannot be opened is never read": (34, [(Folder, "_read", _read_once)]),
     "a renamed warning is skipped": (2, [(atom, "kind_of_title", _exact_titles)]),
     "a long text is sent as it is": (0, [(Notification, "_fitted", lambda self, text, ranks: ("", text))]),
