@@ -60,7 +60,7 @@ def _exact_titles(title, kind_of=atom.kind_of_title):
 # Each with a seed that catches it, and what is replaced.
 FAULTS = {
     "a mail's recipients are one destination": (0, [(notifications, "_recipients", lambda service: [None])]),
-    "an alert that fails holds up the rest": (0, [(courier, "_FAILURES_TO_PASS", math.inf)]),
+    "an alert that fails holds up the rest": (1, [(courier, "_FAILURES_TO_PASS", math.inf)]),
     "a service has four seconds": (14, [(notifications, "ANSWER_SECONDS", 4)]),
     "404 ends the attempts": (94, [(courier, "_GONE", 404)]),
     "a person gets old alerts as news": (8, [(Notification, "is_a_person", False)]),

@@ -116,6 +116,7 @@ def application(tracker: Application, language: str, broadcast: Broadcast, worke
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
         zones = find_coast(request.query_params.getlist("zone")).zones
+        await broadcast.catch_up()
         messages = broadcast.messages(int(last_id) if last_id else None, zones)
         # The last header keeps nginx from holding messages back.
         headers = _HEADERS | {"X-Accel-Buffering": "no"}

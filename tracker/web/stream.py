@@ -165,10 +165,15 @@ class Broadcast:
             else:
                 queue.put_nowait(batch)
 
+    async def catch_up(self) -> None:
+        """Before a client is answered, so that it gets what is recorded after that and nothing before."""
+        rounds, deadline = self._rounds, time.monotonic() + _IDLE_SECONDS
+        while not self._queues and self._rounds < rounds + 2 and time.monotonic() < deadline:
+            self._is_wanted.set()
+            await asyncio.sleep(0.002)
+
     async def messages(self, last_id: int | None, zones: Collection[str]) -> AsyncIterator[bytes]:
         queue: asyncio.Queue[_Batch | None] = asyncio.Queue()
-        if not self._queues:
-            await self._read_now()
         self._queues.add(queue)
         self._is_wanted.set()
         position = self._position
@@ -193,13 +198,6 @@ class Broadcast:
             return  # the client reconnects with the id that it has
         finally:
             self._queues.discard(queue)
-
-    async def _read_now(self) -> None:
-        """So that a client is not given what was recorded just before it came. It does not wait for long."""
-        rounds, deadline = self._rounds, time.monotonic() + _IDLE_SECONDS
-        while self._rounds < rounds + 2 and time.monotonic() < deadline:
-            self._is_wanted.set()
-            await asyncio.sleep(0.002)
 
     async def _missed(self, last_id: int, until: int, zones: Collection[str]) -> AsyncIterator[bytes]:
         parts = self._read_missed(last_id, until, zones)
