@@ -5,6 +5,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 from tests.simulation.machine import EPOCH
+from tests.simulation.sources import Feed
 from tests.simulation.world import POLL_SECONDS
 from tracker import parse
 
@@ -156,7 +157,8 @@ class Invariants:
         faults += [source.list_fault for source in world.sources]
         is_up = world.process and not world.machine.is_disk_full
         is_up = is_up and all(fault is None or isinstance(fault, float) for fault in faults)
-        if not is_up or self._now - max(self._unsettled_at, world.started_at) < SETTLED:
+        listed_at = [source.as_of("eqvol_l.xml") for source in world.sources if isinstance(source, Feed)]
+        if not is_up or self._now - max(self._unsettled_at, world.started_at, *listed_at) < SETTLED:
             return
         if (
             receiver.attempts

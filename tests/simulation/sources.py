@@ -82,12 +82,12 @@ class Feed(Source):
         super().publish(telegram)
         telegram.name += self.query
 
-    def _as_of(self, feed):
+    def as_of(self, feed):
         now = self.machine.seconds if self.frozen_at is None else self.frozen_at
         return now if feed == "eqvol.xml" else (now + 300) // 3600 * 3600 - 300
 
     def _listed(self, feed):
-        as_of = self._as_of(feed)
+        as_of = self.as_of(feed)
         oldest = as_of - 600 if feed == "eqvol.xml" else -1
         return [each for each in self.telegrams if oldest < each.listed <= as_of]
 
@@ -117,7 +117,7 @@ class Feed(Source):
             f'<link href="https://jma.test/data/{each.name}"/></entry>'
             for each in reversed(listed)
         )
-        updated = _time(self._as_of(feed) // 60 * 60)
+        updated = _time(self.as_of(feed) // 60 * 60)
         body = (
             f'<feed xmlns="http://www.w3.org/2005/Atom"><updated>{updated}</updated>{entries}</feed>'.encode()
         )
