@@ -220,6 +220,7 @@ class Folder(Source):
             if path.parent.name == "inbox" and machine.current:
                 telegram = self.telegrams[int(path.name)]
                 self._show([telegram])
+                telegram.requests += 1
                 if any(fault and not isinstance(fault, float) for fault in (self.fault, telegram.fault)):
                     raise PermissionError(13, "Permission denied")
             return really_open(path, *arguments, **options)
