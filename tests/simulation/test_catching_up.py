@@ -13,6 +13,13 @@ from tracker.testing import Station
 each_source = pytest.mark.parametrize("source", ["feed", "dmdata", "folder"])
 
 
+@pytest.fixture
+def told_of_a_warning(world):
+    world.publish("warning", A, iwate="warning")
+    world.start()
+    world.wait(100)
+
+
 def health(world):
     return [problem.type for problem in problems(world.viewer.store)]
 
@@ -126,20 +133,14 @@ def test_after_an_hour_the_lifting_goes_out_and_says_that_a_bulletin_is_missing(
     assert (world.receiver().told()[3:], world.doubts()) == ([("raised", "advisory")], [])
 
 
-def test_an_earthquake_bulletin_that_cannot_be_fetched_holds_nothing_back(world):
-    world.publish("warning", A, iwate="warning")
-    world.start()
-    world.wait(100)
+def test_an_earthquake_bulletin_that_cannot_be_fetched_holds_nothing_back(world, told_of_a_warning):
     world.publish("earthquake", B, fault="hang")
     world.publish("warning", A, iwate="none")
     world.wait(30)
     assert (world.receiver().told()[1:], world.doubts()) == ([("ended", "none")], [])
 
 
-def test_a_lifting_that_waits_for_its_destination_also_waits_for_a_listed_bulletin(world):
-    world.publish("warning", A, iwate="warning")
-    world.start()
-    world.wait(100)
+def test_a_lifting_that_waits_for_its_destination_also_waits_for_a_listed_bulletin(world, told_of_a_warning):
     world.receiver().fault = "down"
     world.publish("warning", A, iwate="none")
     world.wait(100)
@@ -183,10 +184,7 @@ def test_a_level_that_came_and_went_a_second_time_is_missed_too(world):
     assert [type_ for type_, _ in world.receiver().told()] == ["raised", "lowered", "missed"]
 
 
-def test_what_neither_feed_covers_is_a_gap_until_the_long_one_does(world):
-    world.publish("warning", A, iwate="warning")
-    world.start()
-    world.wait(100)
+def test_what_neither_feed_covers_is_a_gap_until_the_long_one_does(world, told_of_a_warning):
     world.kill()
     world.wait(100)
     world.publish("warning", B, noto="advisory")
@@ -338,10 +336,7 @@ def test_what_a_feed_left_out_while_it_stood_still_is_found_in_the_long_one(worl
     assert world.receiver().told() == [("raised", "warning")]
 
 
-def test_a_lifting_after_a_feed_stood_still_says_that_bulletins_may_be_missing(world):
-    world.publish("warning", A, iwate="warning")
-    world.start()
-    world.wait(100)
+def test_a_lifting_after_a_feed_stood_still_says_that_bulletins_may_be_missing(world, told_of_a_warning):
     world.source.frozen_at = world.machine.seconds
     world.wait(100)
     world.publish("warning", B, iwate="major_warning")

@@ -165,9 +165,7 @@ class Outbox:
         """An attempt, and the alerts that it makes obsolete."""
         with self._lock:
             for each in tried:
-                values = {"id": each.id, "destination": destination}
-                attempt = {**values, "at": iso(clock.now()), "result": in_english(result)}
-                self._unwritten += [(_ATTEMPT, attempt), (_THIN_ATTEMPTS, values)]
+                self._note_attempt(each.id, destination, result)
             ids = {each.id for each in tried}
             self._waiting[destination] = [
                 evolve(each, failures=each.failures + 1) if each.id in ids else each
@@ -197,9 +195,8 @@ class Outbox:
         with self._lock:
             self._unwritten += _writes_of(alert, results)
             for destination, (result, status) in results.items():
-                values = {"id": alert["id"], "destination": destination}
-                attempt = {**values, "at": iso(clock.now()), "result": in_english(result)}
-                self._unwritten += [(_ATTEMPT, attempt), (_STATUS, {**values, "status": status})]
+                self._note_attempt(alert["id"], destination, result)
+                self._settle(destination, [Queued(alert)], status)
             self._write()
 
     def note_look(self) -> None:
@@ -209,11 +206,10 @@ class Outbox:
                 with self._open() as db:
                     watch_tables.note_look(db, self._watch, clock.now(), list(self._destinations))
 
-    def close(self) -> None:
-        with self._lock:
-            if self._file:
-                self._file.db.close()
-                self._file = None
+    def _note_attempt(self, alert_id: str, destination: str, result: str) -> None:
+        values = {"id": alert_id, "destination": destination}
+        attempt = {**values, "at": iso(clock.now()), "result": in_english(result)}
+        self._unwritten += [(_ATTEMPT, attempt), (_THIN_ATTEMPTS, values)]
 
     def _queue(self, alert: Mapping[str, Any], destinations: Collection[str]) -> None:
         self._unwritten += _writes_of(alert, destinations)

@@ -123,11 +123,8 @@ class Notification(Destination):
     def send(self, outgoing: Outgoing) -> Outcome:
         alert = outgoing.alert
         kind = "failure" if Level(alert["level"]).rank >= Level.WARNING.rank else "warning"
-        return self.say(alert["text"], "success" if alert["type"] == "ended" else kind, outgoing.ranks)
-
-    def say(self, text: str, kind: str, ranks: Sequence[int] = ()) -> Outcome:
-        """`kind` is one of Apprise's types."""
-        title, body = self._fitted(text, ranks)
+        kind = "success" if alert["type"] == "ended" else kind
+        title, body = self._fitted(alert["text"], outgoing.ranks)
         logged: list[str] = []
         sent: list[bool] = []
 

@@ -143,11 +143,6 @@ class Watcher:
         for courier in self._couriers.values():
             courier.stop()
 
-    def close(self) -> None:
-        self._outbox.close()
-        if self._store:
-            self._store.close()
-
     def _welcome_newcomers(self) -> None:
         """An address that is corrected during a warning must not wait for the next change."""
         for name in self._outbox.new_destinations():
