@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from attrs import frozen
 from sqlite_utils import Database
 
-from projections.columns import Columns, upsert_rows
-from tracker.domain.bulletin import Action, Kind, is_only_a_forecast, says_warnings_in_force
+from projections.columns import Columns, sql_list, upsert_rows
+from tracker.common.serializing import Serializable, added
 from tracker.domain.event import Delivery
-from tracker.domain.plain import Plain, added
-from tracker.domain.values import Mode
+from tracker.domain.model.bulletin import Action, is_only_a_forecast, says_warnings_in_force
+from tracker.domain.model.products import Kind
+from tracker.domain.model.values import Mode
 
 
 class Received(NamedTuple):
@@ -23,7 +24,7 @@ class Received(NamedTuple):
 
 
 @frozen
-class BulletinEntry(Plain):
+class BulletinEntry(Serializable):
     id: str
     event: str
     mode: Mode
@@ -47,6 +48,8 @@ COLUMNS = _COLUMNS.with_extra(**_EXTRA)
 # Which bulletins count for a question: those sent by :sent_by and, if :known_at is given, received by then.
 COUNTS = """sent_at <= :sent_by
     AND (:known_at IS NULL OR (received_at, received_microsecond) <= (:known_at, :microsecond))"""
+IS_OF_A_TSUNAMI = f"kind IN {sql_list(kind for kind in Kind if kind.traits.is_of_a_tsunami)}"
+IS_DOMESTIC = f"kind IN {sql_list(kind for kind in Kind if kind.traits.is_domestic)}"
 
 
 def create(db: Database) -> None:

@@ -9,13 +9,12 @@ import msgspec
 from sqlite_utils import Database
 
 from projections.columns import NULL, json_text, unreadable, without_none
-from tracker.domain.bulletin import Bulletin
-from tracker.domain.changes import CHANGE_TYPES, Change
-from tracker.domain.gaps import Gap, closed_by
-from tracker.domain.hindsight import missed_since
-from tracker.domain.history import HistoryEntry
-from tracker.domain.times import iso
-from tracker.domain.values import Height, Missing, Mode
+from tracker.common.times import iso
+from tracker.domain.model.bulletin import Bulletin
+from tracker.domain.model.changes import CHANGE_TYPES, Change, HistoryEntry
+from tracker.domain.model.doubts import Gap, closed_by
+from tracker.domain.model.values import Height, Missing, Mode
+from tracker.domain.rules.gaps import missed_since
 
 COLUMNS = {
     "event": str,

@@ -3,8 +3,8 @@
 from attrs import frozen
 from sqlite_utils import Database
 
-from projections.present import VIEWS
-from projections.schema import LAYOUT, TABLES
+from projections.tables import LAYOUT, TABLES
+from projections.views import VIEWS
 
 _TABLE = "projection_position"
 # Format 1 has `position` for `reached`. A program of that format which is still running stumbles over

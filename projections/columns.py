@@ -1,7 +1,7 @@
 """Spreads an attrs class over flat columns: a height is `height_metres` and `height_qualifier`."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from enum import Enum
 from functools import cache, lru_cache, partial
@@ -13,10 +13,9 @@ import attrs
 import msgspec
 from sqlite_utils import Database
 
-from tracker.domain.errors import StorageError
-from tracker.domain.message import Message
-from tracker.domain.plain import is_added
-from tracker.domain.times import iso
+from tracker.common.errors import StorageError
+from tracker.common.serializing import is_added
+from tracker.common.times import iso
 
 Row = TypeVar("Row")
 
@@ -87,10 +86,13 @@ def json_text(value: object) -> str:
     return _encode(value).decode()
 
 
+def sql_list(words: Iterable[str]) -> str:
+    """Of our own words, such as an enum's values. Nothing is escaped."""
+    return "(" + ", ".join(f"'{word}'" for word in sorted(words)) + ")"
+
+
 def unreadable(cause: Exception) -> StorageError:
-    return StorageError(
-        Message("a row of its projections cannot be read ({cause}); run `rebuild`", cause=cause)
-    )
+    return StorageError("a row of its projections cannot be read ({cause}); run `rebuild`", cause=cause)
 
 
 def without_none(annotation: Any) -> Any:

@@ -5,12 +5,10 @@ from typing import Any
 
 from attrs import Factory, define
 
-from tracker.domain.changes import Change
-from tracker.domain.errors import StorageError
+from tracker.common.errors import StorageError
 from tracker.domain.event import BulletinRecorded, EventsJoined, PositionedEvent
-from tracker.domain.gaps import Gap
-from tracker.domain.message import Message
-from tracker.domain.untold_changes import GapsChanged
+from tracker.domain.model.changes import Change, GapsChanged
+from tracker.domain.model.doubts import Gap
 
 _BULLETINS_A_ROUND = 100
 
@@ -44,10 +42,7 @@ def by_bulletin(log: Iterable[PositionedEvent]) -> Iterator[Commit]:
             current = Commit(position, stream, version, event)
         elif current is None or current.stream != stream or version != last_version + 1:
             raise StorageError(
-                Message(
-                    "the log is damaged at position {position}: an entry before it is missing",
-                    position=position,
-                )
+                "the log is damaged at position {position}: an entry before it is missing", position=position
             )
         elif isinstance(event, EventsJoined):
             current.absorbed.append(event.stream)

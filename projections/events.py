@@ -1,4 +1,4 @@
-"""The `events` table."""
+"""The `events` table, and `event_ids`, which has every id that finds an event."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -7,14 +7,16 @@ from typing import Any
 from attrs import evolve, frozen
 from sqlite_utils import Database
 
-from projections.columns import Columns, upsert_rows
-from tracker.domain.bulletin import Bulletin, Format
-from tracker.domain.changes import Change
-from tracker.domain.doubts import Outlook
-from tracker.domain.drafts import fields_of
-from tracker.domain.gist import Gist, gist_of
-from tracker.domain.situation import Situation
-from tracker.domain.values import Level, Mode, Phase, Potential
+from projections.columns import Columns, sql_list, upsert_rows
+from tracker.common.serializing import fields_of
+from tracker.domain.as_of import label_of_event
+from tracker.domain.model.bulletin import Bulletin
+from tracker.domain.model.changes import Change
+from tracker.domain.model.doubts import Outlook
+from tracker.domain.model.products import FOREIGN_FORMATS, Format
+from tracker.domain.model.state import EventLabel, Situation
+from tracker.domain.model.values import Level, Mode, Phase, Potential
+from tracker.domain.rules.identity import event_name
 
 
 @frozen
@@ -41,8 +43,8 @@ class EventRow:
     peak_level: Level = Level.NONE
 
     @property
-    def gist(self) -> Gist:
-        return Gist(self.origin_time, self.place, self.magnitude, self.over_m8, self.peak_level)
+    def gist(self) -> EventLabel:
+        return EventLabel(self.origin_time, self.place, self.magnitude, self.over_m8, self.peak_level)
 
     def situation(self, **parts: Any) -> Situation:
         return Situation(
@@ -59,10 +61,13 @@ class EventRow:
 
 _COLUMNS = Columns(EventRow)
 COLUMNS = _COLUMNS.types
+IS_DOMESTIC = f"format NOT IN {sql_list(FOREIGN_FORMATS)}"
+ID_COLUMNS = {"name": str, "id": str, "event": str}
 
 
 def create(db: Database) -> None:
     db.table("events").create(_COLUMNS.types, pk="event").create_index(["stream"], unique=True)
+    db.table("event_ids").create(ID_COLUMNS, pk="name").create_index(["event"])
 
 
 def select(db: Database, where: str = "1", parameters: Sequence[Any] | dict[str, Any] = ()) -> list[EventRow]:
@@ -75,7 +80,7 @@ def of_stream(db: Database, stream: str) -> EventRow | None:
 
 
 def begin(name: str, stream: str, first: Bulletin) -> EventRow:
-    format_ = Format.XML if first.format is Format.XML_BEFORE_2013 else first.format
+    format_ = Format.XML if first.format.traits.is_xml else first.format
     return EventRow(event=name, mode=first.mode, format=format_, stream=stream, updated_at=first.sent_at)
 
 
@@ -88,8 +93,16 @@ def fold(db: Database, held: EventRow, changes: Iterable[Change[Any]], parts: Si
         updated_at=datetime.fromisoformat(updated_at),
         bulletin_count=count,
         level=parts.level,
-        **fields_of(gist_of(parts)),
+        **fields_of(label_of_event(parts)),
         **{change.field: change.after for change in changes if change.field},
     )
     upsert_rows(db, "events", list(COLUMNS), [_COLUMNS.write(row)], key=["event", "stream"])
     return row
+
+
+def add_ids(db: Database, event: str, bulletins: Iterable[Bulletin]) -> None:
+    rows = {
+        (event_name(id_, bulletin.mode), id_, event) for bulletin in bulletins for id_ in bulletin.event_ids
+    }
+    upsert = "INSERT INTO event_ids VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET event = ?3 WHERE event != ?3"
+    db.conn.executemany(upsert, sorted(rows))

@@ -1,31 +1,125 @@
 """Folds domain events into the tables. The caller holds the transaction."""
 
 import sqlite3
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 from attrs import evolve
 from sqlite_utils import Database
 
-from projections import (
-    bulletins,
-    checkpoint,
-    event_ids,
-    events,
-)
+from projections import bulletins, changes, checkpoint, events, tables
 from projections.bulletins import Received
 from projections.commits import Commit, by_event
-from projections.event_tables import EventTables
-from projections.present import VIEWS
-from projections.schema import MODULES, TABLES
-from tracker.domain.bulletin import Bulletin, send_order
+from projections.events import EventRow, add_ids
+from projections.summaries import Records, replace_spans, write_zones
+from projections.tables import PARTS, TABLES, create
+from projections.views import VIEWS
+from tracker.common.errors import StorageError
+from tracker.common.times import END_OF_TIME
+from tracker.domain import summaries
 from tracker.domain.compare import compare
-from tracker.domain.errors import StorageError
 from tracker.domain.event import PositionedEvent
-from tracker.domain.history import Step, told
-from tracker.domain.identity import name_of
-from tracker.domain.message import Message
-from tracker.domain.revision import revised_history
-from tracker.domain.situation import Situation
+from tracker.domain.history import BulletinChanges, History, Step, authors, revised_history, told
+from tracker.domain.level_timeline import LevelTimeline, Span
+from tracker.domain.model.bulletin import Bulletin
+from tracker.domain.model.doubts import Gap
+from tracker.domain.model.entities import Station
+from tracker.domain.model.state import Situation
+from tracker.domain.rules.identity import name_of
+from tracker.domain.rules.order import send_order
+
+
+class _StationRecord(NamedTuple):
+    """All that a station's spans are made from."""
+
+    spans: Mapping[str, Sequence[Span]]
+    station: Station
+    gaps: Mapping[str, Gap]
+
+
+class EventTables:
+    def __init__(self, db: Database, row: EventRow) -> None:
+        self._db = db
+        self.row = row
+        is_new = not row.bulletin_count
+        self._parts = {name: {} if is_new else part.read(db, row.event)[0] for name, part in PARTS.items()}
+        self._history = [] if is_new else _read_history(db, row)
+        self._course = LevelTimeline(self._history)
+        # What each zone's summary and each station's spans were made from.
+        self._zones: Records = {}
+        self._stations: dict[str, _StationRecord] = {}
+
+    @property
+    def gaps(self) -> Mapping[str, Gap]:
+        return self._parts["gaps"]
+
+    def apply(self, logged: History) -> None:
+        """Brings the state's tables up to date. The bulletins are in their table already."""
+        by_part = defaultdict(list)
+        for bulletin, made in logged:
+            for change in made:
+                by_part[change.part].append((bulletin.id, change))
+        for name, part in PARTS.items():
+            if name in by_part:
+                self._parts[name] = part.fold(self._db, self.row.event, self._parts[name], by_part[name])
+        if by_part.keys() & {"zones", "stations"}:
+            tables.annotate_zones(self._db, self.row.event)
+        self.row = events.fold(self._db, self.row, (change for _, change in by_part[None]), self._situation())
+
+    def append_history(self, told: History) -> None:
+        changes.add(self._db, self.row.event, told, len(self._history) + 1, list(self.gaps.values()))
+        for bulletin in _by_bulletin(told):
+            self._history.append(bulletin)
+            self._course.add(bulletin)
+        self._sum_up()
+
+    def rewrite_history(self, kept: int, told: History) -> None:
+        """Puts these after the first `kept` bulletins, in place of any that they had there."""
+        new = {bulletin.id for bulletin, _ in told}
+        later = [each for each in self._history[kept:] if each.id not in new]
+        replaced = len(self._history) - kept - len(later)
+        changes.make_room(self._db, self.row.event, kept + 1, kept + replaced, len(told) - replaced)
+        changes.add(self._db, self.row.event, told, kept + 1, list(self.gaps.values()))
+        self._history[kept:] = [*_by_bulletin(told), *later]
+        self._course = LevelTimeline(self._history)
+        by_row = authors(self._history)
+        for part in PARTS.values():
+            part.credit(self._db, self.row.event, by_row)
+        self._db.execute("DELETE FROM station_spans WHERE event = ?", [self.row.event])
+        self._stations = {}
+        self._sum_up()
+
+    def _situation(self) -> Situation:
+        return self.row.situation(**self._parts)
+
+    def _sum_up(self) -> None:
+        """The tables ignore the clock, so a forecast is counted up to its expiry."""
+        event, mode = self.row.event, self.row.mode
+        course, last = self._course.until(END_OF_TIME), self._situation()
+        records = {record.code: record for record in summaries.zone_records(course, last)}
+        write_zones(self._db, event, mode, self._zones, records, course.end)
+        stations = {
+            code: _StationRecord(spans, summaries.last_reported(code, course, last), last.gaps)
+            for code, spans in course.spans.items()
+        }
+        changed = [code for code in stations if stations[code] != self._stations.get(code)]
+        replace_spans(self._db, event, mode, summaries.station_summaries(course, last, changed))
+        self._zones, self._stations = records, stations
+
+
+def _by_bulletin(told: History) -> Iterable[BulletinChanges]:
+    return (BulletinChanges(bulletin.id, bulletin.sent_at, made) for bulletin, made in told)
+
+
+def _read_history(db: Database, row: EventRow) -> list[BulletinChanges]:
+    made = {
+        key: list(own) for key, own in groupby(changes.select(db, row.event, row.mode), lambda c: c.bulletin)
+    }
+    held = bulletins.select(db, "event = ?", [row.event])
+    return [BulletinChanges(each.id, each.sent_at, made.get(each.id, ())) for each in held]
+
 
 # An event's bulletins, up to a version of its stream.
 BulletinsOf = Callable[[str, int], Sequence[Bulletin]]
@@ -40,10 +134,7 @@ def create_tables(db: Database) -> None:
     for table in TABLES:
         db.execute(f"DROP TABLE IF EXISTS {table}")
     checkpoint.create(db)
-    for module in MODULES:
-        module.create(db)
-    for view, sql in VIEWS.items():
-        db.create_view(view, sql)
+    create(db)
 
 
 def copy_rows(source: Database, target: Database) -> None:
@@ -65,11 +156,9 @@ class Projector:
                 self._fold_event(run, bulletins_of)
             except (AttributeError, KeyError, TypeError, ValueError, sqlite3.IntegrityError) as error:
                 raise StorageError(
-                    Message(
-                        "the projections stopped at log position {position} ({cause}); run `verify`",
-                        position=run[0].position,
-                        cause=error,
-                    )
+                    "the projections stopped at log position {position} ({cause}); run `verify`",
+                    position=run[0].position,
+                    cause=error,
                 ) from error
 
     def _fold_event(self, run: list[Commit], bulletins_of: BulletinsOf) -> None:
@@ -83,7 +172,7 @@ class Projector:
             tables.row = evolve(tables.row, event=name)
         received = [Received(commit.stream, commit.version, commit.record.delivery) for commit in run]
         bulletins.add(db, name, received, tables.row.bulletin_count + 1)
-        event_ids.add(db, name, (bulletin for bulletin, _ in logged))
+        add_ids(db, name, (bulletin for bulletin, _ in logged))
         if all(commit.record.in_sequence for commit in run):
             tables.apply(logged)
             tables.append_history([(bulletin, told(made)) for bulletin, made in logged])
@@ -119,7 +208,7 @@ def replace_event(db: Database, stream: str, received: Sequence[Received], histo
     _delete(db, row.event, TABLES)  # another stream had the name, and is about to lose it
     tables = EventTables(db, row)
     bulletins.add(db, row.event, sorted(received, key=lambda each: send_order(each.delivery.bulletin)), 1)
-    event_ids.add(db, row.event, state.bulletins)
+    add_ids(db, row.event, state.bulletins)
     tables.apply([(state.bulletins[-1], list(compare(Situation(), state.situation)))])
     tables.rewrite_history(0, [(step.bulletin, step.changes) for step in history])
 

@@ -5,11 +5,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Before the import of that module.
 pytest.register_assert_rewrite("tests.support")
 
-from tests.storage.postgres_server import Server  # noqa: E402
-from tests.support import SCENARIOS  # noqa: E402 - after the line above, which must come first
+from tests.servers.postgres import Server  # noqa: E402
+from tests.support import SCENARIOS, A, at, start, warn  # noqa: E402
 from tracker import Tracker  # noqa: E402
+from tracker.testing import Station, offshore  # noqa: E402
 
 quiet = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=80, derandomize=True, **quiet)
@@ -48,3 +50,20 @@ def postgres():
         server.start()
         yield server
         server.stop()
+
+
+@pytest.fixture
+def warning_class_wave():
+    """The default database, with an offshore gauge that signals one."""
+    buoy = Station("21090", "岩手釜石沖", qualifier="observing", revised=True)
+    with Tracker("tsunami.db") as tracker:
+        tracker.ingest(warn(0, iwate="advisory"), offshore(at(5), [buoy], event_id=A))
+
+
+@pytest.fixture
+def served(drills):
+    """`serve` on a free port, with its address as `url`."""
+    with start("serve", "--port", 0) as process:
+        process.url = process.stderr.readline().split()[-1].rstrip("/")
+        yield process
+        process.terminate()

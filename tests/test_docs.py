@@ -15,8 +15,8 @@ import pytest
 import tracker.testing
 from tests.support import ROOT, SCENARIOS, environment, run, run_json
 from tracker import Tracker
-from tracker.cli.group import cli
-from tracker.domain.untold_changes import STORED_TYPES
+from tracker.cli.commands import cli
+from tracker.domain.model.changes import STORED_TYPES
 
 PAGES = [ROOT / "README.md", ROOT / "README.ja.md", *sorted(ROOT.glob("docs/*.md"))]
 

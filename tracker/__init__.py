@@ -10,18 +10,17 @@ if TYPE_CHECKING:
     from projections.bulletins import BulletinEntry
     from tracker.api import Tracker
     from tracker.audit.event_audit import Audit
-    from tracker.domain.bulletin import Bulletin
-    from tracker.domain.errors import (
+    from tracker.common.errors import (
         BulletinError,
         NotABulletinError,
         NotFoundError,
         StorageError,
         TrackerError,
     )
-    from tracker.domain.history import HistoryEntry
-    from tracker.domain.national import NationalState
-    from tracker.domain.state import EventState, EventSummary
-    from tracker.domain.values import Level
+    from tracker.domain.model.bulletin import Bulletin
+    from tracker.domain.model.changes import HistoryEntry
+    from tracker.domain.model.state import EventState, EventSummary, NationalState
+    from tracker.domain.model.values import Level
     from tracker.formats.reader import parse
     from tracker.services.ingest import IngestReport
     from tracker.services.verify import Verification
@@ -30,18 +29,17 @@ if TYPE_CHECKING:
 _HOMES = {
     "tracker.api": ("Tracker",),
     "tracker.formats.reader": ("parse",),
-    "tracker.domain.errors": (
+    "tracker.common.errors": (
         "TrackerError",
         "BulletinError",
         "NotABulletinError",
         "NotFoundError",
         "StorageError",
     ),
-    "tracker.domain.bulletin": ("Bulletin",),
-    "tracker.domain.values": ("Level",),
-    "tracker.domain.state": ("EventState", "EventSummary"),
-    "tracker.domain.national": ("NationalState",),
-    "tracker.domain.history": ("HistoryEntry",),
+    "tracker.domain.model.bulletin": ("Bulletin",),
+    "tracker.domain.model.values": ("Level",),
+    "tracker.domain.model.state": ("EventState", "EventSummary", "NationalState"),
+    "tracker.domain.model.changes": ("HistoryEntry",),
     "tracker.services.ingest": ("IngestReport",),
     "tracker.services.verify": ("Verification",),
     "tracker.audit.event_audit": ("Audit",),

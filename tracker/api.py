@@ -11,27 +11,22 @@ from attrs import evolve
 
 from projections import bulletins, changes
 from projections.bulletins import BulletinEntry
-from tracker.domain.changes import CHANGE_TYPES
-from tracker.domain.coasts import Coast, Wanted, ZoneEntry, find_coast, places_called, zone_entries
-from tracker.domain.doubts import Doubt
-from tracker.domain.errors import NotFoundError, StorageError
-from tracker.domain.gaps import Gap
-from tracker.domain.history import HistoryEntry, of_zones
-from tracker.domain.message import Message
-from tracker.domain.names import find_station
-from tracker.domain.national import NationalState
-from tracker.domain.source_status import source_doubts
-from tracker.domain.state import EventState, EventSummary, StationState, flagged_stations, on_coast
-from tracker.domain.times import utc
-from tracker.domain.typed_times import TypedTime, moment_alone
-from tracker.domain.values import Level
+from tracker.common.errors import NotFoundError, StorageError
+from tracker.common.times import TypedTime, moment_alone, utc
+from tracker.domain.as_of import flagged_stations
+from tracker.domain.model.changes import CHANGE_TYPES, HistoryEntry
+from tracker.domain.model.state import EventState, EventSummary, NationalState, StationState
+from tracker.domain.rules.coasts import (
+    changes_on,
+    rows_on,
+    state_on,
+)
+from tracker.places.lookup import Wanted, ZoneEntry, find_coast, find_station, places_called, zone_entries
 from tracker.queries import lookup, overview
-from tracker.queries.diff import Endpoint, diff, doubts_at
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
+from tracker.queries.diff import Endpoint, diff
+from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
 
-# The readers and the audit are imported where they are used, so that a query starts without them.
 if TYPE_CHECKING:
     from tracker.audit.event_audit import Audit
     from tracker.services.ingest import IngestReport
@@ -117,9 +112,9 @@ class Tracker:
         if event is None:
             nation = self._nation(at, known_at).state()
             coast = find_coast(zone, ((z.code, z.name) for z in nation.zones))
-            return evolve(nation, zones=tuple(z for z in nation.zones if coast.has(z.code)))
+            return evolve(nation, zones=rows_on(coast, nation.zones))
         with self._timeline(event, at, known_at) as timeline:
-            return on_coast(timeline.state(), timeline.coast(zone))
+            return state_on(timeline.coast(zone), timeline.state())
 
     def stations(
         self,
@@ -149,16 +144,12 @@ class Tracker:
         """An event's changes in the order sent. A zone's changes include its stations'."""
         if type is not None and type not in CHANGE_TYPES:
             raise NotFoundError(
-                Message(
-                    "no change type {type!r}; the types are {types}",
-                    type=type,
-                    types=", ".join(sorted(CHANGE_TYPES)),
-                )
+                "no change type {type!r}; the types are {types}",
+                type=type,
+                types=", ".join(sorted(CHANGE_TYPES)),
             )
         with self._timeline(event, at, known_at) as timeline:
-            told = timeline.history()
-            if coast := timeline.coast(zone):
-                told = list(of_zones(told, coast.zones))
+            told = changes_on(timeline.coast(zone), timeline.history())
             if station is not None:
                 code = find_station(station, changes.names(self._store.db, timeline.row.event, "station"))
                 told = [change for change in told if change.station == code]
@@ -194,7 +185,7 @@ class Tracker:
 
         A new name starts at the log's end. With `wait=False` it stops when there is nothing more.
         """
-        from tracker.live.subscription import Subscription, changes_as_they_come
+        from tracker.services.subscription import Subscription, changes_as_they_come
 
         return changes_as_they_come(self._store, Subscription(self._store, f"subscribe {name}"), wait=wait)
 
@@ -224,11 +215,11 @@ class Tracker:
 
     def regenerate(self, path: str | os.PathLike[str], *, log: str | None = None) -> "IngestReport":
         """Read every bulletin's original bytes again into a new database. This one is left as it is."""
-        from tracker.services.regenerate import regenerate
-        from tracker.services.whole_files import whole_file
+        from tracker.common.files import whole_file
+        from tracker.services.export import regenerate
 
         if Path(path).exists():
-            raise StorageError(Message("{path}: it exists already; give a new file", path=path))
+            raise StorageError("{path}: it exists already; give a new file", path=path)
         with whole_file(Path(path)) as draft, Tracker(draft, log=log) as new:
             return regenerate(self._store, new._store)
 
@@ -244,48 +235,3 @@ class Tracker:
             yield Timeline(
                 self._store, whole.row, When.of(*(whole.moment(time) if time else None for time in times))
             )
-
-
-class Application(Tracker):
-    """The Tracker as the command line and the server use it. What it adds is not public API."""
-
-    @property
-    def store(self) -> Store:
-        return self._store
-
-    def another(self) -> "Application":
-        """The same database on connections of its own, for a thread that must not wait for this one."""
-        other = Application(self._store.path, log=self._store.log_url, create=False)
-        other.store.warn = self._store.warn
-        return other
-
-    def nation(self, *, at: TypedTime | None, known_at: TypedTime | None) -> overview.Nation:
-        return self._nation(at, known_at)
-
-    def source_doubts(self) -> Sequence[Doubt]:
-        with self._store.reading_with_sources() as sources:
-            return source_doubts(sources, When.of().clock)
-
-    def events_for_people(self, *, all: bool, zone: Wanted) -> Sequence[EventSummary]:
-        """Also those that JMA is looking into, though they have no tsunami bulletin yet."""
-        with self._store.reading():
-            return overview.list_events(
-                self._store, When.of(), include_earthquakes=all, include_investigations=True, zone=zone
-            )
-
-    def coast(self, zone: Wanted) -> Coast:
-        with self._store.reading():
-            return overview.coast_among_events(self._store, zone)
-
-    def gaps(self, event: str, *, at: TypedTime | None, known_at: TypedTime | None) -> Sequence[Gap]:
-        """Those that had begun by then."""
-        with self._timeline(event, at, known_at) as timeline:
-            return [gap for gap in timeline.gaps if gap.since is None or gap.since <= timeline.when.sent_by]
-
-    def doubts_at(self, event: str, start: Endpoint, end: Endpoint, *, zone: Wanted) -> Sequence[Doubt]:
-        with self._timeline(event) as timeline:
-            return doubts_at(timeline, start, end, timeline.coast(zone))
-
-    def peaks(self, zone: Wanted) -> dict[str, Level]:
-        with self._store.reading():
-            return overview.peaks_on(self._store, self.coast(zone))

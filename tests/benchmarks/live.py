@@ -11,7 +11,7 @@ from itertools import count
 
 import httpx
 
-from tests.live.sse import serving
+from tests.servers.sse import serving
 from tests.support import A, from_now
 from tracker import Tracker
 from tracker.places.forecast_zones import ZONES

@@ -10,8 +10,8 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from tests.benchmarks.live import next_warning
-from tests.live.receiver import Receiver
-from tests.sources.feed_server import FeedServer
+from tests.servers.feed import FeedServer
+from tests.servers.receiver import Receiver
 from tests.support import A, drop, eventually, from_now, running, sql, zones
 from tracker import Tracker
 from tracker.testing import earthquake, warning

@@ -18,9 +18,9 @@ import xmltodict
 from lxml import etree
 
 from tracker import NotABulletinError, Tracker, parse
-from tracker.api import Application
-from tracker.domain.coasts import EVERY_COAST
-from tracker.reports.event_content import event_content
+from tracker.application import Application
+from tracker.places.lookup import EVERY_COAST
+from tracker.reports.event_page import event_content
 from tracker.reports.page import render
 
 ROUNDS = 11
@@ -172,7 +172,7 @@ class Bench:
                 tracker.ingest(*story[:count_])
             with Application(path) as app:
                 start = time.perf_counter()
-                page = render("en", event_content(app.store, "latest", reviewed=EVERY_COAST)).encode()
+                page = render("en", event_content(app._store, "latest", reviewed=EVERY_COAST)).encode()
                 took.append(time.perf_counter() - start)
         figures = f"{took[1] / took[0]:.1f} x the time ({took[1]:.1f} s), {len(page) / 1e6:.1f} MB"
         tell(f"the page of {length} bulletins, beside {length // 10}", figures)

@@ -3,7 +3,7 @@
 from tests.formats.texts import advisory
 from tests.support import A, B, C, at, warn, zones
 from tracker import parse
-from tracker.domain.identity import group_into_events
+from tracker.domain.rules.identity import group_into_events
 from tracker.testing import warning
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from tests.formats.texts import advisory, code_telegram
 from tests.support import QUAKE, A, B, C, answers, at, tracking
 from tracker import Tracker, parse
-from tracker.api import Application
+from tracker.application import Application
 from tracker.domain.event import AggregateState, Delivery, decide, evolve
-from tracker.storage.originals import pack
+from tracker.storage.records import pack
 from tracker.testing import (
     Estimate,
     Station,
@@ -176,7 +176,7 @@ def test_the_sql_views_apply_the_expiry_as_the_domain_does(story, moment):
     story = [data.replace(b"T12:08", b"T12:30").replace(b"T12:16", b"T12:45") for data in story]
     with Application() as tracker:
         tracker.ingest(*story)
-        db = tracker.store.db
+        db = tracker._store.db
         columns = "code, level, height_metres, arrival_state"
         db.conn.create_function("strftime", 1, moment.strftime)
         for event in db.query("SELECT * FROM events_now"):

@@ -11,7 +11,7 @@ from tests.formats.texts import advisory
 from tests.support import JMA, SCENARIOS, warn
 from tracker import BulletinError, parse
 from tracker.formats.damage import STRAY_MARK, STRAY_MARKS
-from tracker.services.batch import Batch
+from tracker.services.ingest import Batch
 
 BUILT = {
     "xml": ["nankai-trough/0[3578]*", "second-earthquake/04*", "distant-earthquake/0[15]*", "retracted*/03*"],

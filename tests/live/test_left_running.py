@@ -11,12 +11,12 @@ from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.live.receiver import Receiver
-from tests.live.sse import listening, serving
-from tests.sources.feed_server import FeedServer
+from tests.servers.feed import FeedServer
+from tests.servers.receiver import Receiver
+from tests.servers.sse import listening, serving
 from tests.support import A, B, drop, eventually, from_now, levels, run, run_json, running, sql, warn, zones
 from tracker import StorageError, Tracker
-from tracker.live import stall_alarm
+from tracker.common import supervisor as stall_alarm
 from tracker.testing import warning
 
 MAJOR = warning(from_now(-60), zones(iwate="major_warning"), event_id=A)

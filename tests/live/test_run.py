@@ -9,11 +9,11 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.live.mail_server import MailServer
-from tests.live.receiver import Receiver
-from tests.live.test_delivery import stored_bytes
-from tests.sources.feed_server import FeedServer
+from tests.servers.feed import FeedServer
+from tests.servers.mail import MailServer
+from tests.servers.receiver import Receiver
 from tests.support import ROOT, A, drop, environment, eventually, from_now, run, run_json, running, zones
+from tests.watch.test_delivery import stored_bytes
 from tracker.testing import warning
 
 FILE = Path("tracker.toml")

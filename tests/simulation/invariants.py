@@ -94,7 +94,7 @@ class Invariants:
 
     def _received(self):
         """By bulletin, when it was recorded."""
-        mark = self._world.machine.outside(lambda: self._world.viewer.store.change_mark())
+        mark = self._world.machine.outside(lambda: self._world.viewer._store.change_mark())
         if mark != self._known[0]:
             self._known = (
                 mark,

@@ -9,7 +9,7 @@ from itertools import count
 
 from greenlet import getcurrent, greenlet
 
-from tracker import clock
+from tracker.common import clock
 
 EPOCH = datetime(2031, 3, 11, 3, 5, tzinfo=UTC)
 _WRITES = re.compile(r"\s*(INSERT|UPDATE|REPLACE|DELETE|CREATE TABLE (?!IF)|COMMIT)", re.IGNORECASE)

@@ -11,16 +11,16 @@ import tempfile
 import pytest
 
 from tests.simulation.story import play
-from tracker.domain.source_status import SourceStatus
+from tracker.domain.rules import doubts
 from tracker.formats.jma_xml import vocabulary
-from tracker.live import source_names
-from tracker.live.watch import coast, courier, notifications
-from tracker.live.watch.notifications import Notification
+from tracker.live import sources as source_names
 from tracker.sources.live import atom, feed, http
 from tracker.sources.live.backlog import Backlog
 from tracker.sources.live.dmdata import backfill, socket
 from tracker.sources.live.folder import Folder
-from tracker.storage.outbox import Outbox
+from tracker.watch import coast, courier, notifications
+from tracker.watch.notifications import Notification
+from tracker.watch.outbox import Outbox
 
 
 def _oldest_first(self, but=(), due=Backlog.due):
@@ -64,7 +64,7 @@ FAULTS = {
     "a service has four seconds": (14, [(notifications, "ANSWER_SECONDS", 4)]),
     "404 ends the attempts": (94, [(courier, "_GONE", 404)]),
     "a person gets old alerts as news": (8, [(Notification, "is_a_person", False)]),
-    "no view knows of catching up": (0, [(SourceStatus, "_lacking", lambda self: [])]),
+    "no view knows of catching up": (0, [(doubts, "_still_lacking", lambda status: [])]),
     "the oldest is fetched first": (6, [(Backlog, "due", _oldest_first)]),
     "a lifting does not wait": (14, [(coast, "is_catching_up", lambda doubts: False)]),
     "a frozen feed is healthy": (104, [(feed, "_FROZEN", feed._FROZEN * 99)]),

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from attrs import define, field
 
 from tests.simulation.machine import EPOCH, Event
-from tracker.domain.times import iso
+from tracker.common.times import iso
 
 TITLES = {
     "warning": "津波警報・注意報・予報a",

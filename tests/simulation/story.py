@@ -19,7 +19,7 @@ from attrs import evolve
 from tests.simulation.invariants import Invariants
 from tests.simulation.sources import Feed
 from tests.simulation.world import World
-from tracker.live.service import service
+from tracker.live import service
 from tracker.testing import Station
 
 LEVELS = ["none", "advisory", "warning", "major_warning"]

@@ -21,7 +21,7 @@ def told_of_a_warning(world):
 
 
 def health(world):
-    return [problem.type for problem in problems(world.viewer.store)]
+    return [problem.type for problem in problems(world.viewer._store)]
 
 
 @pytest.mark.parametrize("source", ["feed", "dmdata"])
@@ -153,7 +153,7 @@ def test_a_lifting_that_waits_for_its_destination_also_waits_for_a_listed_bullet
 
 
 def test_one_bulletin_that_raises_and_lowers_is_one_alert(world, monkeypatch):
-    monkeypatch.setattr("tracker.live.watch.watcher._SECONDS_TO_SETTLE", 2)
+    monkeypatch.setattr("tracker.watch.watcher._SECONDS_TO_SETTLE", 2)
     world.publish("warning", A, iwate="warning", miyagi="advisory")
     world.start()
     world.wait(100)

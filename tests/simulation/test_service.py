@@ -10,8 +10,8 @@ from tests.simulation.world import HOOK
 from tests.support import A
 from tracker import StorageError
 from tracker.live import follower
+from tracker.live import health as troubles
 from tracker.live.health import problems
-from tracker.live.service import troubles
 from tracker.storage.store import Store
 
 SETTINGS = f"""interval = 20
@@ -37,7 +37,7 @@ def operator(world):
 
 
 def health(world):
-    return [problem.type for problem in problems(world.viewer.store)]
+    return [problem.type for problem in problems(world.viewer._store)]
 
 
 def news(operator):

@@ -12,18 +12,17 @@ from attrs import define, field
 from tests.simulation.machine import EPOCH, Machine, Process
 from tests.simulation.sources import Feed, Folder, Relay, Telegram
 from tests.support import zones
-from tracker.api import Application
-from tracker.live import follower
-from tracker.live.service import service
-from tracker.live.service.config import read_config
-from tracker.live.watch import watcher
+from tracker.application import Application
+from tracker.live import follower, service
+from tracker.live.config import read_config
 from tracker.sources.live import folder, http
 from tracker.sources.live.dmdata import backfill, relay, socket
 from tracker.sources.live.http import FetchError, Response, UnreachableError
 from tracker.sources.toml_tables import read_toml
-from tracker.storage import followers
+from tracker.storage import bookkeeping
 from tracker.storage.store import Store
 from tracker.testing import Quake, earthquake, information, retraction, warning
+from tracker.watch import watcher
 from tracker.wording.language import Language
 
 POLL_SECONDS = 2
@@ -126,7 +125,7 @@ class World:
     def _after_a_kill(self):
         self.process = None
         self.kills.append(self.machine.seconds)
-        followers.UNWRITTEN.clear()
+        bookkeeping.UNWRITTEN.clear()
 
     def wait(self, seconds):
         self.machine.run_until(self.machine.seconds + seconds)

@@ -10,13 +10,14 @@ import httpx
 import pytest
 
 from tests.formats.texts import advisory
-from tests.sources.dmdata_server import KEY, DmdataServer
-from tests.sources.feed_server import FeedServer
+from tests.servers.dmdata import KEY, DmdataServer
+from tests.servers.feed import FeedServer
 from tests.sources.test_files import zipped
 from tests.support import A, at, environment, eventually, from_now, run, run_json, running, sql, warn, zones
 from tracker import StorageError, TrackerError
+from tracker.domain.rules.doubts import source_doubts
 from tracker.live.follower import Follower
-from tracker.live.source_names import source_for
+from tracker.live.sources import source_for
 from tracker.sources.live.dmdata import backfill, socket
 from tracker.sources.live.dmdata.service import API, Account
 from tracker.storage.store import Store
@@ -51,7 +52,9 @@ class Following:
 
     def doubts(self):
         return [
-            doubt.type for status in self.store.followers.statuses() for doubt in status.doubts(from_now())
+            doubt.type
+            for status in self.store.followers.statuses()
+            for doubt in source_doubts([status], from_now())
         ]
 
 

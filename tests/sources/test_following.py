@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.sources.feed_server import FeedServer
+from tests.servers.feed import FeedServer
 from tests.support import (
     JMA,
     A,
@@ -23,7 +23,7 @@ from tests.support import (
     zones,
 )
 from tracker.live.follower import Follower
-from tracker.live.source_names import source_for
+from tracker.live.sources import source_for
 from tracker.sources.live import http
 from tracker.storage.store import Store
 from tracker.testing import warning

@@ -8,12 +8,12 @@ from email.utils import format_datetime
 import pytest
 import trustme
 
-from tests.sources.feed_server import FeedServer
+from tests.servers.feed import FeedServer
 from tests.support import from_now, run, run_json, warn
 from tracker import TrackerError
-from tracker.api import Application
+from tracker.application import Application
 from tracker.live.follower import Follower
-from tracker.live.source_names import source_for
+from tracker.live.sources import source_for
 from tracker.sources.live import http_client
 from tracker.sources.live.atom import read_listing
 from tracker.sources.live.http import Origin
@@ -79,8 +79,8 @@ def test_retry_after_is_heeded_as_a_date_and_on_the_long_feed():
         server.publish({})
         later = {"Retry-After": format_datetime(from_now(900), usegmt=True)}
         server.faults = {"/feed/eqvol_l.xml": [(429, later)]}
-        source = source_for(server.feed, 60, continuous=True)(app.store)
-        follower = Follower(app.store, source, None, print)
+        source = source_for(server.feed, 60, continuous=True)(app._store)
+        follower = Follower(app._store, source, None, print)
         assert [follower.one_pass(), follower.one_pass()] == [False, True]
         assert server.requests["/feed/eqvol_l.xml"] == 1
         server.faults = {"/feed/eqvol.xml": [(503, later)]}

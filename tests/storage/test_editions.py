@@ -13,7 +13,7 @@ from tracker.testing import Station
 
 LEVEL_CODE = "tracker/formats/categories.py", '"51": Level.WARNING', '"51": Level.MAJOR_WARNING'
 ZONES_REQUIRED = "tracker/formats/jma_xml/telegram.py", "and not zones:", "and len(zones) != 1:"
-IDENTITY = "tracker/domain/identity.py"
+IDENTITY = "tracker/domain/rules/identity.py"
 
 
 @pytest.fixture
@@ -29,12 +29,12 @@ to EDITIONS. Only if no bulletin can give another result, put it in place of the
 
 
 def test_a_changed_rule_shows_in_the_digest_and_a_changed_comment_does_not(tomorrow):
-    tomorrow.edit("tracker/domain/forecasts.py", "In doubt,", "When in doubt,")
-    tomorrow.edit("tracker/domain/forecasts.py", "RACE =", "# A minute.\nRACE =")
+    tomorrow.edit("tracker/domain/rules/forecasts.py", "In doubt,", "When in doubt,")
+    tomorrow.edit("tracker/domain/rules/forecasts.py", "RACE =", "# A minute.\nRACE =")
     digests = [digest_of_the_rules(), digest_of_the_rules(tomorrow.folder)]
     for change in (
         LEVEL_CODE,
-        ("tracker/domain/forecasts.py", "    return merged", "        return merged"),
+        ("tracker/domain/rules/forecasts.py", "    return merged", "        return merged"),
         ("tracker/formats/code_telegram.py", '" ".join', '"".join'),
         ("projections/changes.py", "if not shift:", "if shift:"),
     ):
@@ -130,7 +130,7 @@ def test_a_new_column_needs_no_step_at_all(tomorrow):
     run("ingest", SCENARIOS)
     with Tracker("tsunami.db") as tracker:
         before, entries = answers(tracker), sql("SELECT count(*) FROM stored_events")
-        tomorrow.edit("projections/zones.py", "name_en=str,", "name_en=str, prefecture=str,")
+        tomorrow.edit("projections/tables.py", "name_en=str,", "name_en=str, prefecture=str,")
         assert tomorrow.json("verify")["ok"]
         assert sql("SELECT DISTINCT prefecture FROM zones") == [(None,)]
         assert (answers(tracker), sql("SELECT count(*) FROM stored_events")) == (before, entries)
@@ -138,7 +138,7 @@ def test_a_new_column_needs_no_step_at_all(tomorrow):
 
 def test_verify_fails_on_a_field_that_no_change_carries(tomorrow):
     tomorrow.edit(
-        "tracker/domain/entities.py",
+        "tracker/domain/model/entities.py",
         "    warning_signalled: bool = False\n",
         "    warning_signalled: bool = False\n    tilted: bool = False\n",
     )

@@ -8,10 +8,11 @@ import pytest
 
 from tests.support import A, at, from_now, run, run_json, sql, start, zones
 from tracker import Tracker
-from tracker.domain.bulletin import Kind
-from tracker.domain.source_status import Lacking, Progress, SourceStatus, is_silent
-from tracker.domain.times import iso
-from tracker.storage.followers import Followers
+from tracker.common.times import iso
+from tracker.domain.model.products import Kind
+from tracker.domain.model.sources import Lacking, Progress, SourceStatus
+from tracker.domain.rules.doubts import is_silent, source_doubts
+from tracker.storage.bookkeeping import Followers
 from tracker.testing import warning
 
 
@@ -54,7 +55,7 @@ def test_what_a_dead_machine_lacked_holds_nothing_back_once_another_has_fetched_
     dead = Progress(at(0), (Lacking(Kind.WARNING, at(0), at(60)),), catching_up_since=at(0))
     for whole_at, expected in (at(0, 30), ["catching_up"]), (at(2), []):
         status = SourceStatus("jma", 60, at(2), None, True, (dead, Progress(at(2), whole_at=whole_at)))
-        assert [doubt.type for doubt in status.doubts(at(2))] == expected
+        assert [doubt.type for doubt in source_doubts([status], at(2))] == expected
 
 
 def test_a_status_is_never_newer_than_the_bulletins_that_it_is_read_with(postgres, monkeypatch):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.sources.feed_server import FeedServer
-from tests.storage.postgres_server import PASSWORD
+from tests.servers.feed import FeedServer
+from tests.servers.postgres import PASSWORD
 from tests.support import SCENARIOS, A, answers, eventually, run, run_json, start, warn
 from tracker import StorageError, Tracker
 

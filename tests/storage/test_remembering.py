@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from projections import zone_summaries
+from projections import summaries as zone_summaries
 from tests.support import JMA, SCENARIOS, A, B, inform, needs_jma, sql, warn
 from tracker import StorageError, Tracker, parse
-from tracker.domain.revision import revised_history
+from tracker.domain.history import revised_history
 from tracker.storage.store import Store
 from tracker.testing import Station
 

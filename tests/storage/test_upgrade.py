@@ -11,8 +11,8 @@ import psycopg
 import pytest
 
 from tests.benchmarks import speed
+from tests.servers.postgres import PASSWORD
 from tests.storage.faults import dies_at, without_root
-from tests.storage.postgres_server import PASSWORD
 from tests.support import (
     JMA,
     SCENARIOS,
@@ -33,7 +33,7 @@ from tests.support import (
     warn,
 )
 from tracker import Tracker
-from tracker.api import Application
+from tracker.application import Application
 from tracker.queries.change_feed import ChangeFeed
 from tracker.testing import retraction
 
@@ -283,7 +283,7 @@ def test_an_old_bulletin_that_joined_two_events_is_never_streamed_with_anothers_
     for data in (*story, retraction(at(5), event_id=f"{A} {B}")):
         release.run("ingest", "-", input=data, text=False)
     with Application("tsunami.db") as tracker:
-        updates = ChangeFeed(tracker.store, at(600), 0).updates(at(600))
+        updates = ChangeFeed(tracker._store, at(600), 0).updates(at(600))
     assert {change.after for change in updates[-1].changes if change.type == "zone_level_changed"} == {"none"}
 
 
@@ -297,7 +297,7 @@ def test_a_writer_that_the_release_overtakes_leaves_a_sound_log(release, monkeyp
         Application("tsunami.db") as tracker,
     ):
         assert "following" in following.stderr.readline()
-        record = tracker.store.log.record
+        record = tracker._store.log.record
 
         def overtaken(deliveries):
             Path("both.xml").write_bytes(lowered)
@@ -308,7 +308,7 @@ def test_a_writer_that_the_release_overtakes_leaves_a_sound_log(release, monkeyp
             following.kill()
             return record(deliveries)
 
-        monkeypatch.setattr(tracker.store.log, "record", overtaken)
+        monkeypatch.setattr(tracker._store.log, "record", overtaken)
         try:
             tracker.ingest(warn(9, iwate="warning"))
         finally:

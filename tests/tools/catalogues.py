@@ -5,6 +5,7 @@ python -m tests.tools.catalogues fr     this one, new or not
 """
 
 import ast
+import builtins
 import sys
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from babel.messages.extract import extract_from_file
 from babel.messages.plurals import get_plural
 
 import tracker
-from tracker.cli.group import cli
+from tracker.cli.commands import cli
 from tracker.cli.translated_help import HELP, helped, paragraphs
 from tracker.wording.catalogue import LOCALE
 
@@ -36,7 +37,14 @@ OPTIONS = {"jsx": False, "parse_template_string": True, "silent": "false"}
 
 
 def sources():
-    return sorted(path for root in ROOTS for path in root.rglob("*") if path.suffix in EXTRACTORS)
+    """Not the builder's, whose errors are for programmers."""
+    found = (path for root in ROOTS for path in root.rglob("*") if path.suffix in EXTRACTORS)
+    return sorted(path for path in found if "testing" not in path.relative_to(PACKAGE.parent).parts)
+
+
+def is_our_error(name):
+    """Python's own errors are for programmers."""
+    return bool(name) and name.endswith("Error") and not hasattr(builtins, name)
 
 
 def python_calls(module):
@@ -46,6 +54,8 @@ def python_calls(module):
             name = getattr(node.func, "attr", None) or getattr(node.func, "id", None)
             if name in KEYWORDS:
                 yield name, node
+            elif is_our_error(name) and node.args and isinstance(node.args[0], ast.Constant):
+                yield "Message", node
 
 
 def phrase_of(name, arguments):

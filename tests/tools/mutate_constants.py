@@ -31,7 +31,7 @@ def categories(codes, level, wrong):
 
 # For each file: a text that is in it once, and what takes its place.
 MUTANTS = {
-    "tracker/domain/forecasts.py": [
+    "tracker/domain/rules/forecasts.py": [
         ("seconds=60", "seconds=59"),
         ("seconds=60", "seconds=61"),
         ("inferred: bool = False", "inferred: bool = True"),
@@ -60,7 +60,7 @@ MUTANTS = {
         *swaps("Action.{}", "RETRACTED ISSUED CORRECTED", ", "),
         ("Coverage = Coverage.ALL", "Coverage = Coverage.PART"),
     ],
-    "tracker/domain/identity.py": [
+    "tracker/domain/rules/identity.py": [
         ("minutes=2", "minutes=1"),
         ("minutes=2", "minutes=3"),
         ("KM = 300", "KM = 290"),

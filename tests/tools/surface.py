@@ -13,15 +13,15 @@ import attrs
 
 import tracker
 import tracker.testing
-from tracker.api import Application
-from tracker.cli.group import cli
-from tracker.domain.changes import CHANGE_TYPES
-from tracker.domain.coasts import ZoneEntry
+from tracker.application import Application
+from tracker.cli.commands import cli
+from tracker.domain.model.changes import CHANGE_TYPES
 from tracker.live.health import Health
-from tracker.live.watch.alert import Alert
+from tracker.places.lookup import ZoneEntry
 from tracker.services.download import DownloadReport
-from tracker.storage.watch_tables import AlertDelivery
+from tracker.storage.watches import AlertDelivery
 from tracker.testing.bulletins import Header
+from tracker.watch.alert import Alert
 from tracker.web.monitoring import Monitor
 from tracker.web.server import application
 from tracker.web.stream import Broadcast

@@ -13,6 +13,7 @@ from tests.tools.catalogues import (
     KEYWORDS,
     PACKAGE,
     extracted,
+    is_our_error,
     phrase_of,
     python_calls,
     python_phrase,
@@ -21,7 +22,7 @@ from tests.tools.catalogues import (
 )
 from tracker.wording.catalogue import LOCALE
 
-FRONT = ("audit", "cli", "live", "reports", "web", "wording")
+FRONT = ("audit", "cli", "live", "reports", "watch", "web", "wording")
 JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]")
 each_catalogue = pytest.mark.parametrize("path", sorted(LOCALE.glob("*.po")), ids=lambda path: path.name)
 
@@ -108,7 +109,7 @@ def test_no_japanese_is_left_in_code_outside_msgids():
     msgids = {msgid for phrase in template() for msgid in phrase}
     for path in sources():
         # That one module reads JMA's Japanese, and writes none.
-        if path.relative_to(PACKAGE.parent).parts[1] not in FRONT or path.name == "jma_prose.py":
+        if path.relative_to(PACKAGE.parent).parts[1] not in FRONT or path.name == "jma_words.py":
             continue
         if path.suffix == ".py":
             nodes = list(ast.walk(tree(path)))
@@ -127,12 +128,13 @@ def test_no_japanese_is_left_in_code_outside_msgids():
 
 
 def test_no_error_is_worded_where_no_catalogue_can_reach_it():
-    # Python's own errors, the builder's and the HTTP API's are for programmers.
+    # Python's own errors and the HTTP API's are for programmers.
     exempt = ("ValueError", "TypeError", "AttributeError", "HTTPException", "_error")
     for path in files(".py"):
         for call in (node for node in ast.walk(tree(path)) if isinstance(node, ast.Call) and node.args):
             name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
             words = call.args[-1] if name == "Rejection" else call.args[0]
             if re.search("Error$|^complain$|warn$|^Rejection$", name) and name not in exempt:
-                is_bare = isinstance(words, ast.Constant | ast.JoinedStr | ast.BinOp)
-                assert "testing" in path.parts or not is_bare, (path, call.lineno)
+                is_bare = isinstance(words, ast.JoinedStr | ast.BinOp)
+                is_bare |= isinstance(words, ast.Constant) and not is_our_error(name)
+                assert not is_bare, (path, call.lineno)

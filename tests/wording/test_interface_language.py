@@ -7,7 +7,7 @@ import pytest
 from rich.cells import cell_len
 
 from tests.support import A, run, warn
-from tracker.cli.group import cli
+from tracker.cli.commands import cli
 
 JAPAN = {"LANG": "ja_JP.UTF-8"}
 # Words of ours that stay in English, and names.

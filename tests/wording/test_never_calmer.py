@@ -9,12 +9,12 @@ import pytest
 from tests.formats.texts import advisory
 from tests.support import EVACUATE, JMA, QUAKE, A, B, at, inform, needs_jma, saying, warn, zones
 from tests.wording.told import saved, shown
-from tracker.api import Application
+from tracker.application import Application
 from tracker.formats.jma_xml.vocabulary import COMMENT_CODES
 from tracker.queries.change_feed import ChangeFeed
 from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
 from tracker.wording.comment_glosses import GLOSSES
-from tracker.wording.jma_prose import sentences
+from tracker.wording.jma_words import sentences
 
 SOON = ("--at", "2020-01-01 13:00")
 
@@ -70,7 +70,7 @@ def test_an_order_to_evacuate_stays_while_its_lifting_waits_for_our_clock():
     lifting = warning(at(540), zones(iwate="none"), event_id=A, comments=["0107"])
     with Application("tsunami.db") as tracker:
         tracker.ingest(ordering, received_at=at(0))
-        feed = ChangeFeed(tracker.store, at(1))
+        feed = ChangeFeed(tracker._store, at(1))
         tracker.ingest(lifting, received_at=at(1))
         (held_back,) = feed.updates(at(1))
         (released,) = feed.due(at(540))

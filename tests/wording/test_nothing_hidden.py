@@ -11,10 +11,10 @@ from lxml import etree
 from tests.formats.texts import advisory
 from tests.support import JMA, QUAKE, ROOT, at, needs_jma, zones
 from tracker import Tracker, parse
-from tracker.cli.state_tables import show_state
+from tracker.cli.tables.states import show_state
 from tracker.cli.terminal import Terminal
-from tracker.domain.coasts import EVERY_COAST
-from tracker.domain.values import Arrival, ArrivalState, Direction, Height
+from tracker.domain.model.values import Arrival, ArrivalState, Direction, Height
+from tracker.places.lookup import EVERY_COAST
 from tracker.testing import Station, information
 from tracker.wording.language import Language
 

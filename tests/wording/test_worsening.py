@@ -4,8 +4,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.support import A, at
-from tracker.api import Application
-from tracker.domain.changes import CHANGE_TYPES
+from tracker.application import Application
+from tracker.domain.model.changes import CHANGE_TYPES
 from tracker.queries.change_feed import ChangeFeed
 from tracker.testing import Estimate, Station, Zone, information, offshore, warning
 from tracker.wording.language import Language
@@ -45,7 +45,7 @@ def marked_lines(*bulletins):
     """Those of the last bulletin."""
     with Application() as tracker:
         tracker.ingest(*bulletins[:-1])
-        feed = ChangeFeed(tracker.store, at(600), for_people=True)
+        feed = ChangeFeed(tracker._store, at(600), for_people=True)
         tracker.ingest(bulletins[-1])
         (update,) = feed.updates(at(600))
     lines = narrate(update.changes, update.occasion, Language("en").on(at(0)))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from tracker.cli.group import cli
+from tracker.cli.commands import cli
 
 
 def output(*arguments):

@@ -1,26 +1,34 @@
-"""Puts the audit together."""
+"""Puts an event's audit together, and chooses the rows that people are shown."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from attrs import evolve, frozen
 
-from tracker.audit import delivery, marks, waves
-from tracker.audit.finding import Finding
-from tracker.audit.gap_findings import gap_findings
-from tracker.domain.coasts import Coast
-from tracker.domain.course import Course
-from tracker.domain.doubts import Doubt
-from tracker.domain.gaps import Gap
+from tracker.audit.findings import (
+    Finding,
+    conflicts,
+    exceeded_forecasts,
+    gap_findings,
+    late_arrivals,
+    unknown_values,
+    unmarked_changes,
+)
+from tracker.common.serializing import Serializable, added
 from tracker.domain.history import Step, changes_by_bulletin, gaps_of
-from tracker.domain.plain import Plain, added
+from tracker.domain.level_timeline import LevelTimeline
+from tracker.domain.model.doubts import Doubt, Gap
+from tracker.domain.model.values import Mode
+from tracker.domain.rules.coasts import rows_on
+from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.summaries import StationSummary, ZoneSummary, station_summaries, zone_summaries
-from tracker.domain.values import Mode
+from tracker.places.lookup import Coast
 from tracker.wording.language import Language
+from tracker.wording.salience import by_peak
 
 
 @frozen
-class Audit(Plain):
+class Audit(Serializable):
     """`complete` means that the bulletins show no gap. The loss of the last one leaves no trace."""
 
     event: str
@@ -37,7 +45,7 @@ def audit(
     event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
 ) -> Audit:
     gaps = gaps_of(steps)
-    course, last = Course(changes_by_bulletin(steps)).until(now), steps[-1].after.situation
+    course, last = LevelTimeline(changes_by_bulletin(steps)).until(now), steps[-1].after.situation
     return Audit(
         event=event,
         mode=steps[0].bulletin.mode,
@@ -45,7 +53,7 @@ def audit(
         findings=findings_of(steps, gaps, received, t),
         zones=zone_summaries(course, last),
         stations=station_summaries(course, last),
-        doubts=tuple(gap.doubt(event) for gap in gaps),
+        doubts=tuple(gap_doubts(event, gaps)),
     )
 
 
@@ -53,8 +61,8 @@ def audit_of_coast(whole: Audit, coast: Coast) -> Audit:
     return evolve(
         whole,
         findings=tuple(finding for finding in whole.findings if bears_on(finding, whole, coast)),
-        zones=tuple(zone for zone in whole.zones if coast.has(zone.code)),
-        stations=tuple(station for station in whole.stations if coast.has(station.zone)),
+        zones=rows_on(coast, whole.zones),
+        stations=rows_on(coast, whole.stations),
     )
 
 
@@ -62,7 +70,7 @@ def bears_on(finding: Finding, audit: Audit, coast: Coast) -> bool:
     """One that is about several zones, or about none, may bear on any coast."""
     if finding.zone or not (finding.station and coast):
         return not finding.zone or coast.has(finding.zone)
-    return any(station.code == finding.station and coast.has(station.zone) for station in audit.stations)
+    return any(station.code == finding.station for station in rows_on(coast, audit.stations))
 
 
 def findings_of(
@@ -72,10 +80,35 @@ def findings_of(
     number = {bulletin.id: index for index, bulletin in enumerate(bulletins)}
     findings = [
         *(finding for gap in gaps for finding in gap_findings(gap, bulletins[number[gap.bulletin]], t)),
-        *waves.exceeded_forecasts(steps, gaps, t),
-        *marks.unmarked_changes(steps, gaps, t),
-        *delivery.conflicts(bulletins, t),
-        *delivery.late_arrivals(bulletins, received, t),
-        *delivery.unknown_values(bulletins, t),
+        *exceeded_forecasts(steps, gaps, t),
+        *unmarked_changes(steps, gaps, t),
+        *conflicts(bulletins, t),
+        *late_arrivals(bulletins, received, t),
+        *unknown_values(bulletins, t),
     ]
     return tuple(sorted(findings, key=lambda finding: number[finding.bulletin]))
+
+
+def affected_zones(audit: Audit) -> list[ZoneSummary]:
+    return by_peak(zone for zone in audit.zones if zone.minutes_at_level or zone.highest_observed)
+
+
+def reached_zones(audit: Audit) -> list[ZoneSummary]:
+    return [zone for zone in affected_zones(audit) if zone.highest_observed or zone.first_wave_at]
+
+
+def troubled_stations(audit: Audit) -> list[StationSummary]:
+    return [station for station in audit.stations if station.missing or station.rising]
+
+
+def shows_bounds(audit: Audit) -> bool:
+    shown = (
+        "minutes_to_first_warning",
+        "minutes_at_level",
+        "lifted_at",
+        "forecast_height",
+        "highest_observed",
+    )
+    return any(zone.bounds.keys() & shown for zone in affected_zones(audit)) or any(
+        station.bounded for station in troubled_stations(audit)
+    )

@@ -4,7 +4,7 @@ import sys
 import threading
 
 from tracker.cli.output import print_json, printable
-from tracker.live.watch.destinations import Destination, Outcome, Outgoing
+from tracker.watch.destinations import Destination, Outcome, Outgoing
 
 # As they are stored.
 OUTPUT, PRINTED = "standard output", "printed"

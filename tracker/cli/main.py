@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
-from tracker.cli.speaking import speak_as_asked, spoken, tell
-from tracker.domain.message import Message, about, in_words
+from tracker.cli.language import speak_as_asked, spoken, tell
+from tracker.common.errors import Message, about, in_words
 from tracker.wording.catalogue import ENGLISH
 
 FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
@@ -54,9 +54,9 @@ def _run(arguments: list[str]) -> int:
     with _starting_quickly():
         import click
 
-        from tracker.cli.group import cli
+        from tracker.cli.commands import cli
         from tracker.cli.output import complain
-        from tracker.domain.errors import TrackerError
+        from tracker.common.errors import TrackerError
 
     try:
         speak_as_asked(arguments)

@@ -13,13 +13,12 @@ from typing import IO, Any
 import click
 from attrs import frozen
 
-from tracker.api import Application
+from tracker.application import Application
+from tracker.cli.language import chosen_language, locale_language, tell
 from tracker.cli.output import complain
 from tracker.cli.progress import upgrade_progress
-from tracker.cli.speaking import chosen_language, locale_language, tell
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
-from tracker.domain.typed_times import TypedTime, moment_alone, parse_typed_time
+from tracker.common.errors import Message, TrackerError
+from tracker.common.times import TypedTime, moment_alone, parse_typed_time
 from tracker.wording.catalogue import ENGLISH, language_codes
 from tracker.wording.language import Language
 
@@ -88,7 +87,7 @@ class Common:
 
     def open(self, *, create: bool = False) -> Application:
         app = Application(self.db, log=self.log, create=create)
-        app.store.progress, app.store.warn = upgrade_progress(self.db, self.t), self.warn
+        app.report_to(self.warn, upgrade_progress(self.db, self.t))
         return app
 
 

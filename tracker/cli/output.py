@@ -15,9 +15,9 @@ from typing import Any
 import attrs
 
 from projections.columns import without_none
-from tracker.cli.speaking import tell
-from tracker.domain.message import Message
-from tracker.domain.plain import is_added, plain
+from tracker.cli.language import tell
+from tracker.common.errors import Message
+from tracker.common.serializing import is_added, serialized
 
 # C0 and C1 controls, and the marks that reorder text.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -64,7 +64,7 @@ def what_was_skipped(skipped: Counter[str]) -> str:
 
 
 def print_json(value: Any, *, one_line: bool = False) -> None:
-    text = json.dumps(plain(value), ensure_ascii=False, allow_nan=False, indent=None if one_line else 2)
+    text = json.dumps(serialized(value), ensure_ascii=False, allow_nan=False, indent=None if one_line else 2)
     print(_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text), flush=True)
 
 
@@ -76,7 +76,7 @@ class Csv:
 
     def __init__(self, row_class: type, **context: Any) -> None:
         paths = dict(_paths(row_class))
-        self._context = {name: value for name, value in plain(context).items() if (name,) not in paths}
+        self._context = {name: value for name, value in serialized(context).items() if (name,) not in paths}
         goes_last = {**{(name,): name == "doubts" for name in self._context}, **paths}
         self._paths = sorted(goes_last, key=goes_last.__getitem__)
         # Without the byte order mark, Japanese Excel reads UTF-8 as Shift_JIS.
@@ -84,7 +84,7 @@ class Csv:
         self._write([["_".join(path) for path in self._paths]])
 
     def write(self, rows: Iterable[Any]) -> None:
-        self._write([_at(self._context | row, path) for path in self._paths] for row in map(plain, rows))
+        self._write([_at(self._context | row, path) for path in self._paths] for row in map(serialized, rows))
 
     def _write(self, rows: Iterable[list[Any]]) -> None:
         text = io.StringIO()

@@ -4,19 +4,19 @@ The layout is our own: rich's tables take a millisecond a row, and its console a
 """
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import Any
 
 import click
+from rich.cells import cell_len
 
-from tracker.cli import wrapping
 from tracker.cli.output import printable
-from tracker.cli.wrapping import width_of
-from tracker.domain.values import Mode
+from tracker.domain.model.values import Mode
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
 
@@ -56,8 +56,8 @@ class Terminal:
         parts = [(words.replace("\n", " "), tone) for words, tone in map(_toned, cells)]
         text = "".join(words for words, _ in parts)
         hang = " " * (width_of(margin[0]) + 2 if gutter else 0)
-        patterns = wrapping.IN_A_LIST if is_list else wrapping.IN_PROSE
-        breaks = wrapping.breaks(text, patterns, self._width - width_of(margin[0]), self._width - len(hang))
+        patterns = IN_A_LIST if is_list else IN_PROSE
+        breaks = _line_breaks(text, patterns, self._width - width_of(margin[0]), self._width - len(hang))
         self._write(
             (hang if start else self._styled(*margin))
             + self._part(parts, start, start + len(text[start:end].rstrip()))
@@ -81,7 +81,7 @@ class Terminal:
         head, body = [(words, "title") for words in headings], [list(map(_toned, row)) for row in rows]
         columns = [{words for words, _ in column} for column in zip(head, *body, strict=True)]
         between = len(_BETWEEN_COLUMNS) * (len(columns) - 1)
-        widths = wrapping.column_widths(columns, self._width - between, whole)
+        widths = column_widths(columns, self._width - between, whole)
         # Not the box-drawing rule, which is two columns wide on many Japanese terminals.
         rule = "-" * (sum(widths) + between)
         self._write(
@@ -95,7 +95,7 @@ class Terminal:
         columns = [
             [
                 self._styled(line, tone) + " " * (width - width_of(line))
-                for line in wrapping.lines_of_a_cell(words, width)
+                for line in lines_of_a_cell(words, width)
             ]
             for (words, tone), width in zip(cells, widths, strict=True)
         ]
@@ -134,3 +134,83 @@ def _shows_colour() -> bool:
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return False
     return bool(os.environ.get("FORCE_COLOR")) or sys.stdout.isatty()
+
+
+_OF_A_WORD = "[!-~０-９Ａ-Ｚａ-ｚ．]"
+# A line breaks between the items of a list if it can, else at a space, else between Japanese letters,
+# else anywhere.
+IN_A_LIST = (
+    r"(?<=[,:;] )|(?<=[、。])|(?<= )(?=\(expected|and \d+ more)",
+    r"(?<= )(?! )",
+    rf"(?<=[^「（])(?![、。）」])(?!(?<={_OF_A_WORD}){_OF_A_WORD})",
+    r"(?<=.)(?![、。）])",
+)
+IN_PROSE = IN_A_LIST[1:]
+# Its spaces, and in Japanese after a comma, so that a figure is cut only if it is wider than its column.
+_IN_A_CELL = (r"(?<= )(?! )|(?<=[、。])|(?<=\S)(?=（)", *IN_A_LIST[2:])
+# A column gives up its spaces before any word of it is cut, unless that word is longer than this.
+_LONGEST_WORD = 24
+
+
+def width_of(text: str) -> int:
+    return len(text) if text.isascii() else cell_len(text)
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    return _cut(text, _line_breaks(text, IN_A_LIST, width, width))
+
+
+def _line_breaks(text: str, patterns: Sequence[str], first_width: int, width: int) -> list[int]:
+    """Where each further line begins."""
+    if width_of(text) <= first_width:
+        return []
+    return _filled(_pieces(text, patterns, min(first_width, width) * 2 // 3), first_width, width)
+
+
+def lines_of_a_cell(text: str, width: int) -> list[str]:
+    lines = []
+    for line in text.split("\n"):
+        fits = width_of(line) <= width
+        lines += [line] if fits else _cut(line, _filled(_pieces(line, _IN_A_CELL, width), width, width))
+    return lines
+
+
+def column_widths(columns: Sequence[Collection[str]], room: int, whole: Collection[int]) -> list[int]:
+    """The widest give way first: at their spaces, then within words. Each time, `whole` ones come last."""
+    widths = [max(width_of(line) for cell in cells for line in cell.split("\n")) for cells in columns]
+    if sum(widths) <= room:
+        return widths
+    others = [column for column in range(len(columns)) if column not in whole]
+    at_spaces = [min(_longest_word(cells), _LONGEST_WORD) for cells in columns]
+    for floors, group in product((at_spaces, [2] * len(columns)), (others, whole)):
+        while sum(widths) > room and (wide := [c for c in group if widths[c] > floors[c]]):
+            widths[max(wide, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _longest_word(cells: Collection[str]) -> int:
+    words = (word for cell in cells for part in cell.split() for word in re.split(_IN_A_CELL[0], part))
+    return max(map(width_of, words), default=2)
+
+
+def _cut(text: str, at: Sequence[int]) -> list[str]:
+    return [text[start:end].rstrip(" ") for start, end in pairwise([0, *at, len(text)])]
+
+
+def _filled(pieces: Iterator[str], first_width: int, width: int) -> list[int]:
+    starts, offset, used, room = [], 0, 0, first_width
+    for piece in pieces:
+        if used and used + width_of(piece.rstrip(" ")) > room:
+            starts.append(offset)
+            used, room = 0, width
+        used += width_of(piece)
+        offset += len(piece)
+    return starts
+
+
+def _pieces(text: str, patterns: Sequence[str], longest: int) -> Iterator[str]:
+    if width_of(text.rstrip(" ")) <= longest or not patterns:
+        yield text
+    else:
+        for piece in re.split(patterns[0], text):
+            yield from _pieces(piece, patterns[1:], longest)

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
-from tracker.cli.wrapping import wrapped
-from tracker.wording.catalogue import Phrase, Translator
+from tracker.cli.terminal import wrapped
+from tracker.common.errors import Phrase
+from tracker.wording.catalogue import Translator
 
 HELP = "help"
 _FROM_CLICK = "click"

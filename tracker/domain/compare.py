@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from attrs import fields
 
-from tracker.domain import changes as c
-from tracker.domain import untold_changes as untold
-from tracker.domain.changes import Change, FirstWave, Gauge
-from tracker.domain.entities import Station, Zone
-from tracker.domain.situation import Situation
-from tracker.domain.values import Level
+from tracker.domain.model import changes as c
+from tracker.domain.model import changes as untold
+from tracker.domain.model.changes import Change, FirstWave, Gauge
+from tracker.domain.model.entities import Station, Zone
+from tracker.domain.model.state import Situation
+from tracker.domain.model.values import Level
 
 Row = TypeVar("Row")
 Changes = Iterator[Change[Any]]

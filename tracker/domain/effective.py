@@ -3,24 +3,17 @@
 from collections.abc import Mapping
 from datetime import datetime
 from functools import reduce
-from itertools import chain
 
 from attrs import evolve, field, frozen
 
-from tracker.domain.bulletin import (
-    Action,
-    Bulletin,
-    Coverage,
-    Format,
-    Kind,
-    has_jma_ids,
-    headline_of,
-    scope,
-    series,
-)
-from tracker.domain.earlier_levels import earlier_levels_after
-from tracker.domain.entities import EarlierLevel, Earthquake, Headline, Zone
-from tracker.domain.forecasts import (
+from tracker.domain.model.bulletin import Action, Bulletin, headline_of, series
+from tracker.domain.model.entities import EarlierLevel, Earthquake, Headline, Zone
+from tracker.domain.model.products import Format, Kind
+from tracker.domain.model.state import Situation
+from tracker.domain.model.values import Level, Phase, highest
+from tracker.domain.rules.advisories import Guidance, guidance_after
+from tracker.domain.rules.endings import withdraws
+from tracker.domain.rules.forecasts import (
     Forecast,
     expiry_of_zone,
     forecasts_after,
@@ -28,13 +21,12 @@ from tracker.domain.forecasts import (
     highest_levels,
     last_expiry,
 )
-from tracker.domain.guidance import Guidance, guidance_after
-from tracker.domain.identity import naming_id
-from tracker.domain.number_gaps import NumberGaps, number_gaps_after
-from tracker.domain.reported import Reported, reported_after
-from tracker.domain.situation import Situation
-from tracker.domain.values import Level, Phase, highest
-from tracker.domain.warning_gaps import Turn, WarningGaps, warning_gaps_after
+from tracker.domain.rules.gaps import NumberGaps, Turn, WarningGaps, number_gaps_after, warning_gaps_after
+from tracker.domain.rules.identity import naming_id
+from tracker.domain.rules.observations import Reported, reported_after
+from tracker.domain.rules.order import is_superseded_twin
+from tracker.domain.rules.peaks import event_peak, peaks_after
+from tracker.domain.rules.present import earlier_levels_after
 
 
 @frozen
@@ -55,17 +47,12 @@ class EffectiveBulletins:
     number_gaps: NumberGaps = NumberGaps()
 
 
-def is_superseded_twin(held: EffectiveBulletins, bulletin: Bulletin) -> bool:
-    """In 2013 both formats were sent side by side. Once the current one is seen, the older sets nothing."""
-    return bulletin.format is Format.XML_BEFORE_2013 and bulletin.kind in held.kinds_in_current_xml
-
-
 def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBulletins:
     """Apply the next bulletin in send order."""
-    if is_superseded_twin(held, bulletin):
+    if is_superseded_twin(bulletin, held.kinds_in_current_xml):
         return held
     if bulletin.action is Action.RETRACTED:
-        bulletins = tuple(earlier for earlier in held.bulletins if not _withdraws(bulletin, earlier))
+        bulletins = tuple(earlier for earlier in held.bulletins if not withdraws(bulletin, earlier))
         reported = reduce(reported_after, bulletins, Reported())
     else:
         bulletins = (*held.bulletins, bulletin)
@@ -74,11 +61,11 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
     earlier_levels, warning_gaps, number_gaps = held.earlier_levels, held.warning_gaps, held.number_gaps
     listed = held.listed
     if forecasts is not held.forecasts:
-        listed = _listed(listed, forecasts)
+        listed = peaks_after(listed, forecasts)
     if highest_levels(forecasts) != highest_levels(held.forecasts):
         earlier_levels = earlier_levels_after(earlier_levels, held.forecasts, forecasts, bulletin.sent_at)
     advice = bulletin.advice
-    if bulletin.kind is not Kind.EARTHQUAKE:
+    if bulletin.kind.traits.is_of_a_tsunami:
         origin_time = _origin_time(bulletin, held.reported, reported)
         number_gaps = number_gaps_after(number_gaps, bulletin, origin_time)
         if not advice:
@@ -93,7 +80,7 @@ def effective_after(held: EffectiveBulletins, bulletin: Bulletin) -> EffectiveBu
         reported=reported,
         guidance=guidance_after(held.guidance or Guidance(), bulletin, advice) if advice else None,
         kinds_in_current_xml=held.kinds_in_current_xml | current,
-        has_tsunami_bulletin=held.has_tsunami_bulletin or bulletin.kind is not Kind.EARTHQUAKE,
+        has_tsunami_bulletin=held.has_tsunami_bulletin or bulletin.kind.traits.is_of_a_tsunami,
         retractions=_retractions_after(held.retractions, bulletin),
         earlier_levels=earlier_levels,
         warning_gaps=warning_gaps,
@@ -114,22 +101,6 @@ def _retractions_after(held: Mapping[str, Headline], bulletin: Bulletin) -> Mapp
         return others
     reason = bulletin.comment.free_text if bulletin.comment else ""
     return {**others, kind: headline_of(bulletin, kind, reason)}
-
-
-def _withdraws(retraction: Bulletin, earlier: Bulletin) -> bool:
-    same_kind = series(earlier) == series(retraction)
-    return same_kind and retraction.coverage is Coverage.ALL and scope(earlier) <= scope(retraction)
-
-
-def _listed(held: Mapping[str, Zone], forecasts: tuple[Forecast, ...]) -> Mapping[str, Zone]:
-    listed = dict(held)
-    for forecast in forecasts:
-        for code, zone in forecast.zones.items():
-            known = listed.get(code)
-            if known is None or known.name != zone.name or known.peak_level.rank < zone.level.rank:
-                peak = highest((known.peak_level, zone.level)) if known else zone.level
-                listed[code] = Zone(code, zone.name, peak_level=peak)
-    return listed
 
 
 def situation_of(effective: EffectiveBulletins) -> Situation:
@@ -164,7 +135,7 @@ def situation_of(effective: EffectiveBulletins) -> Situation:
         estimates={e.code: e for e in (*reported.information.estimates, *reported.offshore.estimates)},
         tides={tide.code: tide for tide in reported.tides},
         comments=reported.comments,
-        was_in_force=_was_in_force(effective),
+        was_in_force=event_peak(effective.listed.values(), effective.warning_gaps.gaps).in_force,
         outlook=None if effective.has_tsunami_bulletin else reported.outlook,
         headlines=headlines,
         gaps=gaps,
@@ -192,12 +163,6 @@ def _zones(effective: EffectiveBulletins, expires_at: datetime | None) -> dict[s
     return zones
 
 
-def _was_in_force(effective: EffectiveBulletins) -> bool:
-    seen = (zone.peak_level for zone in effective.listed.values())
-    missed = (move.level for gap in effective.warning_gaps.gaps for move in gap.moves)
-    return any(level.in_force for level in chain(seen, missed))
-
-
 def _phase(effective: EffectiveBulletins, level: Level) -> Phase:
     if level is not Level.NONE:
         return Phase.IN_FORCE if level.in_force else Phase.FORECAST_ONLY
@@ -207,7 +172,7 @@ def _phase(effective: EffectiveBulletins, level: Level) -> Phase:
 
 
 def _earthquakes(effective: EffectiveBulletins) -> Mapping[str, Earthquake]:
-    if not effective.reported.earthquakes or has_jma_ids(effective.bulletins[0]):
+    if not effective.reported.earthquakes or effective.bulletins[0].format.traits.is_xml:
         return effective.reported.earthquakes
     # The text formats describe one earthquake and give it no id, so it goes by the event's.
     newest = next(b.earthquakes[0] for b in reversed(effective.bulletins) if b.earthquakes)

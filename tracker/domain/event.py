@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from tracker.domain.bulletin import Action, Bulletin, send_order
-from tracker.domain.changes import BulletinsRetracted, Change, situation_after
 from tracker.domain.compare import compare
 from tracker.domain.effective import EffectiveBulletins, effective_after, situation_of
-from tracker.domain.identity import name_of
-from tracker.domain.situation import Situation
+from tracker.domain.model.bulletin import Action, Bulletin
+from tracker.domain.model.changes import BulletinsRetracted, Change, situation_after
+from tracker.domain.model.state import Situation
+from tracker.domain.rules.endings import after_expiries
+from tracker.domain.rules.identity import name_of
+from tracker.domain.rules.order import send_order
 
 
 @frozen
@@ -104,7 +106,7 @@ def decide(state: AggregateState, delivery: Delivery, joins: Sequence[EventsJoin
         return Decision([], state)
     after, changes = advance(state, bulletin, [joined for join in joins for joined in join.bulletins])
     late = after.bulletins[-1] is not bulletin
-    had_expired = state.situation.at(bulletin.sent_at) is not state.situation
+    had_expired = after_expiries(state.situation, bulletin.sent_at) is not state.situation
     fills_a_gap = not state.situation.gaps.keys() <= after.situation.gaps.keys()
     in_sequence = not (late or joins or had_expired or fills_a_gap)
     name = name_of(after.bulletins)

@@ -1,33 +1,39 @@
 """History: an event's changes in the order sent, whatever the order of arrival."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, ClassVar, NamedTuple
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
-from tracker.domain.bulletin import Bulletin, send_order
-from tracker.domain.changes import (
+from tracker.common.serializing import fields_of
+from tracker.domain.compare import compare
+from tracker.domain.effective import EffectiveBulletins, effective_after
+from tracker.domain.event import AggregateState, advance, knowing
+from tracker.domain.model.bulletin import Action, Bulletin
+from tracker.domain.model.changes import (
     CHANGE_TYPES,
+    AnyChange,
+    Authors,
     BulletinsRetracted,
     Change,
     ExpiryChanged,
+    ExpiryEntry,
     ForecastExpired,
+    HistoryEntry,
     PhaseChanged,
     ZoneExpiryChanged,
     ZoneLevelChanged,
 )
-from tracker.domain.compare import compare
-from tracker.domain.endings import has_expired, is_all_clear, level_at
-from tracker.domain.event import AggregateState, advance, knowing
-from tracker.domain.gaps import Gap, closed_by, in_time_order
-from tracker.domain.hindsight import missed_since
-from tracker.domain.plain import Plain, added
-from tracker.domain.situation import Situation
-from tracker.domain.values import Height, Level, Missing, Mode, Phase
+from tracker.domain.model.doubts import Gap, closed_by, in_time_order
+from tracker.domain.model.state import EventSummary, Situation
+from tracker.domain.model.values import Level, Mode, Phase
+from tracker.domain.rules.coasts import gaps_on
+from tracker.domain.rules.endings import after_expiries, has_expired, is_all_clear
+from tracker.domain.rules.gaps import missed_since
+from tracker.domain.rules.order import send_order
+from tracker.places.lookup import Coast
 
-# The bulletin that last changed each row, by (part, subject).
-Authors = dict[tuple[str | None, str | None], str]
 # Bulletins in the order sent, each with its changes.
 History = Sequence[tuple[Bulletin, Sequence[Change[Any]]]]
 
@@ -40,31 +46,6 @@ class Step:
     before: AggregateState
     after: AggregateState
     changes: Sequence[Change[Any]]
-
-
-@frozen
-class HistoryEntry(Plain):
-    """A change, with the bulletin that made it. An expiry has no bulletin."""
-
-    event: str
-    mode: Mode
-    bulletin: str | None
-    sent_at: datetime
-    type: str
-    zone: str | None
-    station: str | None
-    subject: str | None
-    name: str | None
-    before: Any
-    after: Any
-    observed_at: datetime | None
-    height: Height | None
-    missed_since: datetime | None = added(None)
-    missing: Missing | None = added(None)
-
-
-# A change as the log has it, or as history does.
-AnyChange = Change[Any] | HistoryEntry
 
 
 class BulletinChanges(NamedTuple):
@@ -125,8 +106,9 @@ def entry(
     )
 
 
-def expiry_entry(event: str, mode: Mode, moment: datetime) -> HistoryEntry:
-    return entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
+def expiry_entry(event: str, mode: Mode, moment: datetime, zones: Iterable[str]) -> ExpiryEntry:
+    made = entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
+    return ExpiryEntry(**fields_of(made), zones=frozenset(zones))
 
 
 def told(changes: Iterable[Change[Any]]) -> list[Change[Any]]:
@@ -139,9 +121,9 @@ def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
     before = knowing(AggregateState(), ordered[:skip])
     for bulletin in ordered[skip:]:
         after, changes = advance(before, bulletin)
-        if (lapsed := before.situation.at(bulletin.sent_at)) is not before.situation:
+        if (lapsed := after_expiries(before.situation, bulletin.sent_at)) is not before.situation:
             # The log ignores the clock. History knows that the forecasts had ended.
-            changes = as_between(lapsed, after.situation.at(bulletin.sent_at), changes)
+            changes = as_between(lapsed, after_expiries(after.situation, bulletin.sent_at), changes)
         yield Step(bulletin, before, after, told(changes))
         before = after
 
@@ -191,37 +173,23 @@ def changes_by_bulletin(history: Iterable[Step]) -> list[BulletinChanges]:
 def with_expiries(history: Sequence[HistoryEntry], clock: datetime) -> list[HistoryEntry]:
     """History, with an entry for each expiry that passed while it stood."""
     result: list[HistoryEntry] = []
-    expiries = Expiries()
+    expiries, forecast = Expiries(), set[str]()
 
     def pass_time(moment: datetime) -> None:
         for expiry in expiries.pass_time(moment):
-            result.append(expiry_entry(result[-1].event, result[-1].mode, max(expiry, result[-1].sent_at)))
+            last, ended = result[-1], {code for code in forecast if has_expired(expiries.of(code), expiry)}
+            forecast.difference_update(ended)
+            result.append(expiry_entry(last.event, last.mode, max(expiry, last.sent_at), ended))
 
     for change in history:
         if result and change.bulletin != result[-1].bulletin:
             pass_time(change.sent_at)
         result.append(change)
         expiries.note(change)
+        if change.type == ZoneLevelChanged.type and change.zone:
+            (forecast.add if change.after is Level.FORECAST else forecast.discard)(change.zone)
     pass_time(clock)
     return result
-
-
-def of_zones(history: Iterable[HistoryEntry], codes: Collection[str]) -> Iterator[HistoryEntry]:
-    """Their changes and their stations', and each expiry that ended a forecast of theirs."""
-    levels, expiries = dict.fromkeys(codes, Level.NONE), Expiries()
-    for change in history:
-        expiries.note(change)
-        if change.zone and change.zone in codes:
-            if change.type == ZoneLevelChanged.type:
-                levels[change.zone] = change.after
-            yield change
-        elif change.type == ForecastExpired.type:
-            before = levels
-            levels = {
-                code: level_at(level, expiries.of(code), change.sent_at) for code, level in before.items()
-            }
-            if levels != before:
-                yield change
 
 
 def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry]) -> list[HistoryEntry]:
@@ -245,3 +213,74 @@ def _aspect(change_type: str, subject: str | None) -> tuple[str | None, ...]:
 
 def _is_of_a_cleared_zone(change: Change[Any], situation: Situation) -> bool:
     return change.part == "zones" and situation.level_of(change.subject or "") is Level.NONE
+
+
+def revised_history(
+    known: Sequence[Bulletin],
+    new: Sequence[Bulletin],
+    gaps_before: Mapping[str, Gap],
+    gaps: Mapping[str, Gap],
+) -> tuple[int, History]:
+    """How many bulletins stay as they are, and the changes of those after them that may not.
+
+    `known` is in the order sent, and has the `new` ones in it.
+    """
+    new_ids = {bulletin.id for bulletin in new}
+    # The changes of a bulletin that closes a gap say since when they may have held.
+    closing = {bulletin for bulletin, *_ in _closings(gaps_before) ^ _closings(gaps)}
+    touched = [index for index, each in enumerate(known) if each.id in new_ids or each.id in closing]
+    # A retraction names all that it withdraws, and a text format's earthquake is named by its first bulletin.
+    looking_back = [
+        i for i, each in enumerate(known) if each.action is Action.RETRACTED or not each.format.traits.is_xml
+    ]
+    kept, last = touched[0], max(touched + looking_back)
+    revised = []
+    without_the_new = None
+    for index, step in enumerate(steps(known, skip=kept), kept):
+        revised.append((step.bulletin, step.changes))
+        without_the_new = without_the_new or step.before.effective
+        if step.bulletin.id not in new_ids:
+            without_the_new = effective_after(without_the_new, step.bulletin)
+        if index >= last and _told_of(without_the_new) == _told_of(step.after.effective):
+            break
+    return kept, revised
+
+
+def _closings(gaps: Mapping[str, Gap]) -> set[tuple[Any, ...]]:
+    return {
+        (gap.closed_by, gap.since, gap.type, gap.shown_by, gap.moves, gap.in_force) for gap in gaps.values()
+    }
+
+
+def _told_of(effective: EffectiveBulletins) -> tuple[object, ...]:
+    """All that the changes of later bulletins depend on. Peaks and gaps are no part of history."""
+    return (
+        effective.forecasts,
+        effective.reported,
+        {code: zone.name for code, zone in effective.listed.items()},
+        effective.kinds_in_current_xml,
+        effective.has_tsunami_bulletin,
+    )
+
+
+@frozen
+class ChangeContext:
+    """The earlier levels, the gaps and the other events that are needed to describe some changes."""
+
+    # None for an expiry.
+    bulletin: Bulletin | None = None
+    before: AggregateState = AggregateState()
+    after: Situation = Situation()
+    # Those that the bulletin ends.
+    gaps: Sequence[Gap] = ()
+    # The other events that have something in force. Looked for only when this one is lifted.
+    elsewhere: Sequence[EventSummary] = ()
+    # Whether a step down is being held back, because it is dated ahead of our clock.
+    is_holding_back: bool = False
+    # Whether the source has tsunami bulletins that we have yet to fetch.
+    is_catching_up: bool = False
+    # The zones that the changes are narrowed to, if they are.
+    coast: Sequence[str] = ()
+
+    def on(self, coast: Coast) -> "ChangeContext":
+        return evolve(self, gaps=gaps_on(coast, self.gaps), coast=coast.zones)

@@ -1,28 +1,35 @@
-"""The figures that a review after the event needs, per zone and per station."""
+"""The audit's figures for each zone and station, and which of them are only bounds."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
 from attrs import frozen
 
-from tracker.domain import bounds as bound
-from tracker.domain.bulletin import Kind
-from tracker.domain.course import FLAGS, Course, Span, ZoneCourse
-from tracker.domain.entities import Station
-from tracker.domain.gaps import Gap, in_time_order
-from tracker.domain.plain import Plain, added
-from tracker.domain.situation import Situation
-from tracker.domain.values import Height, Level, tallest
+from tracker.common.serializing import Serializable, added
+from tracker.common.times import DAY
+from tracker.domain.level_timeline import FLAGS, LevelTimeline, Span, ZoneTimeline
+from tracker.domain.model.doubts import Evidence, Gap, Move, in_time_order
+from tracker.domain.model.entities import Station
+from tracker.domain.model.products import Kind
+from tracker.domain.model.state import Situation
+from tracker.domain.model.values import Height, Level, Qualifier, tallest
 from tracker.places.forecast_zones import english_name
 
+AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
+_DURATIONS = "minutes_at_level"
+
+Bounds = Iterator[tuple[str, str]]
+# The gaps that touch a zone, each with what it did to it if we know.
+Touching = Sequence[tuple[Gap, Move | None]]
 _HIGHEST_FIRST = [level for level in reversed(Level) if level is not Level.NONE]
 
 
 @frozen
-class ZoneSummary(Plain):
+class ZoneSummary(Serializable):
     """`bounds` names each figure that is not exact, and says which way the truth lies."""
 
     code: str
@@ -41,7 +48,7 @@ class ZoneSummary(Plain):
 
 
 @frozen
-class StationSummary(Plain):
+class StationSummary(Serializable):
     """`bounded`: a span begins or ends just after missing bulletins, so it may have done so sooner."""
 
     code: str
@@ -62,18 +69,18 @@ class ZoneRecord(NamedTuple):
     code: str
     name: str
     peak_level: Level
-    course: ZoneCourse
+    course: ZoneTimeline
     stations: Sequence[Station]
     origin_time: datetime | None
-    gaps: bound.Touching
+    gaps: Touching
 
 
-def zone_summaries(course: Course, last: Situation) -> tuple[ZoneSummary, ...]:
+def zone_summaries(course: LevelTimeline, last: Situation) -> tuple[ZoneSummary, ...]:
     return tuple(zone_summary(record, course.end) for record in zone_records(course, last))
 
 
-def zone_records(course: Course, last: Situation) -> list[ZoneRecord]:
-    gaps = bound.gaps_by_zone(last.zones, in_time_order(last.gaps.values()))
+def zone_records(course: LevelTimeline, last: Situation) -> list[ZoneRecord]:
+    gaps = gaps_by_zone(last.zones, in_time_order(last.gaps.values()))
     origins = (quake.origin_time for quake in last.earthquakes.values() if quake.origin_time)
     origin_time = min(origins, default=course.first_origin_time)
     stations = defaultdict(list)
@@ -109,9 +116,9 @@ def zone_summary(record: ZoneRecord, end: datetime) -> ZoneSummary:
         "minutes_warning_to_first_wave": minutes_between(course.warned_at, first_wave_at),
     }
     bounds = chain(
-        bound.of_levels(code, peak_level, course.warned_at, course.lifted_at, gaps),
-        bound.of_durations(minutes, course.level, gaps),
-        bound.of_waves(stations) if stations else (),
+        _bounds_of_levels(code, peak_level, course.warned_at, course.lifted_at, gaps),
+        _bounds_of_durations(minutes, course.level, gaps),
+        _bounds_of_waves(stations) if stations else (),
     )
     return ZoneSummary(
         code=code,
@@ -126,7 +133,7 @@ def minutes_at_level(record: ZoneRecord, end: datetime) -> dict[Level, float]:
     """The highest level first. One that only a missing bulletin gave has 0."""
     seconds = record.course.seconds_until(end)
     if record.gaps:
-        seconds = dict.fromkeys(bound.unseen_levels(record.gaps), 0.0) | seconds
+        seconds = dict.fromkeys(unseen_levels(record.gaps), 0.0) | seconds
     return {level: round(seconds[level] / 60, 1) for level in _HIGHEST_FIRST if level in seconds}
 
 
@@ -135,19 +142,19 @@ def minutes_between(start: datetime | None, end: datetime | None) -> float | Non
 
 
 def station_summaries(
-    course: Course, last: Situation, codes: Iterable[str] | None = None
+    course: LevelTimeline, last: Situation, codes: Iterable[str] | None = None
 ) -> tuple[StationSummary, ...]:
     codes = course.removed_stations.keys() | last.stations.keys() if codes is None else codes
     gaps = [gap for gap in last.gaps.values() if not gap.is_of_warnings]
     return tuple(_station_summary(last_reported(code, course, last), course, gaps) for code in sorted(codes))
 
 
-def last_reported(code: str, course: Course, last: Situation) -> Station:
+def last_reported(code: str, course: LevelTimeline, last: Situation) -> Station:
     """A station as it stands, or as it was when it was removed."""
     return last.stations.get(code) or course.removed_stations[code]
 
 
-def _station_summary(station: Station, course: Course, gaps: Sequence[Gap]) -> StationSummary:
+def _station_summary(station: Station, course: LevelTimeline, gaps: Sequence[Gap]) -> StationSummary:
     missing, failed, rising = (course.spans.get(station.code, {}).get(flag, ()) for flag in FLAGS)
     own = (gap for gap in gaps if (gap.shown_by is Kind.OFFSHORE) == station.offshore)
     ends = {time for span in (*missing, *rising) for time in (span.since, span.until)}
@@ -162,3 +169,96 @@ def _station_summary(station: Station, course: Course, gaps: Sequence[Gap]) -> S
         bounded=any(gap.until in ends for gap in own),
         failed=failed,
     )
+
+
+def bound_of_duration(bounds: Mapping[str, str], level: Level) -> str | None:
+    """A level has a key of its own where the zone's levels are not all bounded alike."""
+    if any(figure.startswith(f"{_DURATIONS}.") for figure in bounds):
+        return bounds.get(f"{_DURATIONS}.{level}")
+    return bounds.get(_DURATIONS)
+
+
+def _bounds_of_levels(
+    code: str, peak: Level, warned_at: datetime | None, lifted_at: datetime | None, touching: Touching
+) -> Bounds:
+    for gap, move in touching:
+        if may_hide_a_peak(gap, code):
+            yield "forecast_height", AT_LEAST
+            if peak is not Level.MAJOR_WARNING:
+                yield "peak_level", AT_LEAST
+        may_be_in_force = move is None or move.level.in_force
+        if may_be_in_force and warned_at and gap.shown_at <= warned_at:
+            yield from (("first_warned_at", AT_MOST), ("minutes_to_first_warning", AT_MOST))
+            yield "minutes_warning_to_first_wave", AT_LEAST
+        if move and lifted_at and gap.until:
+            if gap.until == lifted_at and not move.level.in_force:
+                yield "lifted_at", AT_MOST
+            elif gap.until > lifted_at and move.level.in_force:
+                yield "lifted_at", AT_LEAST  # it was in force again, unseen
+
+
+def _bounds_of_durations(counted: Collection[Level], still_at: Level, touching: Touching) -> Bounds:
+    found = {(still_at, AT_LEAST)}  # counted only as far as the last bulletin
+    for gap, move in touching:
+        if move:
+            found.add((move.held, AT_MOST))  # counted until the bulletin that showed the move
+            found.update(_passed(move.held, move.level))
+        else:
+            found.update((level, UNCERTAIN if _is_long(gap) else AT_LEAST) for level in counted)
+    by_level: dict[Level, str] = {}
+    for level, bound in sorted(found, key=lambda each: -each[0].rank):
+        if level in counted:
+            by_level[level] = UNCERTAIN if level in by_level else bound
+    if by_level:
+        overall = _together(set(by_level.values()))
+        yield _DURATIONS, overall
+        if any(by_level.get(level) != overall for level in counted):
+            yield from ((f"{_DURATIONS}.{level}", bound) for level, bound in by_level.items())
+
+
+def _bounds_of_waves(stations: Sequence[Station]) -> Bounds:
+    withheld = (Qualifier.OBSERVING, Qualifier.UNSTATED)
+    if any(s.height_missing or (s.height.qualifier in withheld if s.height else s.missing) for s in stations):
+        yield "highest_observed", AT_LEAST
+    if any(station.first_wave_missing for station in stations):
+        yield "first_wave_at", AT_MOST
+
+
+def unseen_levels(touching: Touching) -> set[Level]:
+    """Those that bulletins which we lack had given."""
+    return {move.level for _, move in touching if move}
+
+
+def may_hide_a_peak(gap: Gap, code: str) -> bool:
+    """A step down hides none. After a step up we cannot tell how high it went on the way."""
+    move = gap.move_of(code)
+    return _touches_every_zone(gap) or bool(move and move.level.rank > move.held.rank)
+
+
+def _touches_every_zone(gap: Gap) -> bool:
+    """A gap that names the zones it moved leaves the others alone, unless it is long."""
+    return (gap.evidence is Evidence.NO_WARNING and not gap.moves) or _is_long(gap)
+
+
+def _is_long(gap: Gap) -> bool:
+    """In over a day, a zone can go up and come down again between two bulletins that agree."""
+    return gap.is_of_warnings and bool(gap.since and gap.until and gap.until - gap.since > DAY)
+
+
+def gaps_by_zone(codes: Collection[str], gaps: Sequence[Gap]) -> Mapping[str, Touching]:
+    touching = defaultdict(list)
+    for gap in gaps:
+        for code in codes if _touches_every_zone(gap) else [move.code for move in gap.moves]:
+            touching[code].append((gap, gap.move_of(code)))
+    return touching
+
+
+@cache
+def _passed(held: Level, reached: Level) -> list[tuple[Level, str]]:
+    """The level that it reached, and those that it may have stopped at on the way."""
+    low, high = sorted((held.rank, reached.rank))
+    return [(level, AT_LEAST) for level in Level if low <= level.rank <= high and level is not held]
+
+
+def _together(bounds: set[str]) -> str:
+    return next(iter(bounds)) if len(bounds) == 1 else UNCERTAIN

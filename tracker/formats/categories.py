@@ -1,6 +1,6 @@
 """JMA's category codes, which the XML and the code telegram share."""
 
-from tracker.domain.values import Level
+from tracker.domain.model.values import Level
 
 LEVELS = {
     "00": Level.NONE,

@@ -10,12 +10,12 @@ from datetime import UTC, datetime
 
 from attrs import evolve
 
-from tracker.domain.bulletin import Action, Bulletin, Coverage, Format, Kind, Unknown, ZoneForecast
-from tracker.domain.entities import Earthquake
-from tracker.domain.errors import BulletinError, OtherProductError
-from tracker.domain.message import Message
-from tracker.domain.times import JST
-from tracker.domain.values import Arrival, ArrivalState, Height, Level, Mode
+from tracker.common.errors import BulletinError, Message, OtherProductError
+from tracker.common.times import JST
+from tracker.domain.model.bulletin import Action, Bulletin, Coverage, Unknown, ZoneForecast
+from tracker.domain.model.entities import Earthquake
+from tracker.domain.model.products import Format, Kind
+from tracker.domain.model.values import Arrival, ArrivalState, Height, Level, Mode
 from tracker.formats.categories import LEVELS
 from tracker.formats.damage import refuse_stray_marks, squeezed
 from tracker.formats.digest import bulletin_id
@@ -68,19 +68,19 @@ _MAX_CHARACTERS = 100_000
 def read_code_telegram(text: str) -> Bulletin:
     tokens = text[:_MAX_CHARACTERS].split()
     if len(tokens) < 5:
-        raise BulletinError(Message("cut short: the code ends before 9999"))
+        raise BulletinError("cut short: the code ends before 9999")
     type_code, office, status, sent, parts = tokens[:5]
     _refuse_other_types(type_code)
     end = next((n for n, token in enumerate(tokens) if token.rstrip("=") == "9999"), None)
     if end is None:
-        raise BulletinError(Message("cut short: the code ends before 9999"))
+        raise BulletinError("cut short: the code ends before 9999")
     code = " ".join(tokens[:end])
     if not (code.isascii() and code.isprintable()):
-        raise BulletinError(Message("garbled text in the code part"))
+        raise BulletinError("garbled text in the code part")
     refuse_stray_marks(code, Message("the code"))
     sent_at = _time(sent)
     if sent_at is None:
-        raise BulletinError(Message("the time of sending is not a time: {sent!r}", sent=sent))
+        raise BulletinError("the time of sending is not a time: {sent!r}", sent=sent)
 
     expected = (("office", office, _OFFICES), ("status", status, _STATUSES), ("parts", parts, ("C11",)))
     unknowns = [Unknown(place, value) for place, value, known in expected if value not in known]
@@ -112,15 +112,11 @@ def read_code_telegram(text: str) -> Bulletin:
 
 def _refuse_other_types(type_code: str) -> None:
     if type_code in _EARTHQUAKE_TYPES:
-        raise OtherProductError(Message("an earthquake code telegram, type {code}", code=type_code))
+        raise OtherProductError("an earthquake code telegram, type {code}", code=type_code)
     if type_code not in _KINDS:
         what = _OTHER_LAYOUTS.get(type_code, Message("not in JMA's table"))
         raise BulletinError(
-            Message(
-                "a code telegram of type {code} ({what}), whose layout is not known",
-                code=type_code,
-                what=what,
-            )
+            "a code telegram of type {code} ({what}), whose layout is not known", code=type_code, what=what
         )
 
 
@@ -184,9 +180,7 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
     for group in groups:
         name, _, body = group.partition(" ")
         if len(name) != 2 and squeezed(group)[:2] in (*_RECORDS, *_UNREAD_GROUPS):
-            raise BulletinError(
-                Message("damaged: the name of a group is broken at {text!r}", text=f"T {group}"[:20])
-            )
+            raise BulletinError("damaged: the name of a group is broken at {text!r}", text=f"T {group}"[:20])
         names.add(name)
         if name in _RECORDS:
             records[name] += _records(name, _respaced(body, _WHOLE_RECORDS[name]), unknowns)
@@ -231,9 +225,7 @@ def _records(name: str, body: str, unknowns: list[Unknown]) -> Iterator[re.Match
             continue
         elif name == "FN":
             # Leaving the zone out would read as an all clear for it.
-            raise BulletinError(
-                Message("the levels in T FN cannot be read at {record!r}", record=record[:40])
-            )
+            raise BulletinError("the levels in T FN cannot be read at {record!r}", record=record[:40])
         else:
             unknowns.append(Unknown(f"T {name}", record[:100]))
 

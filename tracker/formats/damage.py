@@ -5,8 +5,7 @@ A bulletin's id leaves white space out. So a reader gives the same for any wrapp
 
 import re
 
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError
 
 # JMA writes these in prose at most, and never in a value.
 STRAY_MARKS = '=>|*#?!^`\\";@$%{}[]'
@@ -19,7 +18,7 @@ def refuse_stray_marks(text: str, where: str) -> None:
     if mark := STRAY_MARK.search(text):
         near = " ".join(text[max(mark.start() - 40, 0) : mark.end() + 10].split())
         raise BulletinError(
-            Message("damaged: a stray {mark!r} in {where}, at {near!r}", mark=mark[0], where=where, near=near)
+            "damaged: a stray {mark!r} in {where}, at {near!r}", mark=mark[0], where=where, near=near
         )
 
 

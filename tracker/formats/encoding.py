@@ -3,8 +3,7 @@
 import codecs
 import re
 
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError, Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -44,7 +43,7 @@ def as_utf8(data: bytes) -> bytes:
     if not _SURE_IN_UTF8.search(data, 0, 1024):
         data = _decode_japanese(data).encode()
     if _LOST_CHARACTER.search(data):
-        raise BulletinError(Message("garbled text: characters were lost when it was converted or copied"))
+        raise BulletinError("garbled text: characters were lost when it was converted or copied")
     return data
 
 
@@ -60,7 +59,7 @@ def _decode_japanese(data: bytes) -> str:
             continue
         if codec == "utf-8" or _SURE_WORDS.search(text):
             return text
-    raise BulletinError(Message("garbled text: {problem}", problem=problem))
+    raise BulletinError("garbled text: {problem}", problem=problem)
 
 
 def decode_any(data: bytes) -> str:

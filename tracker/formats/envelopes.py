@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lxml import etree
 
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError, Message
 from tracker.formats.encoding import ascii_compatible, decode_any
 from tracker.formats.framing import excerpts, has_an_opening
 
@@ -108,17 +107,13 @@ def _mailbox(mailbox: bytes) -> Contents:
     for letter in filter(None, letters):
         # Python's parser takes time by the square of the nesting.
         if letter.count(b"\n--") > 2 * MAX_PARTS:
-            raise BulletinError(
-                Message("an e-mail has more than the limit of {limit:,} parts", limit=MAX_PARTS)
-            )
+            raise BulletinError("an e-mail has more than the limit of {limit:,} parts", limit=MAX_PARTS)
         try:
             yield from _parts(email.message_from_bytes(letter))
         except RecursionError:
-            raise BulletinError(Message("an e-mail's parts are nested too deeply")) from None
+            raise BulletinError("an e-mail's parts are nested too deeply") from None
         except (LookupError, TypeError, ValueError) as error:  # the library lets these through
-            raise BulletinError(
-                Message("an e-mail whose headers are damaged ({cause})", cause=error)
-            ) from None
+            raise BulletinError("an e-mail whose headers are damaged ({cause})", cause=error) from None
 
 
 def _parts(message: "Letter") -> Contents:

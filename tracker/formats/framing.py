@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from tracker.domain.message import Message
+from tracker.common.errors import Message
 from tracker.formats.encoding import wide_codec
 
 MAX_BULLETIN_BYTES = 8 * 1024 * 1024

@@ -2,10 +2,10 @@
 
 import re
 
-from tracker.domain.bulletin import Bulletin, Kind
-from tracker.domain.errors import BulletinError, NotABulletinError, OtherProductError
-from tracker.domain.message import Message
-from tracker.domain.times import iso
+from tracker.common.errors import BulletinError, Message, NotABulletinError, OtherProductError
+from tracker.common.times import iso
+from tracker.domain.model.bulletin import Bulletin
+from tracker.domain.model.products import Kind
 from tracker.formats.code_telegram import read_code_telegram
 from tracker.formats.encoding import as_utf8, ascii_compatible, decode_western
 from tracker.formats.envelopes import Loss, contents, kind_of_envelope, without_quoted_printable
@@ -84,7 +84,7 @@ def _located(data: bytes) -> tuple[bytes, re.Match[bytes]]:
     opening = find_opening(narrow)
     _refuse_near_miss(narrow[: opening.start() if opening else 4096])
     if (opening is None or opening.lastgroup == "nwpta") and _is_communications_test(narrow):
-        raise OtherProductError(Message("a communications test of the Northwest Pacific advisory"))
+        raise OtherProductError("a communications test of the Northwest Pacific advisory")
     if opening is None:
         raise NotABulletinError(_what_else(narrow))
     if opening.lastgroup == "xml" and not is_as_sent:
@@ -103,7 +103,7 @@ def _only_enclosure(data: bytes) -> bytes | None:
             raise BulletinError(each.reason)
         found += excerpts(ascii_compatible(each.data))[0]
     if not found:
-        raise NotABulletinError(Message("not a bulletin but {kind} with none in it", kind=kind))
+        raise NotABulletinError("not a bulletin but {kind} with none in it", kind=kind)
     if found[1:]:
         raise BulletinError(_SEVERAL)
     return found[0]
@@ -138,16 +138,14 @@ def sort_hint(data: bytes) -> tuple[str, str]:
 def _refuse_near_miss(head: bytes) -> None:
     for pattern, what in _NEAR_MISSES if head else ():
         if re.search(pattern, head):
-            raise NotABulletinError(Message("not a bulletin but {what}", what=what))
+            raise NotABulletinError("not a bulletin but {what}", what=what)
 
 
 def _refuse_other_xml(head: bytes) -> None:
     root = re.search(rb"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)[\s/>]", re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", head))
     if root and root[1] != b"Report" and not re.search(rb"<!DOCTYPE\s+(\w+:)?Report|<(\w+:)?Control>", head):
         _refuse_near_miss(head)
-        raise NotABulletinError(
-            Message("not a bulletin but an XML document <{root}>", root=root[1][:40].decode())
-        )
+        raise NotABulletinError("not a bulletin but an XML document <{root}>", root=root[1][:40].decode())
 
 
 def _is_communications_test(data: bytes) -> bool:
@@ -159,8 +157,8 @@ def _what_else(data: bytes) -> str:
         return Message("empty")
     head = data[:1024]
     if re.search(rb"(?m)^WE[A-Z]{2}\d\d (?!RJTD)[A-Z]{4} \d{6}", head):
-        raise OtherProductError(Message("another warning centre's bulletin"))
+        raise OtherProductError("another warning centre's bulletin")
     barely_begun = any(start.startswith(head.strip()) for start in (b"<?xml", b"<Report xmlns"))
     if barely_begun or any(re.search(remains, data[where]) for remains, where in _REMAINS):
-        raise BulletinError(Message("cut short or damaged: the start of the bulletin cannot be read"))
+        raise BulletinError("cut short or damaged: the start of the bulletin cannot be read")
     return Message("not a JMA XML telegram, a Northwest Pacific advisory or a code telegram")

@@ -1,22 +1,22 @@
 """Whether the service is doing its job: sources are heard from, watches look, and alerts get through."""
 
+import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from attrs import frozen
 
-from tracker import clock
-from tracker.domain.doubts import Doubt, DoubtType
-from tracker.domain.errors import NotFoundError
-from tracker.domain.message import Message
-from tracker.domain.plain import Plain
-from tracker.domain.source_status import SourceStatus
-from tracker.domain.times import DAY
-from tracker.storage import watch_tables
+from tracker.common import clock
+from tracker.common.serializing import Serializable
+from tracker.common.times import DAY
+from tracker.domain.model.doubts import DoubtType
+from tracker.domain.rules.doubts import source_doubts, worth_an_alert
+from tracker.storage import watches
 from tracker.storage.store import Store
-from tracker.storage.watch_tables import AlertDelivery as AlertDelivery
 from tracker.wording.catalogue import ENGLISH
-from tracker.wording.cautions import doubt_lines
+from tracker.wording.doubts import describe_doubt
 from tracker.wording.language import Language
 
 # A watch that has not looked for this long has stopped, and an alert that has not been tried is stuck.
@@ -25,7 +25,7 @@ _UNHEALTHY = (DoubtType.CATCHING_UP, DoubtType.SOURCE_SILENT)
 
 
 @frozen
-class Problem(Plain):
+class Problem(Serializable):
     """`type` is `database`, `log`, `catching_up`, `source_silent`, `watch_stopped` or `undelivered_alert`."""
 
     type: str
@@ -33,7 +33,7 @@ class Problem(Plain):
 
 
 @frozen
-class Health(Plain):
+class Health(Serializable):
     ok: bool
     reasons: tuple[Problem, ...]
 
@@ -49,7 +49,7 @@ def problems(store: Store) -> list[Problem]:
         found = [
             Problem(doubt.type.value, describe_doubt(doubt, source, now, t))
             for source in sources
-            for doubt in source.doubts(now)
+            for doubt in source_doubts([source], now)
             if doubt.type in _UNHEALTHY
         ]
         found += [Problem("watch_stopped", words) for _, words in stopped_watches(store, now, t)]
@@ -60,55 +60,65 @@ def problems(store: Store) -> list[Problem]:
 
 
 def stopped_watches(store: Store, now: datetime, t: Language) -> Iterator[tuple[str, str]]:
-    for name, look in watch_tables.looks(store.db).items():
+    for name, look in watches.looks(store.db).items():
         if now - look.at > _PROMPT:
             yield name, t("The watch {name} has not looked since {time}.", name=name, time=t.moment(look.at))
 
 
-def undelivered(store: Store, now: datetime) -> list[watch_tables.Undelivered]:
+def undelivered(store: Store, now: datetime) -> list[watches.Undelivered]:
     """Of the last day, so that one address which is gone does not fail the check for good."""
     with store.guard():
-        found = watch_tables.undelivered(store.db, now - DAY)
+        found = watches.undelivered(store.db, now - DAY)
     return [each for each in found if each.result or now - each.at > _PROMPT]
 
 
-def alert_deliveries(store: Store, watch: str | None) -> list[AlertDelivery]:
+_LOW_MEGABYTES = 200
+
+
+class Trouble(NamedTuple):
+    # The same for as long as it lasts, whatever the words.
+    key: str
+    words: str
+    # Not worth a message by itself. But if it has been told, it is not over yet.
+    is_routine: bool = False
+
+
+def troubles(store: Store, t: Language) -> list[Trouble]:
+    """Raises if the database or the log cannot be read."""
+    return [*_of_sources(store, t), *_of_watches(store, t), *_of_the_disk(store, t)]
+
+
+def _of_sources(store: Store, t: Language) -> Iterator[Trouble]:
+    now = clock.now()
+    with store.reading_with_sources() as sources:
+        doubts = {source: list(source_doubts([source], now)) for source in sources}
+    for source, own in doubts.items():
+        for doubt in (each for each in own if each.type is not DoubtType.SOURCE_GAP):
+            words = describe_doubt(doubt, source, now, t)
+            if doubt.type in (DoubtType.CATCHING_UP, DoubtType.SOURCE_SILENT):
+                words = t.sentences([words, source.problem or ""]).strip()
+                yield Trouble(f"source {source.source}", words, doubt not in worth_an_alert(own, now))
+            else:
+                yield Trouble(f"{doubt.type} {source.source}", words)
+
+
+def _of_watches(store: Store, t: Language) -> Iterator[Trouble]:
+    now = clock.now()
     with store.guard():
-        return watch_tables.deliveries(store.db, watch)
+        stopped, waiting = list(stopped_watches(store, now, t)), watches.undelivered(store.db, None)
+    yield from (Trouble(f"watch {name}", words) for name, words in stopped)
+    for each in {(each.watch, each.destination): each for each in waiting if each.result}.values():
+        words = t(
+            "The watch {name} cannot reach {destination}: {result}",
+            name=each.watch,
+            destination=each.destination,
+            result=each.result,
+        )
+        yield Trouble(f"destination {each.watch} {each.destination}", words)
 
 
-def forget_watch(store: Store, name: str) -> None:
-    with store.guard():
-        store.require_writable()
-        if name not in (known := watch_tables.names(store.db)):
-            raise NotFoundError(
-                Message(
-                    "no watch {name!r}; the watches are: {known}", name=name, known=", ".join(known) or "-"
-                )
-            )
-        watch_tables.forget(store.db, name)
-
-
-def has_a_source(store: Store) -> bool:
-    with store.guard():
-        return bool(store.followers.statuses())
-
-
-def describe_doubt(doubt: Doubt, source: SourceStatus, now: datetime, t: Language) -> str:
-    if doubt.type is DoubtType.SOURCE_SILENT and doubt.since == source.last_good_at:
-        return describe_source(source, now, t)
-    return doubt_lines([doubt], t.on(now))[0]
-
-
-def describe_source(status: SourceStatus, now: datetime, t: Language) -> str:
-    if status.last_good_at is None:
-        return t("{source}: no good poll yet.", source=status.source)
-    age = t.age((now - status.last_good_at).total_seconds())
-    return t("{source}: last good poll {age} ago.", source=status.source, age=age)
-
-
-def with_last_poll(status: str, last_good_at: datetime | None, now: datetime, t: Language) -> str:
-    if last_good_at is None:
-        return t("{status}; no good poll yet", status=status)
-    age = t.age((now - last_good_at).total_seconds())
-    return t("{status}; last good poll {age} ago", status=status, age=age)
+def _of_the_disk(store: Store, t: Language) -> Iterator[Trouble]:
+    """Said before it is full, since nothing can be recorded then."""
+    with suppress(OSError):
+        if store.path and (free := shutil.disk_usage(store.path.parent).free >> 20) < _LOW_MEGABYTES:
+            yield Trouble("disk", t("The database's disk has only {free} MB left.", free=free))

@@ -5,32 +5,31 @@ from datetime import datetime
 
 from attrs import evolve, frozen
 
-from projections import checkpoint, events
+from projections import events
 from projections.commits import Commit, by_bulletin
-from projections.expiry import has_expired
+from projections.views import sql_has_expired
+from tracker.common.times import iso
 from tracker.domain import history
-from tracker.domain.bulletin import send_order
-from tracker.domain.changes import ExpiryChanged
+from tracker.domain.as_of import with_words_for_now
 from tracker.domain.event import AggregateState, Delivery, knowing
-from tracker.domain.gaps import closed_by
-from tracker.domain.history import HistoryEntry
-from tracker.domain.occasion import Occasion
-from tracker.domain.present import present, with_words_for_now, yet_to_end
-from tracker.domain.situation import Situation
-from tracker.domain.state import EventSummary
-from tracker.domain.times import iso
-from tracker.domain.values import Mode
+from tracker.domain.history import ChangeContext
+from tracker.domain.model.changes import ExpiryChanged, HistoryEntry
+from tracker.domain.model.doubts import closed_by
+from tracker.domain.model.state import EventSummary, Situation
+from tracker.domain.model.values import Mode
+from tracker.domain.rules.endings import zones_ended_by
+from tracker.domain.rules.order import send_order
+from tracker.domain.rules.present import present, yet_to_end
 from tracker.queries.overview import in_force_elsewhere
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
+from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
 
 _MOST_AT_ONCE = 100
 _EVENTS_REMEMBERED = 8
 _EXPIRIES = f"""
-    SELECT expires_at, stream, event, mode FROM events WHERE {has_expired("expires_at", ":until")}
+    SELECT expires_at, stream, event, mode FROM events WHERE {sql_has_expired("expires_at", ":until")}
     UNION SELECT z.expires_at, stream, event, mode FROM zones z JOIN events USING (event)
-    WHERE z.expires_at IS NOT NULL AND {has_expired("z.expires_at", ":until")}
+    WHERE z.expires_at IS NOT NULL AND {sql_has_expired("z.expires_at", ":until")}
 """
 # A row of that query.
 _Expiry = tuple[str, str, str, str]
@@ -49,7 +48,7 @@ class BulletinUpdate:
     late: bool
     joined: bool
     changes: tuple[HistoryEntry, ...]
-    occasion: Occasion
+    occasion: ChangeContext
     # Expiries that passed untold before it came.
     expired_before: tuple[HistoryEntry, ...] = ()
     # Where a consumer that has been told this one stands.
@@ -64,7 +63,7 @@ class ClockUpdate:
     event: str
     mode: Mode
     changes: tuple[HistoryEntry, ...]
-    occasion: Occasion
+    occasion: ChangeContext
 
 
 News = BulletinUpdate | ClockUpdate | HistoryEntry
@@ -72,12 +71,6 @@ News = BulletinUpdate | ClockUpdate | HistoryEntry
 
 def changes_of(news: News) -> Sequence[HistoryEntry]:
     return [news] if isinstance(news, HistoryEntry) else news.changes
-
-
-def log_position(store: Store) -> int:
-    with store.reading() as db:
-        reached = checkpoint.read(db)
-        return reached.position if reached else 0
 
 
 def _spoken(state: AggregateState, now: datetime) -> Situation:
@@ -103,14 +96,14 @@ class ChangeFeed:
         self._store = store
         self._for_people = for_people
         with store.reading():
-            self.position = log_position(store) if position is None else position
+            self.position = store.position() if position is None else position
             if position is not None and since is None:
                 since = store.log.reader.received_by(position)
             self._began = min(now, since or now)
             self._has_looked_back = False
             self._new_expiries: set[tuple[datetime, str]] = set()
             self._told_expiries: set[tuple[str, str]] = set()
-            self._told(self._untold(self._began))
+            self._told_expiries.update(row[:2] for row in self._untold(self._began))
         self._states: dict[str, tuple[int, AggregateState]] = {}
         # By stream: the present as the consumer has it, while a step down is being held back.
         self._shown: dict[str, Situation] = {}
@@ -119,7 +112,7 @@ class ChangeFeed:
         """The bulletins that any process has recorded since. A long backlog comes a part at a time."""
         updates: list[BulletinUpdate] = []
         with self._store.reading():
-            reached = log_position(self._store) if until is None else until
+            reached = self._store.position() if until is None else until
             for commit in by_bulletin(self._store.log.reader.news(self.position, reached)):
                 if len(updates) == _MOST_AT_ONCE:
                     reached = commit.position - 1
@@ -157,7 +150,7 @@ class ChangeFeed:
 
     def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
         record, bulletin = commit.record, commit.record.delivery.bulletin
-        changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, Occasion()
+        changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, ChangeContext()
         expired: list[HistoryEntry] = []
         is_plain = record.in_sequence and bulletin.sent_at <= now and commit.stream not in self._shown
         if self._for_people or not is_plain:
@@ -176,7 +169,7 @@ class ChangeFeed:
                 (own,) = history.steps([*earlier, bulletin], skip=len(earlier))
                 changes = list(own.changes)
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
-            occasion = Occasion(bulletin, before, spoken, gaps, is_holding_back=holding)
+            occasion = ChangeContext(bulletin, before, spoken, gaps, is_holding_back=holding)
         for change in commit.changes:
             if isinstance(change, ExpiryChanged) and change.after:
                 # It is news even if it lies before the time that this consumer began at.
@@ -200,7 +193,7 @@ class ChangeFeed:
     ) -> list[HistoryEntry]:
         bulletin = commit.record.delivery.bulletin
         return [
-            history.expiry_entry(commit.record.event, bulletin.mode, expiry)
+            history.expiry_entry(commit.record.event, bulletin.mode, expiry, zones_ended_by(expiry, before))
             for expiry in sorted(before.expiries - after.expiries)
             if expiry <= min(now, bulletin.sent_at)
             and (iso(expiry), commit.stream) not in self._told_expiries
@@ -235,12 +228,12 @@ class ChangeFeed:
         cause = step.bulletin
         changes = history.as_between(shown, new, ())
         told = [history.entry(row.event, row.mode, cause.id, cause.sent_at, change) for change in changes]
-        occasion = Occasion(cause, step.before, new)
+        occasion = ChangeContext(cause, step.before, new)
         occasion = evolve(occasion, elsewhere=self._elsewhere(row.event, told, occasion, When(now)))
         return ClockUpdate(max(ended), row.event, row.mode, tuple(told), occasion) if told else None
 
     def _elsewhere(
-        self, event: str, changes: Sequence[HistoryEntry], occasion: Occasion, *moments: When
+        self, event: str, changes: Sequence[HistoryEntry], occasion: ChangeContext, *moments: When
     ) -> list[EventSummary]:
         is_all_clear = history.gives_all_clear(changes, occasion.gaps, occasion.after.phase)
         if not (self._for_people and occasion.bulletin and is_all_clear):
@@ -256,7 +249,12 @@ class ChangeFeed:
 
     def _told(self, rows: Sequence[_Expiry]) -> list[HistoryEntry]:
         self._told_expiries.update(row[:2] for row in rows)
-        return [
-            history.expiry_entry(event, Mode(mode), datetime.fromisoformat(time))
-            for time, _, event, mode in rows
-        ]
+        told: list[HistoryEntry] = []
+        for time, stream, event, mode in rows:
+            with self._store.reading() as db:
+                moment, row = datetime.fromisoformat(time), events.of_stream(db, stream)
+                situation = Timeline(self._store, row, When(moment)).situation if row else Situation()
+                told.append(
+                    history.expiry_entry(event, Mode(mode), moment, zones_ended_by(moment, situation))
+                )
+        return told

@@ -3,15 +3,18 @@
 import unicodedata
 from datetime import datetime, time
 
+from tracker.common.errors import NotFoundError, TrackerError
+from tracker.common.times import TypedTime, parse_typed_time
 from tracker.domain import history
-from tracker.domain.changes import ForecastExpired
-from tracker.domain.coasts import Coast
-from tracker.domain.doubts import Doubt
-from tracker.domain.errors import NotFoundError, TrackerError
-from tracker.domain.history import HistoryEntry
-from tracker.domain.message import Message
-from tracker.domain.state import doubt_on_coast
-from tracker.domain.typed_times import TypedTime, parse_typed_time
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.doubts import Doubt
+from tracker.domain.rules.coasts import (
+    changes_on,
+    doubts_on,
+)
+from tracker.domain.rules.doubts import gap_doubts
+from tracker.domain.rules.endings import after_expiries
+from tracker.places.lookup import Coast
 from tracker.queries.timeline import Timeline
 
 # A bulletin's number within its event, its id or a prefix of that, or a time.
@@ -20,32 +23,21 @@ Endpoint = int | str | TypedTime
 
 def diff(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> list[HistoryEntry]:
     ends = [_locate(timeline, start), _locate(timeline, end)]
-    old, new = (timeline.situation_after(count).at(moment) for count, moment in ends)
+    old, new = (after_expiries(timeline.situation_after(count), moment) for count, moment in ends)
     (first, since), (last, until) = sorted(ends)
     told = history.with_expiries(
         history.entries(timeline.row.event, timeline.steps[:last], timeline.gaps), until
     )
     earlier = {step.bulletin.id for step in timeline.steps[:first]}
     between = [e for e in told if (e.bulletin not in earlier if e.bulletin else e.sent_at > since)]
-    net = history.net_changes(old, new, between)
-    if not coast:
-        return net
-    own_expiries = {each.sent_at for each in history.of_zones(told, coast.zones) if not each.bulletin}
-    return [
-        each
-        for each in net
-        if coast.has(each.zone) or (each.type == ForecastExpired.type and each.sent_at in own_expiries)
-    ]
+    return changes_on(coast, history.net_changes(old, new, between))
 
 
-def doubts_at(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> list[Doubt]:
+def doubts_at(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> tuple[Doubt, ...]:
     """The gaps that either end lies in, so that what we hold for it may be out of date."""
     moments = [_locate(timeline, point)[1] for point in (start, end)]
-    return [
-        doubt_on_coast(gap.doubt(timeline.row.event), coast)
-        for gap in timeline.gaps
-        if any(moment != gap.since and gap.bears_on(moment, None) for moment in moments)
-    ]
+    gaps = (gap for gap in timeline.gaps if any(at != gap.since and gap.bears_on(at, None) for at in moments))
+    return doubts_on(coast, gap_doubts(timeline.row.event, gaps))
 
 
 def _locate(timeline: Timeline, point: Endpoint) -> tuple[int, datetime]:
@@ -65,11 +57,9 @@ def _locate(timeline: Timeline, point: Endpoint) -> tuple[int, datetime]:
         matches = [bulletin for bulletin in bulletins if may_be_id and bulletin.id.startswith(typed)]
         if len(matches) > 1:
             raise NotFoundError(
-                Message(
-                    "{point!r} could be several bulletins: {choices}",
-                    point=point,
-                    choices=", ".join(b.id for b in matches),
-                )
+                "{point!r} could be several bulletins: {choices}",
+                point=point,
+                choices=", ".join(b.id for b in matches),
             )
         if matches:
             return matches[0].number, matches[0].sent_at
@@ -77,13 +67,10 @@ def _locate(timeline: Timeline, point: Endpoint) -> tuple[int, datetime]:
             point = parse_typed_time(typed.upper(), timeline.when.clock)
         except TrackerError:
             raise NotFoundError(
-                Message(
-                    "{point!r} is neither a time nor a bulletin of {event}, whose numbers run from 1 to "
-                    "{last}",
-                    point=point,
-                    event=timeline.row.event,
-                    last=len(bulletins),
-                )
+                "{point!r} is neither a time nor a bulletin of {event}, whose numbers run from 1 to {last}",
+                point=point,
+                event=timeline.row.event,
+                last=len(bulletins),
             ) from None
     moment = timeline.moment(point)
     return sum(bulletin.sent_at <= moment for bulletin in bulletins), moment

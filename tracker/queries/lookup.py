@@ -10,19 +10,17 @@ from sqlite_utils import Database
 from projections import bulletins, events
 from projections.bulletins import BulletinEntry
 from projections.events import EventRow
-from tracker.domain.bulletin import Format
-from tracker.domain.doubts import CLOCK_TOLERANCE
-from tracker.domain.errors import NotFoundError, TrackerError
-from tracker.domain.message import Message
-from tracker.domain.names import folded, some
-from tracker.domain.times import DAY, JST, iso
-from tracker.domain.typed_times import parse_time
-from tracker.domain.values import Mode, Phase
+from tracker.common.errors import Message, NotFoundError, TrackerError
+from tracker.common.times import DAY, JST, iso, parse_time
+from tracker.domain.model.products import FOREIGN_FORMATS
+from tracker.domain.model.values import Mode, Phase
+from tracker.domain.rules.doubts import CLOCK_TOLERANCE
 from tracker.places.epicentres import english_epicentre
+from tracker.places.lookup import folded, some
 
-_NEWEST_TSUNAMI_BULLETIN = """
-    SELECT event FROM bulletins JOIN events USING (event) WHERE kind != 'earthquake' AND ({})
-    ORDER BY sent_at DESC, events.mode, format = 'nwpta', event DESC LIMIT 1
+_NEWEST_TSUNAMI_BULLETIN = f"""
+    SELECT event FROM bulletins JOIN events USING (event) WHERE {bulletins.IS_OF_A_TSUNAMI} AND ({{}})
+    ORDER BY sent_at DESC, events.mode, NOT {events.IS_DOMESTIC}, event DESC LIMIT 1
 """
 
 
@@ -34,7 +32,7 @@ def find_event(db: Database, wanted: str, now: datetime) -> EventRow:
 
 def _latest(db: Database, now: datetime) -> str:
     times = {"day_before": iso(now - DAY), "soon": iso(now + CLOCK_TOLERANCE), "now": iso(now)}
-    actual = "events.mode = 'actual' AND format != 'nwpta'"
+    actual = f"events.mode = 'actual' AND {events.IS_DOMESTIC}"
     fresh = f"SELECT 1 FROM events WHERE {actual} AND updated_at > :day_before AND "
     # A drill or an advisory for other countries never displaces an actual event that is in force.
     # Nor does a lifting that is dated ahead of our clock.
@@ -47,9 +45,7 @@ def _latest(db: Database, now: datetime) -> str:
     newest = db.execute(_NEWEST_TSUNAMI_BULLETIN.format(wanted), times)
     for (name,) in newest:
         return str(name)
-    raise NotFoundError(
-        Message("there is no tsunami bulletin in this database; `events --all` lists the rest")
-    )
+    raise NotFoundError("there is no tsunami bulletin in this database; `events --all` lists the rest")
 
 
 def _named(db: Database, typed: str) -> str:
@@ -61,14 +57,12 @@ def _named(db: Database, typed: str) -> str:
     if names:
         rows = events.select(db, "event IN (SELECT value FROM json_each(?))", [json.dumps(names)])
         choices = some([_described(row) for row in reversed(rows)])
-        raise NotFoundError(
-            Message("{name!r} could be several events: {choices}", name=typed, choices=choices)
-        )
+        raise NotFoundError("{name!r} could be several events: {choices}", name=typed, choices=choices)
     near = difflib.get_close_matches(
         typed, [name for (name,) in db.execute("SELECT event FROM events")], 3, 0.8
     )
     hint = Message("did you mean {choices}?", choices=some(near)) if near else Message("`events` lists them")
-    raise NotFoundError(Message("no event {name!r}; {hint}", name=typed, hint=hint))
+    raise NotFoundError("no event {name!r}; {hint}", name=typed, hint=hint)
 
 
 def _by_id(db: Database, typed: str) -> list[str]:
@@ -110,7 +104,7 @@ def _likeliest(db: Database, names: list[str]) -> list[str]:
     rows = events.select(db, "event IN (SELECT value FROM json_each(?))", [json.dumps(names)])
 
     def unlikeliness(row: EventRow) -> tuple[bool, ...]:
-        return row.phase is Phase.NO_WARNING, row.mode is not Mode.ACTUAL, row.format is Format.NWPTA
+        return row.phase is Phase.NO_WARNING, row.mode is not Mode.ACTUAL, row.format in FOREIGN_FORMATS
 
     least = min(map(unlikeliness, rows), default=None)
     return [row.event for row in rows if unlikeliness(row) == least]
@@ -126,12 +120,10 @@ def find_bulletin(db: Database, wanted: str) -> BulletinEntry:
     matches = bulletins.select(db, "id BETWEEN ? AND ?", [prefix, f"{prefix}~"]) if prefix else []
     if len(matches) > 1:
         raise NotFoundError(
-            Message(
-                "{wanted!r} could be several bulletins: {choices}",
-                wanted=wanted,
-                choices=some([match.id for match in matches]),
-            )
+            "{wanted!r} could be several bulletins: {choices}",
+            wanted=wanted,
+            choices=some([match.id for match in matches]),
         )
     if not matches:
-        raise NotFoundError(Message("no bulletin {wanted!r}; `bulletins` lists them", wanted=wanted))
+        raise NotFoundError("no bulletin {wanted!r}; `bulletins` lists them", wanted=wanted)
     return matches[0]

@@ -6,43 +6,39 @@ from datetime import datetime
 
 from attrs import frozen
 
-from projections import bulletins, events, gaps
-from projections.expiry import has_expired
-from tracker.domain.coasts import Coast, Wanted, find_coast
-from tracker.domain.doubts import Doubt, DoubtType
-from tracker.domain.entities import Station
-from tracker.domain.national import LastHeard, NationalState, is_recent, national_state
-from tracker.domain.source_status import SourceStatus, source_doubts
-from tracker.domain.state import EventState, EventSummary
-from tracker.domain.times import DAY, iso
-from tracker.domain.values import Level, Mode, Phase, highest
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
+from projections import bulletins, events
+from projections.tables import PARTS
+from projections.views import sql_gap_is_open, sql_has_expired
+from tracker.common.times import DAY, iso
+from tracker.domain.model.doubts import Doubt, DoubtType
+from tracker.domain.model.entities import Station
+from tracker.domain.model.sources import SourceStatus
+from tracker.domain.model.state import EventState, EventSummary, NationalState
+from tracker.domain.model.values import Level, Mode, Phase, highest
+from tracker.domain.rules.doubts import is_recent, source_doubts
+from tracker.domain.rules.national import LastHeard, national_state
+from tracker.domain.rules.peaks import known_peaks
+from tracker.places.lookup import Coast, Wanted, find_coast
+from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
 
-_DOMESTIC = "mode = 'actual' AND format != 'nwpta'"
 _SOME_COUNT = f"""(updated_at > :sent_by OR :known_at IS NOT NULL) AND (
     SELECT sum({bulletins.COUNTS}) FROM bulletins b WHERE b.event = events.event
 ) BETWEEN 1 AND bulletin_count - 1"""
 # Only a way of choosing rows: the stored state may matter here, or is not the one that was asked about.
-_MAY_MATTER = f"""{_DOMESTIC} AND (
-    (level != 'none' AND NOT {has_expired("expires_at", ":clock")})
+_MAY_MATTER = f"""mode = 'actual' AND {events.IS_DOMESTIC} AND (
+    (level != 'none' AND NOT {sql_has_expired("expires_at", ":clock")})
     OR ((phase = 'warning_not_seen' OR outlook_type IS NOT NULL OR levels_inferred)
         AND updated_at >= :day_before)
     OR (updated_at > :clock AND updated_at <= :sent_by AND EXISTS (
         SELECT 1 FROM bulletins b WHERE b.event = events.event AND {bulletins.COUNTS}))
-    OR (updated_at > :clock AND event IN (SELECT event FROM gaps WHERE {gaps.bears_on(":clock")}
+    OR (updated_at > :clock AND event IN (SELECT event FROM gaps WHERE {sql_gap_is_open(":clock")}
         AND coalesce(since <= :clock, 1)))
     OR ((phase != 'no_warning' OR updated_at >= :day_before) AND {_SOME_COUNT}))"""
 _LAST_HEARD = f"""
-    SELECT max(sent_at), max(iif(kind != 'earthquake', sent_at, NULL)),
+    SELECT max(sent_at), max(iif({bulletins.IS_OF_A_TSUNAMI}, sent_at, NULL)),
         max(iif(says_warnings_in_force, sent_at, NULL))
-    FROM bulletins WHERE mode = 'actual' AND kind != 'nwpta' AND {bulletins.COUNTS}"""
-# The levels that it had, if only from a bulletin that we lack. Where only a gauge reported, that is `none`.
-_ON_A_COAST = """WITH coast AS (SELECT value FROM json_each(:zones))
-    SELECT event, peak_level FROM zone_summaries WHERE code IN coast AND peak_level != 'none'
-    UNION SELECT event, key FROM zone_summaries, json_each(minutes_at_level) WHERE code IN coast
-    UNION SELECT event, 'none' FROM stations WHERE zone IN coast"""
+    FROM bulletins WHERE mode = 'actual' AND {bulletins.IS_DOMESTIC} AND {bulletins.COUNTS}"""
 _UNDER_INVESTIGATION = "outlook_type = 'under_investigation' AND updated_at >= :day_before"
 
 
@@ -92,11 +88,18 @@ def list_events(
 
 
 def peaks_on(store: Store, coast: Coast) -> dict[str, Level]:
-    """By event, for those that touched it."""
-    peaks: dict[str, Level] = {}
-    for event, level in store.db.execute(_ON_A_COAST, {"zones": json.dumps(coast.zones)}):
-        peaks[event] = highest((Level(level), peaks.get(event, Level.NONE)))
-    return peaks
+    """By event, for those that gave the coast a level or in which one of its gauges reported."""
+    codes = [json.dumps(coast.zones)]
+    zones = PARTS["zones"].by_event(store.db, "code IN (SELECT value FROM json_each(?))", codes)
+    gauged = PARTS["stations"].by_event(store.db, "zone IN (SELECT value FROM json_each(?))", codes)
+    gaps = PARTS["gaps"].by_event(store.db, "moves != '[]'")
+    peaks = {
+        event: highest(
+            peak for code, peak in known_peaks(own, gaps.get(event, ())).items() if coast.has(code)
+        )
+        for event, own in zones.items()
+    }
+    return {event: peak for event, peak in peaks.items() if peak is not Level.NONE or event in gauged}
 
 
 def coast_among_events(store: Store, zone: Wanted) -> Coast:

@@ -1,31 +1,60 @@
-"""One event on the two time axes: by what had been sent, and by what had been received."""
+"""The moment that a question is about, on the two time axes."""
 
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 
-from attrs import evolve
+from attrs import evolve, frozen
 
-from projections import bulletins, changes, events, gaps
+from projections import bulletins, changes, events
 from projections.bulletins import BulletinEntry
 from projections.events import EventRow
-from projections.schema import PARTS
+from projections.tables import PARTS
+from tracker.common import clock
+from tracker.common.times import END_OF_TIME, TypedTime, iso, moment_within, utc
 from tracker.domain import history
-from tracker.domain.bulletin import Kind
-from tracker.domain.coasts import Coast, Wanted, find_coast
-from tracker.domain.gaps import Gap, in_time_order
-from tracker.domain.gist import Gist, gist_of
-from tracker.domain.history import Authors, HistoryEntry, Step
-from tracker.domain.identity import SAME_ORIGIN_TIME, same_earthquake
-from tracker.domain.present import with_words_for_now
-from tracker.domain.situation import Situation
-from tracker.domain.state import EventState, EventSummary, state_of, summary_at
-from tracker.domain.times import END_OF_TIME, iso, utc
-from tracker.domain.typed_times import TypedTime, moment_within
-from tracker.domain.values import Level, Phase
-from tracker.queries.when import When
+from tracker.domain.as_of import label_of_event, state_of, summary_at, with_words_for_now
+from tracker.domain.history import Step
+from tracker.domain.model.changes import Authors, HistoryEntry
+from tracker.domain.model.doubts import Gap, in_time_order
+from tracker.domain.model.state import EventLabel, EventState, EventSummary, Situation
+from tracker.domain.model.values import Level, Phase
+from tracker.domain.rules.identity import SAME_ORIGIN_TIME, same_earthquake
+from tracker.places.lookup import Coast, Wanted, find_coast
 from tracker.storage.records import Address
 from tracker.storage.store import Store
+
+
+@frozen
+class When:
+    clock: datetime
+    # Bulletins count if they were sent by the one and, where it is given, received by the other.
+    sent_by: datetime = END_OF_TIME
+    known_at: datetime | None = None
+
+    @classmethod
+    def of(cls, at: datetime | None = None, known_at: datetime | None = None) -> "When":
+        """With no `at` it is a present, then or now, and takes in bulletins that are dated ahead of it."""
+        known_at = known_at and utc(known_at)
+        moment = (utc(at) if at else known_at or clock.now()).replace(microsecond=0)
+        if known_at and not known_at.microsecond:
+            # Receive times are shown to the second, and asking about one must take in that bulletin.
+            known_at = known_at.replace(microsecond=999_999)
+        return cls(moment, moment if at else END_OF_TIME, known_at)
+
+    @property
+    def is_the_present(self) -> bool:
+        return self.sent_by == END_OF_TIME and self.known_at is None
+
+    @property
+    def parameters(self) -> dict[str, str | int | None]:
+        """For `bulletins.COUNTS`."""
+        return {
+            "clock": iso(self.clock),
+            "sent_by": iso(self.sent_by),
+            "known_at": iso(self.known_at) if self.known_at else None,
+            "microsecond": self.known_at.microsecond if self.known_at else None,
+        }
 
 
 class Timeline:
@@ -79,7 +108,7 @@ class Timeline:
         """With hindsight: a bulletin that was sent later can show a gap, once it has been received."""
         received = Timeline(self._store, self.row, evolve(self.when, sent_by=END_OF_TIME))
         if received.is_whole:
-            return in_time_order(gaps.TABLE.read(self._store.db, self.row.event)[0].values())
+            return in_time_order(PARTS["gaps"].read(self._store.db, self.row.event)[0].values())
         return history.gaps_of(received.steps)
 
     def summary(self) -> EventSummary:
@@ -107,14 +136,16 @@ class Timeline:
     def _summary_after(self, count: int, moment: datetime) -> EventSummary:
         situation = self.situation_after(count)
         updated_at = self.steps[count - 1].bulletin.sent_at if count else None
-        return self._summary(moment, situation, situation.level, gist_of(situation), updated_at, self.gaps)
+        return self._summary(
+            moment, situation, situation.level, label_of_event(situation), updated_at, self.gaps
+        )
 
     def _summary(
         self,
         moment: datetime,
         situation: Situation,
         level: Level,
-        gist: Gist,
+        gist: EventLabel,
         updated_at: datetime | None,
         gaps: Sequence[Gap],
     ) -> EventSummary:
@@ -141,7 +172,7 @@ class Timeline:
         if isinstance(typed, datetime):
             return utc(typed)
         sent = [each.sent_at for each in self.bulletins]
-        of_tsunamis = [each.sent_at for each in self.bulletins if each.kind is not Kind.EARTHQUAKE]
+        of_tsunamis = [each.sent_at for each in self.bulletins if each.kind.traits.is_of_a_tsunami]
         return moment_within(typed, min(sent[0], self.row.origin_time or sent[0]), (of_tsunamis or sent)[-1])
 
     def coast(self, wanted: Wanted) -> Coast:

@@ -1,26 +1,89 @@
-"""One moment as the page draws it: the banner, the zones, the stations and the points."""
+"""One moment as the page draws it, and the table of phrases that its words refer to."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from copy import copy
+from datetime import date, datetime
+from typing import Any, TypeVar
 
-from tracker.domain.entities import Earthquake, Point, Station
-from tracker.domain.gaps import Gap
-from tracker.domain.history import HistoryEntry
-from tracker.domain.national import NationalState, NationalZone
-from tracker.domain.occasion import Occasion
-from tracker.domain.state import EventState, ZoneState
-from tracker.domain.values import size
+from tracker.common.times import JST
+from tracker.domain.history import ChangeContext
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.doubts import Gap
+from tracker.domain.model.entities import Earthquake, Point, Station
+from tracker.domain.model.state import EventState, NationalState, NationalZone, ZoneState
+from tracker.domain.model.values import size
 from tracker.queries.overview import Nation
-from tracker.reports.phrase_table import PhraseTable
 from tracker.wording import salience
-from tracker.wording.cautions import cautions
-from tracker.wording.change_phrases import estimate, point_height, word_change
+from tracker.wording.catalogue import language_codes
+from tracker.wording.changes import (
+    Flag,
+    estimate,
+    expected_height,
+    heights_may_be_higher,
+    point_height,
+    station_flags,
+    word_change,
+    zone_flags,
+)
 from tracker.wording.comment_glosses import Rank
-from tracker.wording.flags import Flag, expected_height, heights_may_be_higher, station_flags, zone_flags
+from tracker.wording.doubts import cautions
 from tracker.wording.jma_words import Statement, key_statements, statements
-from tracker.wording.language import Language
+from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.narration import narrate
 from tracker.wording.status import headline, stale_heading
+
+T = TypeVar("T")
+
+
+def languages() -> list[Language]:
+    """In the order of each phrase's translations, which is also the order of the language button."""
+    return [Language(code) for code in language_codes()]
+
+
+class PhraseTable:
+    def __init__(self) -> None:
+        self._languages = languages()
+        self._numbers: dict[tuple[str, ...], int] = {}
+        self._day: date | None = None
+        self._rows: dict[Hashable, Any] = {}
+
+    def on(self, heading: datetime) -> "PhraseTable":
+        """The same table, for times under a heading that gives this day."""
+        under = copy(self)
+        under._languages = [t.on(heading) for t in self._languages]
+        under._day = heading.astimezone(JST).date()
+        return under
+
+    def row(self, build: Callable[..., T], *arguments: Hashable) -> T:
+        """What `build` makes of this table and the arguments. Most rows recur from one frame to the next."""
+        key = build, self._day, *arguments
+        row: T = self._rows.get(key) or self._rows.setdefault(key, build(self, *arguments))
+        return row
+
+    def for_a_document(self) -> "PhraseTable":
+        wordier = copy(self)
+        wordier._languages = [DocumentLanguage(t.code) for t in self._languages]
+        wordier._day, wordier._rows = None, {}
+        return wordier
+
+    def __call__(self, word: Callable[..., str], *arguments: object) -> int:
+        """The number of what a method of `Language` gives in each language."""
+        return self.number([word(t, *arguments) for t in self._languages])
+
+    def of(self, word: Callable[..., str], *arguments: object) -> int:
+        """The same for a function that takes the language last."""
+        return self.number([word(*arguments, t) for t in self._languages])
+
+    def each(self, word: Callable[..., Sequence[T]], *arguments: object) -> list[tuple[T, ...]]:
+        """For a function that gives a list: each of its items, in every language."""
+        return list(zip(*(word(*arguments, t) for t in self._languages), strict=True))
+
+    def number(self, translations: Sequence[str]) -> int:
+        return self._numbers.setdefault(tuple(translations), len(self._numbers))
+
+    def to_list(self) -> list[tuple[str, ...]]:
+        return list(self._numbers)
+
 
 Json = dict[str, Any]
 
@@ -46,7 +109,7 @@ def national_frame(say: PhraseTable, nation: Nation) -> Json:
 
 
 def event_frame(
-    say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: Occasion
+    say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: ChangeContext
 ) -> Json:
     say = say.on(state.as_of)
     return {
@@ -69,7 +132,7 @@ def event_frame(
 
 
 def lines_of(
-    say: PhraseTable, changes: Sequence[HistoryEntry], occasion: Occasion, *, whole: bool = False
+    say: PhraseTable, changes: Sequence[HistoryEntry], occasion: ChangeContext, *, whole: bool = False
 ) -> list[list[object]]:
     """Beside the map, JMA's words and flagged gauges have their own panels. A timeline is `whole`."""
     most = None if whole else _MOST_FLAGGED_NAMED

@@ -6,9 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tracker.domain.national import NationalState
-from tracker.domain.plain import plain
-from tracker.domain.state import EventState
+from tracker.common.serializing import serialized
+from tracker.domain.model.state import EventState, NationalState
 
 STATIC = Path(__file__).with_name("static")
 
@@ -30,7 +29,7 @@ def geojson(state: EventState | NationalState) -> dict[str, Any]:
     label: dict[str, Any] = {name: about[name] for name in ("event", "mode") if name in about}
     label["doubts"] = [doubt.type for doubt in state.doubts]
     features = [
-        {"type": "Feature", "geometry": geometry, "properties": {**label, **plain(row)}}
+        {"type": "Feature", "geometry": geometry, "properties": {**label, **serialized(row)}}
         for row, geometry in _shapes(state)
     ]
     credit = f"Bulletins: Japan Meteorological Agency, processed by tsunami-tracker. {geography()['credit']}"

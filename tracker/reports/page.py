@@ -6,10 +6,10 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
-from tracker.domain.times import JST
-from tracker.domain.values import Level
+from tracker.common.times import JST
+from tracker.domain.model.values import Level
+from tracker.reports.frame import languages
 from tracker.reports.geography import STATIC, geography
-from tracker.reports.phrase_table import languages
 from tracker.wording.catalogue import exported, language_codes
 from tracker.wording.language import Language
 from tracker.wording.salience import stands

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import xlsxwriter  # type: ignore[import-untyped]
 from rich.cells import cell_len
 
-from tracker.domain.times import JST
-from tracker.domain.values import Level
+from tracker.common.times import JST
+from tracker.domain.model.values import Level
 
 
 class Toned(NamedTuple):

@@ -3,24 +3,29 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from tracker.audit import bound_phrases as bounded
-from tracker.domain.bounds import bound_of_duration
-from tracker.domain.changes import BulletinsRetracted, EarthquakeReported
-from tracker.domain.coasts import Coast
-from tracker.domain.history import of_zones
-from tracker.domain.summaries import ZoneSummary
-from tracker.domain.values import Height, Level, Qualifier
+from tracker.audit.event_audit import affected_zones
+from tracker.domain.model.values import Height, Level, Qualifier
+from tracker.domain.rules.coasts import (
+    is_in_the_story_of,
+)
+from tracker.domain.summaries import ZoneSummary, bound_of_duration
 from tracker.places.gauges import gauge_sites
+from tracker.places.lookup import Coast
 from tracker.queries import lookup
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
+from tracker.queries.timeline import Timeline, When
 from tracker.reports import review as words
-from tracker.reports import zone_review
-from tracker.reports.review import Review, review_of
+from tracker.reports.review import (
+    LABELS,
+    Review,
+    review_of,
+    zone_facts,
+    zones_without_a_level,
+)
 from tracker.reports.sheets import Cell, Qualified, Toned, Workbook
 from tracker.storage.store import Store
-from tracker.wording.cautions import gap_notice
-from tracker.wording.change_phrases import word_change
+from tracker.wording import figures as bounded
+from tracker.wording.changes import word_change
+from tracker.wording.doubts import gap_notice
 from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.salience import change_tone, is_routine
 
@@ -28,7 +33,6 @@ Rows = Iterator[list[Cell]]
 
 _TIME, _BOUNDED_TIME = 17, 23
 _LEVELS = (Level.MAJOR_WARNING, Level.WARNING, Level.ADVISORY)
-_OF_EVERY_COAST = (EarthquakeReported.type, BulletinsRetracted.type)
 
 
 def workbook(store: Store, event: str, coast: Coast, language: str) -> bytes:
@@ -57,19 +61,18 @@ def _summary(review: Review, t: Language) -> Rows:
         Toned(t("What is in doubt"), "heading"),
         Toned("\n".join(doubts), "alert") if doubts else words.no_doubt(t),
     ]
-    for zone in zone_review.zones_reviewed(review):
+    for zone in affected_zones(review.audit):
         yield []
-        yield [Toned(t.zone(zone.code, zone.name), zone_review.known_peak(zone))]
-        for name, fact in zip(zone_review.LABELS, zone_review.zone_facts(review, zone, t), strict=True):
+        yield [Toned(t.zone(zone.code, zone.name), review.peak(zone))]
+        for name, fact in zip(LABELS, zone_facts(review, zone, t), strict=True):
             yield [Toned(t.say(name), "heading"), fact]
-    for line in zone_review.zones_without_a_level(review, t):
+    for line in zones_without_a_level(review, t):
         yield []
         yield [line]
 
 
 def _timeline(book: Workbook, review: Review, t: Language) -> None:
     kinds = {each.id: t.kind(each.kind, forecast_only=each.forecast_only) for each in review.bulletins}
-    own = set(map(id, of_zones(review.history, review.coast.zones)))
     rows: list[tuple[datetime, list[Cell]]] = []
     for gap in review.gaps:
         label, text = gap_notice(gap, t)
@@ -78,9 +81,7 @@ def _timeline(book: Workbook, review: Review, t: Language) -> None:
             (at, [at, kinds[gap.closed_by or gap.bulletin], None, None, Toned(label, "alert"), None, text])
         )
     for change in review.history:
-        if not is_routine(change) and (
-            not review.coast or id(change) in own or change.type in _OF_EVERY_COAST
-        ):
+        if not is_routine(change) and is_in_the_story_of(review.coast, change):
             subject, what, before, after = word_change(change, t, review.gaps)
             zone = t.zone(change.zone, None if change.station else change.name) if change.zone else None
             where: list[Cell] = [zone, subject if change.station or not zone else None]
@@ -111,7 +112,7 @@ def _zones(book: Workbook, review: Review, t: Language) -> None:
     rows: Rows = (
         [
             *(zone.code, t.zone(zone.code, zone.name)),
-            Toned(t.term("level", zone_review.known_peak(zone)), zone_review.known_peak(zone)),
+            Toned(t.term("level", review.peak(zone)), review.peak(zone)),
             _time(zone, "first_warned_at", t),
             _minutes(zone.minutes_to_first_warning, zone.bounds.get("minutes_to_first_warning"), t),
             *(
@@ -123,9 +124,9 @@ def _zones(book: Workbook, review: Review, t: Language) -> None:
             _time(zone, "first_wave_at", t),
             bounded.height(zone, "highest_observed", t),
             _height(zone.highest_observed, t)[1],
-            Toned(inexact, "alert") if (inexact := "\n".join(_inexact(zone, t))) else None,
+            Toned(inexact, "alert") if (inexact := "\n".join(_inexact(review, zone, t))) else None,
         ]
-        for zone in zone_review.zones_reviewed(review)
+        for zone in affected_zones(review.audit)
     )
     book.table(t.in_context("sheet", "Zones"), columns, rows)
 
@@ -140,7 +141,7 @@ def _minutes(minutes: float | None, bound: str | None, t: Language) -> Cell:
     return Qualified(minutes, bounded.around_minutes(bound, t))
 
 
-def _inexact(zone: ZoneSummary, t: Language) -> Iterator[str]:
+def _inexact(review: Review, zone: ZoneSummary, t: Language) -> Iterator[str]:
     """A cell's format is lost on a filter, a formula or a program, so this says it again."""
     times = {
         "first_warned_at": t("First warned (JST)"),
@@ -155,7 +156,7 @@ def _inexact(zone: ZoneSummary, t: Language) -> Iterator[str]:
             if figure in zone.bounds
         )
     if "peak_level" in zone.bounds:
-        yield t("{height}, maybe higher", height=t.term("level", zone_review.known_peak(zone)))
+        yield t("{height}, maybe higher", height=t.term("level", review.peak(zone)))
     yield from (
         bounded.time_at_level(zone, level, t)
         for level in zone.minutes_at_level

@@ -6,16 +6,14 @@ from datetime import UTC, date, datetime, time, timedelta
 from attrs import frozen
 
 from projections import events
-from tracker.domain.bulletin import Kind
-from tracker.domain.doubts import Doubt
-from tracker.domain.errors import StorageError, TrackerError
-from tracker.domain.message import Message
-from tracker.domain.times import DAY, JST, iso
-from tracker.domain.values import Level, Mode, Phase, highest
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
-from tracker.services.batch import Batch
-from tracker.services.ingest import IngestReport, record_batch
+from projections.bulletins import IS_DOMESTIC, IS_OF_A_TSUNAMI
+from tracker.common.errors import Message, StorageError, TrackerError
+from tracker.common.times import DAY, JST, iso
+from tracker.domain.model.doubts import Doubt
+from tracker.domain.model.values import Level, Mode, Phase
+from tracker.domain.rules.doubts import gap_doubts
+from tracker.queries.timeline import Timeline, When
+from tracker.services.ingest import Batch, IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.nii.client import FIRST_DAY, Archive
@@ -27,8 +25,8 @@ DayProgress = Callable[[date, int, int | None], None]
 # Until then a day's page may still grow, and is asked for again by the next run.
 _SETTLED_AFTER = timedelta(hours=3)
 _FAILURES_IN_A_ROW = 3
-_WITH_A_TSUNAMI_BULLETIN = """event IN (
-    SELECT event FROM bulletins WHERE kind NOT IN ('earthquake', 'nwpta') AND sent_at >= ? AND sent_at < ?)"""
+_WITH_A_TSUNAMI_BULLETIN = f"""event IN (SELECT event FROM bulletins
+    WHERE {IS_OF_A_TSUNAMI} AND {IS_DOMESTIC} AND sent_at >= ? AND sent_at < ?)"""
 
 
 @frozen
@@ -51,16 +49,10 @@ class DownloadReport(IngestReport):
 def days_between(first: date, last: date) -> list[date]:
     today = datetime.now(JST).date()
     if last < first:
-        raise TrackerError(
-            Message("{last} is before {first}; give the first day first", last=last, first=first)
-        )
+        raise TrackerError("{last} is before {first}; give the first day first", last=last, first=first)
     if first < FIRST_DAY or last > today:
         raise TrackerError(
-            Message(
-                "the archive runs from {first} to today, which is {today} in Japan",
-                first=FIRST_DAY,
-                today=today,
-            )
+            "the archive runs from {first} to today, which is {today} in Japan", first=FIRST_DAY, today=today
         )
     return [first + timedelta(days) for days in range((last - first).days + 1)]
 
@@ -127,9 +119,7 @@ class Download:
         with self._store.guard():
             for sort in ("tsunami", "earthquake"):
                 own = (
-                    row
-                    for row in rows
-                    if row.kind and (row.kind is Kind.EARTHQUAKE) == (sort == "earthquake")
+                    row for row in rows if row.kind and row.kind.traits.is_of_a_tsunami == (sort == "tsunami")
                 )
                 self._checkpoints.note_files(
                     f"{url} {sort}", ((self._archive.telegram_url(row.id), iso(row.at)) for row in own)
@@ -158,12 +148,12 @@ class Download:
     def _found(self, timeline: Timeline) -> FoundEvent:
         state = timeline.state()
         ended = not (state.level.in_force or state.phase is Phase.WARNING_NOT_SEEN)
-        doubts = tuple(gap.doubt(state.event) for gap in timeline.gaps)
+        doubts = tuple(gap_doubts(state.event, timeline.gaps))
         return FoundEvent(
             event=state.event,
             mode=state.mode,
             bulletins=timeline.row.bulletin_count,
-            peak_level=highest(zone.known_peak for zone in state.zones),
+            peak_level=state.peak_level,
             whole=ended and not doubts and not self._failed,
             ended=ended,
             doubts=doubts,

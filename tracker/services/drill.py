@@ -6,17 +6,15 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
-from tracker.domain.bulletin import has_jma_ids, send_order
-from tracker.domain.errors import ScenarioError
+from tracker.common.errors import ScenarioError
+from tracker.common.times import JST, YEARS
 from tracker.domain.event import Delivery
-from tracker.domain.message import Message
-from tracker.domain.times import JST, YEARS
+from tracker.domain.rules.order import send_order
 from tracker.formats.jma_xml.drill_copy import as_drill
 from tracker.formats.reader import xml_of
-from tracker.services.batch import Batch
+from tracker.services.ingest import Batch
 from tracker.sources.found import RawBulletin
-from tracker.storage.originals import unpack
-from tracker.storage.store import Store
+from tracker.storage.records import unpack
 
 _SECOND = timedelta(seconds=1)
 
@@ -43,12 +41,14 @@ class DrillClock:
         # Away from zero, so that an expiry stays after its bulletin, and the earthquake before it.
         seconds = math.ceil(abs(by.total_seconds()) / self._speed)
         if seconds > (YEARS[-1] - moment.year) * 365 * 86400 // 10:
-            raise ScenarioError(Message("at that speed the drill would take centuries"))
+            raise ScenarioError("at that speed the drill would take centuries")
         return moment + (seconds if by > timedelta() else -seconds) * _SECOND
 
 
-def make_drill(batch: Batch, drill: Batch, speed: float, until: datetime | None, kept: Store | None) -> None:
-    """Fills `drill`. Its ids are new to the database that it will be `kept` in."""
+def make_drill(
+    batch: Batch, drill: Batch, speed: float, until: datetime | None, taken: Collection[str]
+) -> None:
+    """Fills `drill`. It gets earthquake ids that are not `taken`."""
     originals = [each for each in _in_the_order_sent(batch) if not until or each.bulletin.sent_at <= until]
     drill.rejected, drill.skipped = batch.rejected, batch.skipped
     if not originals:
@@ -57,7 +57,7 @@ def make_drill(batch: Batch, drill: Batch, speed: float, until: datetime | None,
     clock = DrillClock((each.bulletin.sent_at for each in originals), now + _SECOND, speed)
     # In their old order, since an event is named by its smallest id.
     old_ids = sorted({(id_, each.bulletin.mode) for each in originals for id_ in each.bulletin.event_ids})
-    new_ids = dict(zip(old_ids, _unused_ids(now, _ids_in(kept)), strict=False))
+    new_ids = dict(zip(old_ids, _unused_ids(now, taken), strict=False))
     for each in originals:
         bulletin, source = each.bulletin, f"{each.source} (as a drill)"
         own_ids = {id_: new_ids[id_, bulletin.mode] for id_ in bulletin.event_ids}
@@ -68,18 +68,11 @@ def make_drill(batch: Batch, drill: Batch, speed: float, until: datetime | None,
 def _in_the_order_sent(batch: Batch) -> list[Delivery]:
     deliveries = {d.bulletin.id: d for spooled in batch.spooled if (d := batch.deliver(spooled, None))}
     for delivery in deliveries.values():
-        if not has_jma_ids(delivery.bulletin):
+        if not delivery.bulletin.format.traits.is_xml:
             raise ScenarioError(
-                Message("{source}: it is not XML, and only XML can be made a drill", source=delivery.source)
+                "{source}: it is not XML, and only XML can be made a drill", source=delivery.source
             )
     return sorted(deliveries.values(), key=lambda delivery: send_order(delivery.bulletin))
-
-
-def _ids_in(store: Store | None) -> set[str]:
-    if store is None:
-        return set()
-    with store.reading() as db:
-        return {id_ for (id_,) in db.execute("SELECT id FROM event_ids")}
 
 
 def _unused_ids(now: datetime, taken: Collection[str]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Gets the original bytes out again: one bulletin, or an event for a replay or as a scenario."""
+"""Gets the original bytes out again: one bulletin, an event as a scenario, or all into a new database."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,18 +7,22 @@ import tomli_w
 
 from projections import bulletins
 from projections.bulletins import BulletinEntry
-from tracker.domain.errors import ScenarioError
-from tracker.domain.message import Message
-from tracker.domain.times import JST
-from tracker.domain.values import Mode
-from tracker.services.batch import Batch
-from tracker.services.whole_files import whole_folder
-from tracker.sources.found import RawBulletin
+from tracker.common.errors import Message, ScenarioError, StorageError
+from tracker.common.files import whole_folder
+from tracker.common.times import JST
+from tracker.domain.model.products import PRODUCTS
+from tracker.domain.model.values import Mode
+from tracker.services.ingest import Batch, IngestReport, record_batch
+from tracker.sources.found import RawBulletin, Rejection
 from tracker.sources.scenario import VERSION
 from tracker.sources.streams import MANIFEST
-from tracker.storage.originals import unpack
-from tracker.storage.records import Address
+from tracker.storage import bookkeeping
+from tracker.storage import watches as tables
+from tracker.storage.database import copy_table
+from tracker.storage.records import Address, Receipt, read_kept, unpack
 from tracker.storage.store import Store
+
+_XML_PRODUCTS = {product.code for product in PRODUCTS if product.format.traits.is_xml}
 
 
 def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
@@ -38,21 +42,19 @@ def gather_event(store: Store, event: Sequence[BulletinEntry], batch: Batch) -> 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
     try:
         if folder.exists() and any(not each.name.endswith(".part") for each in folder.iterdir()):
-            raise ScenarioError(
-                Message("{folder}: it is not empty; give a new or empty folder", folder=folder)
-            )
+            raise ScenarioError("{folder}: it is not empty; give a new or empty folder", folder=folder)
         with whole_folder(folder, MANIFEST) as draft:
             _write(store, event, draft)
     except OSError as error:
         raise ScenarioError(
-            Message("{folder}: cannot write there ({cause})", folder=folder, cause=error.strerror)
+            "{folder}: cannot write there ({cause})", folder=folder, cause=error.strerror
         ) from None
 
 
 def _write(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
     deliveries = []
     for bulletin in event:
-        suffix = "xml" if bulletin.product.startswith("V") else "txt"
+        suffix = "xml" if bulletin.product in _XML_PRODUCTS else "txt"
         file = f"{bulletin.number:03}-{bulletin.product}.{suffix}"
         (folder / file).write_bytes(original_bytes(store, bulletin))
         deliveries.append({"file": file, "received_at": bulletin.received_at.astimezone(JST)})
@@ -64,3 +66,27 @@ def _write(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
     }
     tables = [tomli_w.dumps(about), *(f"[[delivery]]\n{tomli_w.dumps(table)}" for table in deliveries)]
     (folder / MANIFEST).write_text("\n".join(tables), encoding="utf-8")
+
+
+def regenerate(store: Store, into: Store) -> IngestReport:
+    """Read every original again into another store. Nothing else of the old log is relied on.
+
+    What consumers and people have been told goes along.
+    """
+    with Batch() as batch:
+        with store.guard():
+            for stored in store.log.reader.stored(0, store.log.reader.head(), [Receipt.type]):
+                try:
+                    kept = read_kept(stored)
+                    batch.add(
+                        RawBulletin(kept.source, kept.source, unpack(kept.original), True, kept.received_at)
+                    )
+                except StorageError as error:
+                    batch.rejected.append(
+                        Rejection(Message("position {id} of the log", id=stored.id), str(error))
+                    )
+        report = record_batch(into, batch, None, lambda done, total: None)
+    with store.guard(), into.guard():
+        for table in (bookkeeping.POSITIONS_TABLE, bookkeeping.RUN_STATES_TABLE, *tables.TABLES):
+            copy_table(table, store.db, into.db)
+    return report

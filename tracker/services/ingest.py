@@ -1,19 +1,202 @@
-"""Records a batch."""
+"""Gathers the bulletins that a set of paths holds, and records them in the order sent."""
 
-from collections import Counter
+import io
+import os
+import posixpath
+import tempfile
+import zlib
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
+from pathlib import Path
+from typing import IO, NamedTuple, Self
 
 from attrs import frozen
 
-from tracker import clock
-from tracker.domain.bulletin import send_order
-from tracker.domain.event import Delivery
-from tracker.domain.plain import Plain
-from tracker.services.batch import Batch, Input
-from tracker.sources.found import Rejection
-from tracker.storage.collector import fewer_collections
+from tracker.common import clock
+from tracker.common.errors import (
+    BulletinError,
+    Message,
+    NotABulletinError,
+    OtherProductError,
+    ScenarioError,
+    StorageError,
+)
+from tracker.common.garbage import fewer_collections
+from tracker.common.serializing import Serializable
+from tracker.common.times import TypedTime, moment_within, parse_time
+from tracker.domain.event import Delivery, Original
+from tracker.domain.rules.order import send_order
+from tracker.formats.reader import parse, sort_hint
+from tracker.sources.files import read_path
+from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Spoiled
+from tracker.sources.relay_names import with_time_from_its_name
+from tracker.sources.scenario import Scenario, bundled_scenarios, read_scenario
+from tracker.sources.streams import MANIFEST, read_stream
+from tracker.storage.records import pack
 from tracker.storage.store import Store
+
+Input = bytes | str | os.PathLike[str] | IO[bytes]
+
+# Past this, the compressed bulletins wait in a temporary file that has no name.
+_MEMORY_BYTES = 16 * 1024**2
+
+
+class SpooledBulletin(NamedTuple):
+    """A bulletin in the batch. They sort by event, then by time of sending."""
+
+    event_id: str
+    sent_at: str
+    offset: int
+    size: int
+    sha256: str
+    source: str
+    file: str
+    expected: bool
+    # By its scenario or its name, if either says.
+    received_at: datetime | None
+
+
+class Batch:
+    def __init__(self, database: Path | None = None) -> None:
+        self._database = database
+        self.spooled: list[SpooledBulletin] = []
+        self.scenarios: dict[str, Scenario] = {}  # by folder
+        self.rejected: list[Rejection] = []
+        # How many of each kind of thing that is no bulletin of ours.
+        self.skipped = Counter[str]()
+        self._spool = tempfile.SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115 - closed by __exit__
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._spool.close()
+
+    def gather(self, inputs: Iterable[Input], on_bulletin: Callable[[], None] = lambda: None) -> None:
+        for given in inputs:
+            self.take(map(with_time_from_its_name, _find(given, self._database)), on_bulletin)
+
+    def take(self, finds: Iterable[Found], on_bulletin: Callable[[], None] = lambda: None) -> None:
+        first, manifests = len(self.spooled), []
+        files: set[str] = set()
+        for found in finds:
+            if isinstance(found, RawBulletin):
+                self.add(found)
+                files.add(found.file)
+                on_bulletin()
+            elif isinstance(found, Manifest):
+                manifests.append(found)
+            elif isinstance(found, Rejection):
+                self.rejected.append(found)
+                files.add(found.source)
+            elif isinstance(found, Spoiled):
+                self.rejected.append(Rejection(found.source, found.reason))
+                files.add(found.source)
+                self.spooled[first:] = [
+                    each
+                    for each in self.spooled[first:]
+                    if not f"{each.file}/".startswith(f"{found.source}/")
+                ]
+            else:
+                self.skipped[found.what] += 1
+        for manifest in manifests:
+            self.spooled[first:] = self._delivered(self.spooled[first:], manifest, files)
+
+    def add(self, raw: RawBulletin) -> None:
+        try:
+            event_id, sent_at = sort_hint(raw.data)
+        except BulletinError as error:
+            self._refuse(raw.source, raw.expected, error)
+            return
+        original = pack(raw.data)
+        try:
+            offset = self._spool.seek(0, io.SEEK_END)
+            size = self._spool.write(original.zlib)
+        except OSError as error:
+            raise StorageError(
+                "{folder}: no room to sort this batch ({cause})",
+                folder=tempfile.gettempdir(),
+                cause=error.strerror,
+            ) from None
+        self.spooled.append(
+            SpooledBulletin(
+                event_id=event_id,
+                sent_at=sent_at,
+                offset=offset,
+                size=size,
+                sha256=original.sha256,
+                source=raw.source,
+                file=raw.file,
+                expected=raw.expected,
+                received_at=raw.received_at,
+            )
+        )
+
+    def deliver(self, spooled: SpooledBulletin, received_at: datetime | None) -> Delivery | None:
+        """Read a bulletin, or note why it cannot be. Without a time it is received as it is sent."""
+        self._spool.seek(spooled.offset)
+        original = Original(self._spool.read(spooled.size), spooled.sha256)
+        try:
+            bulletin = parse(zlib.decompress(original.zlib))
+        except BulletinError as error:
+            self._refuse(spooled.source, spooled.expected, error)
+            return None
+        return Delivery(bulletin, spooled.source, received_at or bulletin.sent_at, original)
+
+    def moment(self, typed: TypedTime) -> datetime | None:
+        """A time of day is the one among its bulletins. None if there are none."""
+        if isinstance(typed, datetime):
+            return typed
+        sent = sorted(spooled.sent_at for spooled in self.spooled)
+        return moment_within(typed, parse_time(sent[0]), parse_time(sent[-1])) if sent else None
+
+    def _refuse(self, source: str, expected: bool, error: BulletinError) -> None:
+        if isinstance(error, OtherProductError) or (isinstance(error, NotABulletinError) and not expected):
+            self.skipped[str(error)] += 1
+        else:
+            self.rejected.append(Rejection(source, str(error)))
+
+    def _delivered(
+        self, spooled: list[SpooledBulletin], manifest: Manifest, files: set[str]
+    ) -> list[SpooledBulletin]:
+        """The bulletins with their scenario's receive times: once for each delivery."""
+        times: dict[str, list[datetime]] = defaultdict(list)
+        try:
+            scenario = read_scenario(manifest.data)
+            for number, (file, received_at) in enumerate(scenario.deliveries, 1):
+                if (path := posixpath.join(manifest.folder, file)) not in files:
+                    raise ScenarioError(
+                        "delivery[{number}].file: {file} is not in the scenario's folder",
+                        number=number,
+                        file=file,
+                    )
+                times[path].append(received_at)
+        except ScenarioError as error:
+            # The log is never rewritten, so a bulletin must not go in with the wrong receive time.
+            reason = Message("{cause} (this scenario's bulletins were left out)", cause=error)
+            self.rejected.append(Rejection(posixpath.join(manifest.folder, MANIFEST), reason))
+            return [item for item in spooled if not item.file.startswith(posixpath.join(manifest.folder, ""))]
+        self.scenarios[manifest.folder] = scenario
+        return [
+            item._replace(received_at=time)
+            for item in spooled
+            for time in times.get(item.file, [item.received_at])
+        ]
+
+
+def _find(given: Input, database: Path | None) -> Iterator[Found]:
+    if isinstance(given, bytes | bytearray | memoryview):
+        return read_stream(io.BytesIO(given), "(bytes)", named=True)
+    if not isinstance(given, str | os.PathLike):
+        return read_stream(
+            given, "(standard input)" if getattr(given, "name", "") == "<stdin>" else "(stream)", named=True
+        )
+    path = Path(given)
+    if path.name == MANIFEST and path.is_file():
+        return read_path(path.parent, database)
+    return read_path(path if os.path.lexists(path) else bundled_scenarios().get(str(given), path), database)
+
 
 # Told how many bulletins are done, and of how many. The total is None while they are being gathered.
 Progress = Callable[[int, int | None], None]
@@ -23,7 +206,7 @@ _COMPRESSED_BYTES_A_TRANSACTION = 512 * 1024
 
 
 @frozen
-class IngestReport(Plain):
+class IngestReport(Serializable):
     recorded: int
     duplicates: int
     skipped: int

@@ -8,20 +8,18 @@ from itertools import groupby
 from attrs import evolve, frozen
 
 from projections import bulletins, events
-from tracker.domain.bulletin import Kind, send_order
-from tracker.domain.errors import NotFoundError
+from tracker.common.errors import Message, NotFoundError, about
+from tracker.common.times import YEARS, iso
 from tracker.domain.event import Delivery
-from tracker.domain.gaps import Gap
-from tracker.domain.history import HistoryEntry
-from tracker.domain.message import Message, about
-from tracker.domain.names import find_station, find_zone
-from tracker.domain.state import EventState
-from tracker.domain.times import YEARS, iso
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.doubts import Gap
+from tracker.domain.model.state import EventState
+from tracker.domain.rules.order import send_order
+from tracker.places.lookup import find_station, find_zone
 from tracker.queries import lookup
 from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, ClockUpdate
-from tracker.queries.timeline import Timeline
-from tracker.queries.when import When
-from tracker.services.batch import Batch, SpooledBulletin
+from tracker.queries.timeline import Timeline, When
+from tracker.services.ingest import Batch, SpooledBulletin
 from tracker.sources.scenario import Expectation
 from tracker.storage.store import Store
 
@@ -66,10 +64,9 @@ class Replay:
         yield from self._expire(feed, self._until or self._horizon())
         self.clock = self._until or self.clock
 
-    def record_in(self, store: Store, delivery: Delivery) -> None:
-        """Record a played bulletin for good. It is received now, unless its scenario says when."""
-        timed = delivery.source in self._timed
-        store.record([delivery if timed else evolve(delivery, received_at=datetime.now(UTC))])
+    def to_keep(self, delivery: Delivery) -> Delivery:
+        """A played bulletin, for another database. It is received now, unless its scenario says when."""
+        return delivery if delivery.source in self._timed else evolve(delivery, received_at=datetime.now(UTC))
 
     def _deliveries(self) -> Iterator[Delivery]:
         def played_at(spooled: SpooledBulletin) -> tuple[str, int]:
@@ -124,7 +121,7 @@ class Replay:
     def _state(self, folder: str, expectation: Expectation, when: When) -> EventState:
         with self.store.reading() as db:
             own = [b for b in bulletins.select(db) if b.source.startswith(posixpath.join(folder, ""))]
-            own.sort(key=lambda bulletin: bulletin.kind is not Kind.EARTHQUAKE)
+            own.sort(key=lambda bulletin: bulletin.kind.traits.is_of_a_tsunami)
             name = expectation.event or (own[-1].event if own else "latest")
             return Timeline(self.store, lookup.find_event(db, name, when.clock), when).state()
 

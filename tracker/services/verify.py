@@ -10,28 +10,24 @@ from attrs import frozen
 from sqlite_utils import Database
 
 from projections import checkpoint
-from projections.schema import TABLES
-from tracker.domain.changes import Change
-from tracker.domain.errors import StorageError
+from projections.tables import TABLES
+from tracker.common.errors import Message, StorageError
+from tracker.common.garbage import fewer_collections
+from tracker.common.serializing import Serializable, serialized
 from tracker.domain.history import told
-from tracker.domain.message import Message
-from tracker.domain.plain import Plain, plain
+from tracker.domain.model.changes import Change
 from tracker.storage import database
-from tracker.storage.collector import fewer_collections
 from tracker.storage.editions import EDITION
-from tracker.storage.log_reader import LogReader
-from tracker.storage.mapper import decode
-from tracker.storage.originals import unpack
-from tracker.storage.records import Receipt
-from tracker.storage.rereading import RereadEvent, Rereading
+from tracker.storage.log import LogReader
+from tracker.storage.records import Receipt, decode, unpack
 from tracker.storage.store import Store
-from tracker.storage.upgrade import project_afresh
+from tracker.storage.upgrade import RereadEvent, Rereading, project_afresh
 
 _NAMED_PER_TABLE = 10
 
 
 @frozen
-class Difference(Plain):
+class Difference(Serializable):
     """`where` is `file`, `log` or `projections`."""
 
     where: str
@@ -40,7 +36,7 @@ class Difference(Plain):
 
 
 @frozen
-class Verification(Plain):
+class Verification(Serializable):
     ok: bool
     events: int
     bulletins: int
@@ -136,7 +132,7 @@ def _check_situation(event: RereadEvent) -> Iterator[str]:
     if event.logged_situation is None:
         yield Message("its changes do not add up, so the projections stopped at them or will")
     elif event.logged_situation != event.situation:
-        yield from _differing(plain(event.logged_situation), plain(event.situation))
+        yield from _differing(serialized(event.logged_situation), serialized(event.situation))
 
 
 def _differing(logged: Any, right: Any, *path: str) -> Iterator[str]:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Protocol
 
-from tracker.domain.message import Message
+from tracker.common.errors import Message
 
 # Twice what xz -9 needs. A file names its own dictionary's size, which can be 4 GiB.
 MAX_DICTIONARY_BYTES = 160 * 1024**2

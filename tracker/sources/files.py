@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from tracker.domain.message import Message, in_words
+from tracker.common.errors import Message, in_words
 from tracker.sources.found import Found, Rejection, Skipped
 from tracker.sources.streams import NOT_A_FILE, read_stream
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from attrs import frozen
 
-from tracker.domain.plain import Plain
+from tracker.common.serializing import Serializable
 
 
 @frozen
@@ -21,7 +21,7 @@ class RawBulletin:
 
 
 @frozen
-class Rejection(Plain):
+class Rejection(Serializable):
     source: str
     reason: str
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from attrs import evolve
 
-from tracker.domain.times import YEARS
+from tracker.common.times import YEARS
 from tracker.sources.found import Found, RawBulletin
 
 # VTSE41_RJTD_20240101072232514_0c1f04f.xml, in UTC and to the millisecond.

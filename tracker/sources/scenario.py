@@ -8,11 +8,9 @@ from typing import Any
 
 from attrs import frozen
 
-from tracker.domain.errors import ScenarioError, TrackerError
-from tracker.domain.message import Message
-from tracker.domain.times import JST, utc
-from tracker.domain.typed_times import parse_time
-from tracker.domain.values import Level, Phase
+from tracker.common.errors import ScenarioError, TrackerError
+from tracker.common.times import JST, parse_time, utc
+from tracker.domain.model.values import Level, Phase
 from tracker.sources.streams import MANIFEST
 from tracker.sources.toml_tables import Table, as_flag, as_text, one_of, read_toml
 
@@ -92,21 +90,19 @@ def _expectation(table: Table) -> Expectation:
     )
     if not any(table.values.get(name) for name in ("phase", "level", "zones", "missing", "rising")):
         raise ScenarioError(
-            Message("{key}: expects nothing; give phase, level, zones, missing or rising", key=table.key)
+            "{key}: expects nothing; give phase, level, zones, missing or rising", key=table.key
         )
     return expectation
 
 
 def _version(value: Any) -> None:
     if type(value) is not int or value < 1:
-        raise ScenarioError(Message("must be the number {version}", version=VERSION))
+        raise ScenarioError("must be the number {version}", version=VERSION)
     if value > VERSION:
         raise ScenarioError(
-            Message(
-                "{value} is newer than this release reads ({version}); upgrade tsunami-tracker",
-                value=value,
-                version=VERSION,
-            )
+            "{value} is newer than this release reads ({version}); upgrade tsunami-tracker",
+            value=value,
+            version=VERSION,
         )
 
 
@@ -115,4 +111,4 @@ def _time(value: Any) -> datetime:
         return utc(value if value.tzinfo else value.replace(tzinfo=JST))
     if isinstance(value, str):
         return parse_time(value)
-    raise ScenarioError(Message("must be a date and time, such as 2024-01-01T16:22:00+09:00"))
+    raise ScenarioError("must be a date and time, such as 2024-01-01T16:22:00+09:00")

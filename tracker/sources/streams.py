@@ -9,8 +9,7 @@ from contextlib import closing, suppress
 from itertools import count
 from typing import IO, Any, Self
 
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError, Message
 from tracker.formats.envelopes import Loss, contents, kind_of_envelope
 from tracker.formats.framing import MAX_BULLETIN_BYTES, split_bulletins
 from tracker.sources.compression import CorruptError, Unpacked, ZipMember, decompressor_for
@@ -58,16 +57,14 @@ class _Budget:
     def expand(self, size: int) -> None:
         self.expanded += size
         if self.expanded > MAX_EXPANDED_BYTES:
-            raise _LimitError(
-                Message("it expands past the limit of {limit} GiB", limit=MAX_EXPANDED_BYTES >> 30)
-            )
+            raise _LimitError("it expands past the limit of {limit} GiB", limit=MAX_EXPANDED_BYTES >> 30)
         if self.expanded > RATIO_ALLOWANCE_BYTES + MAX_RATIO * self.packed:
-            raise _LimitError(Message("it expands past the limit of {limit} times its size", limit=MAX_RATIO))
+            raise _LimitError("it expands past the limit of {limit} times its size", limit=MAX_RATIO)
 
     def enter(self) -> None:
         self.members += 1
         if self.members > MAX_MEMBERS:
-            raise _LimitError(Message("it holds more than the limit of {limit:,} files", limit=MAX_MEMBERS))
+            raise _LimitError("it holds more than the limit of {limit:,} files", limit=MAX_MEMBERS)
 
 
 class _Stream:
@@ -117,7 +114,7 @@ def _read(stream: _Stream, name: str, named: bool, budget: _Budget, depth: int) 
         yield from _read_plain(stream, name, named)
         return
     if depth >= MAX_NESTING:
-        raise _LimitError(Message("archives are nested past the limit of {limit}", limit=MAX_NESTING))
+        raise _LimitError("archives are nested past the limit of {limit}", limit=MAX_NESTING)
     try:
         yield from unpack(stream, name, named, budget, depth + 1)
     except _DAMAGED as error:
@@ -134,7 +131,7 @@ def _read_plain(stream: _Stream, name: str, named: bool) -> Iterator[Found]:
         fragments += len(data) < _SHORTEST_BULLETIN
         if fragments > MAX_FRAGMENTS:
             raise _LimitError(
-                Message("it holds more than the limit of {limit} fragments of bulletins", limit=MAX_FRAGMENTS)
+                "it holds more than the limit of {limit} fragments of bulletins", limit=MAX_FRAGMENTS
             )
         yield RawBulletin(_numbered(name, number), name, data, named or number > 1)
 
@@ -156,11 +153,7 @@ def _read_envelope(stream: _Stream, name: str, named: bool, budget: _Budget, dep
     try:
         if len(envelope) > MAX_ENVELOPE_BYTES:
             raise BulletinError(
-                Message(
-                    "larger than the limit of {limit} MiB for {kind}",
-                    limit=MAX_ENVELOPE_BYTES >> 20,
-                    kind=kind,
-                )
+                "larger than the limit of {limit} MiB for {kind}", limit=MAX_ENVELOPE_BYTES >> 20, kind=kind
             )
         enclosed = contents(envelope)
     except BulletinError as error:
@@ -233,10 +226,8 @@ def _read_zip(stream: _Stream, name: str, named: bool, budget: _Budget, depth: i
             file.write(more)
             if file.tell() > MAX_PIPED_ZIP_BYTES:
                 raise _LimitError(
-                    Message(
-                        "a zip in a pipe or an archive has a limit of {limit} MiB",
-                        limit=MAX_PIPED_ZIP_BYTES >> 20,
-                    )
+                    "a zip in a pipe or an archive has a limit of {limit} MiB",
+                    limit=MAX_PIPED_ZIP_BYTES >> 20,
                 )
     with zipfile.ZipFile(file) as archive:
         if "[Content_Types].xml" in archive.namelist():  # an Office document, which is one file to its owner

@@ -6,8 +6,7 @@ import tomllib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message, about
+from tracker.common.errors import Message, TrackerError, about
 from tracker.formats.encoding import wide_codec
 
 T = TypeVar("T")
@@ -28,7 +27,7 @@ def _decoded(data: bytes) -> str:
             return data.decode(codec)
         except UnicodeDecodeError:
             continue
-    raise TrackerError(Message("it is not in UTF-8; save it as that"))
+    raise TrackerError("it is not in UTF-8; save it as that")
 
 
 def _syntax_error(cause: str, text: str) -> str:
@@ -51,7 +50,7 @@ class Table:
 
     def __init__(self, values: Any, key: str) -> None:
         if not isinstance(values, dict):
-            raise TrackerError(Message("{key}: must be a table", key=key))
+            raise TrackerError("{key}: must be a table", key=key)
         self.values: dict[str, Any] = values
         self.key = key
 
@@ -67,14 +66,14 @@ class Table:
                     if near
                     else Message("the keys are {names}", names=", ".join(names))
                 )
-                raise TrackerError(Message("{name}: unknown key; {hint}", name=self._path(name), hint=hint))
+                raise TrackerError("{name}: unknown key; {hint}", name=self._path(name), hint=hint)
 
     def get(self, name: str, convert: Callable[[Any], T]) -> T | None:
         return self.require(name, convert) if name in self.values else None
 
     def require(self, name: str, convert: Callable[[Any], T]) -> T:
         if name not in self.values:
-            raise TrackerError(Message("{name}: is missing", name=self._path(name)))
+            raise TrackerError("{name}: is missing", name=self._path(name))
         try:
             return convert(self.values[name])
         except TrackerError as error:
@@ -90,19 +89,19 @@ class Table:
     def tables(self, name: str) -> list["Table"]:
         items = self.values.get(name, [])
         if not isinstance(items, list):
-            raise TrackerError(Message("{name}: must be written [[{name}]]", name=name))
+            raise TrackerError("{name}: must be written [[{name}]]", name=name)
         return [Table(item, f"{name}[{number}]") for number, item in enumerate(items, 1)]
 
 
 def as_text(value: Any) -> str:
     if not isinstance(value, str):
-        raise TrackerError(Message("must be text in quotes"))
+        raise TrackerError("must be text in quotes")
     return value
 
 
 def as_flag(value: Any) -> bool:
     if not isinstance(value, bool):
-        raise TrackerError(Message("must be true or false"))
+        raise TrackerError("must be true or false")
     return value
 
 
@@ -110,9 +109,7 @@ def one_of(*members: T) -> Callable[[Any], T]:
     def convert(value: Any) -> T:
         if value not in members:
             raise TrackerError(
-                Message(
-                    "{value!r} is not one of {choices}", value=value, choices=", ".join(map(str, members))
-                )
+                "{value!r} is not one of {choices}", value=value, choices=", ".join(map(str, members))
             )
         return members[members.index(value)]
 

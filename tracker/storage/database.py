@@ -11,8 +11,7 @@ from pathlib import Path, PurePath
 from attrs import frozen
 from sqlite_utils import Database
 
-from tracker.domain.errors import StorageError
-from tracker.domain.message import Message
+from tracker.common.errors import Message, StorageError
 from tracker.storage.editions import FORMAT_VERSION, check_format
 
 APPLICATION_ID = 0x54534E4D  # "TSNM"
@@ -72,11 +71,9 @@ def stamp_of(path: Path) -> tuple[int, int, bool]:
 def connect(uri: str) -> Database:
     if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
         raise StorageError(
-            Message(
-                "this Python has SQLite {version}, and we need {oldest} or later",
-                version=".".join(map(str, sqlite3.sqlite_version_info)),
-                oldest=".".join(map(str, _OLDEST_SQLITE)),
-            )
+            "this Python has SQLite {version}, and we need {oldest} or later",
+            version=".".join(map(str, sqlite3.sqlite_version_info)),
+            oldest=".".join(map(str, _OLDEST_SQLITE)),
         )
     connection = sqlite3.connect(
         uri, uri=True, timeout=LOCK_TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
@@ -96,15 +93,13 @@ def open_in_memory() -> Opened:
 def open_file(path: Path, *, create: bool) -> Opened:
     if is_on_a_share(path):
         # The write-ahead log needs shared memory, and locks over a network can be lost.
-        raise StorageError(
-            Message("it is on a network share; use a local disk, and --log to share between machines")
-        )
+        raise StorageError("it is on a network share; use a local disk, and --log to share between machines")
     if path.is_dir():
-        raise StorageError(Message("it is a folder, not a database file"))
+        raise StorageError("it is a folder, not a database file")
     if not path.exists() and not create:
-        raise StorageError(Message("no such database; `ingest` makes one, and --db names another"))
+        raise StorageError("no such database; `ingest` makes one, and --db names another")
     if not path.parent.is_dir():
-        raise StorageError(Message("its folder does not exist"))
+        raise StorageError("its folder does not exist")
     path = path.resolve()
     # eventsourcing takes any name with "mode=memory" in it for a database in memory; as_uri escapes the "=".
     uri = path.as_uri()
@@ -131,7 +126,7 @@ def is_on_a_share(path: PurePath) -> bool:
 
 def require_still_there(path: Path) -> None:
     if not path.exists():
-        raise StorageError(Message("it was deleted or moved while in use; put it back, or start again"))
+        raise StorageError("it was deleted or moved while in use; put it back, or start again")
 
 
 def _claim(db: Database, *, may_write: bool) -> None:
@@ -141,7 +136,7 @@ def _claim(db: Database, *, may_write: bool) -> None:
                 db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                 mark_format(db)
     if _pragma(db, "application_id") != APPLICATION_ID:
-        raise StorageError(Message("it is not a tsunami-tracker database, and was left untouched"))
+        raise StorageError("it is not a tsunami-tracker database, and was left untouched")
     check_format(int(_pragma(db, "user_version")))
     if may_write:
         _use_write_ahead_log(db)

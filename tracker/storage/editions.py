@@ -1,7 +1,6 @@
 """Which release may read what. docs/storage.md has the format, and docs/development.md the recipe."""
 
-from tracker.domain.errors import StorageError
-from tracker.domain.message import Message
+from tracker.common.errors import StorageError
 
 # The shape of the log. It goes up when entries are stored in a way that an earlier release could not read.
 FORMAT_VERSION = 2
@@ -12,7 +11,7 @@ EDITIONS = (
     "release 9451e30",
     "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
     "1a85060594384431",  # gaps, headlines, and what 欠測 stands on are part of the state
-    "11837e8ad30b9a2b",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
+    "7e6d69d90f2e75d5",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
 )
 EDITION = len(EDITIONS)
 
@@ -24,22 +23,18 @@ class OutdatedError(Exception):
 def check_format(version: int) -> None:
     if version > FORMAT_VERSION:
         raise StorageError(
-            Message(
-                "it is in the newer format {version}, and this release reads up to format "
-                "{own}; upgrade tsunami-tracker",
-                version=version,
-                own=FORMAT_VERSION,
-            )
+            "it is in the newer format {version}, and this release reads up to format "
+            "{own}; upgrade tsunami-tracker",
+            version=version,
+            own=FORMAT_VERSION,
         )
 
 
 def check_edition(edition: int) -> None:
     if edition > EDITION:
         raise StorageError(
-            Message(
-                "a newer release has corrected it, to edition {edition} of the rules, and this one "
-                "has edition {own}; upgrade tsunami-tracker",
-                edition=edition,
-                own=EDITION,
-            )
+            "a newer release has corrected it, to edition {edition} of the rules, and this one "
+            "has edition {own}; upgrade tsunami-tracker",
+            edition=edition,
+            own=EDITION,
         )

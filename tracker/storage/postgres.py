@@ -10,9 +10,8 @@ from eventsourcing.postgres import PostgresFactory, PostgresTrackingRecorder
 from eventsourcing.utils import Environment
 from psycopg.conninfo import conninfo_to_dict
 
-from tracker.domain.errors import StorageError
-from tracker.domain.message import Message
-from tracker.storage.event_store import EventStore
+from tracker.common.errors import StorageError
+from tracker.storage.log import EventStore
 
 _CREATION_LOCK = 0x7473756E616D69  # "tsunami"
 # A network that drops everything in silence is then an error within some twenty seconds.
@@ -90,14 +89,12 @@ def postgres_log(url: str) -> EventStore:
     except psycopg.Error:
         # libpq's own message would quote the password.
         raise StorageError(
-            Message("the log's URL cannot be read; write postgresql://user:password@host/database")
+            "the log's URL cannot be read; write postgresql://user:password@host/database"
         ) from None
     if "@" in str(settings.get("host", "")) + str(settings.get("dbname", "")) or not (
         str(settings.get("port", "0")).replace(",", "").isdigit()
     ):
-        raise StorageError(
-            Message("the log's URL cannot be read; percent-encode any @, / or : in the password")
-        )
+        raise StorageError("the log's URL cannot be read; percent-encode any @, / or : in the password")
     try:
         with psycopg.connect(**settings, autocommit=True) as connection:  # type: ignore[arg-type]
             connection.execute("SET lock_timeout = '15s'")
@@ -110,5 +107,5 @@ def postgres_log(url: str) -> EventStore:
             return log
     except psycopg.Error as error:
         raise StorageError(
-            Message("cannot reach the PostgreSQL log: {cause}", cause=str(error).splitlines()[0])
+            "cannot reach the PostgreSQL log: {cause}", cause=str(error).splitlines()[0]
         ) from None

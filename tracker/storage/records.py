@@ -1,16 +1,27 @@
-"""What the log holds beside the changes. Topics and field names are in users' databases, and never change.
+"""What the log holds beside the changes, and its encoding. Topics and field names never change.
 
 A bulletin is kept as its original bytes only, and read again when it is needed. So no record goes out of
-date when a reader is corrected.
+date when a reader is corrected. eventsourcing's own mapper stores each class's import path, so that a rename
+would orphan users' data; ours stores plain JSON under stable names.
 """
 
+import hashlib
+import zlib
 from datetime import datetime
-from typing import Any, ClassVar, NamedTuple
+from functools import cache
+from operator import attrgetter
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, get_args
 
-from attrs import frozen
+import msgspec
+from attrs import evolve, frozen
+from eventsourcing.persistence import JSONTranscoder, Mapper, Notification, StoredEvent
 
-from tracker.domain.changes import Change
-from tracker.domain.event import Original
+from tracker.common.errors import StorageError
+from tracker.domain.event import Delivery, Original
+from tracker.domain.model.changes import STORED_TYPES, Change
+from tracker.domain.model.values import Height, Missing
+from tracker.formats.reader import parse
+from tracker.storage.editions import check_edition
 
 
 class Address(NamedTuple):
@@ -122,3 +133,125 @@ class StreamEvent(NamedTuple):
     originator_id: str
     originator_version: int
     event: Record | Change[Any]
+
+
+T = TypeVar("T")
+
+_RECORDS = {record.type: record for record in get_args(Record)}
+# A longer change, such as a tide table, is stored as {"zlib": "..."}. Plain, they would be a third of all.
+_LONGEST_PLAIN = 600
+_encode = msgspec.json.Encoder().encode
+
+
+class _StoredChange(msgspec.Struct, Generic[T], omit_defaults=True):
+    before: T
+    after: T
+    subject: str | None = None
+    name: str | None = None
+    zone: str | None = None
+    observed_at: datetime | None = None
+    height: Height | None = None
+    missing: Missing | None = None
+
+
+_change_fields = attrgetter(*_StoredChange.__struct_fields__)
+
+
+class _Packed(msgspec.Struct):
+    zlib: bytes
+
+
+@cache
+def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
+    shape: Any = _StoredChange
+    return msgspec.json.Decoder(_RECORDS.get(topic) or shape[STORED_TYPES[topic].value_type])
+
+
+def encode(entry: StreamEvent) -> StoredEvent:
+    stream, version, event = entry
+    if not isinstance(event, Change):
+        return StoredEvent(stream, version, event.type, _encode(event))
+    state = _encode(_StoredChange(*_change_fields(event)))
+    if len(state) > _LONGEST_PLAIN:
+        state = _encode(_Packed(zlib.compress(state, 1)))
+    return StoredEvent(stream, version, event.type, state)
+
+
+def decode(stored: StoredEvent) -> StreamEvent:
+    try:
+        state = stored.state
+        if state[:8] == b'{"zlib":':
+            state = zlib.decompress(msgspec.json.decode(state, type=_Packed).zlib)
+        event = _decoder(stored.topic).decode(state)
+    except (KeyError, TypeError, ValueError, zlib.error, msgspec.MsgspecError) as error:
+        raise damaged(stored, error) from error
+    if isinstance(event, _StoredChange):
+        event = STORED_TYPES[stored.topic](*msgspec.structs.astuple(event))
+    elif isinstance(event, Receipt | Restatement | LogUpgraded):
+        check_edition(event.edition)
+    return StreamEvent(str(stored.originator_id), stored.originator_version, event)
+
+
+class StableMapper(Mapper[str]):
+    def __init__(self) -> None:
+        super().__init__(JSONTranscoder())
+
+    def to_stored_event(self, domain_event: Any) -> StoredEvent:
+        return encode(domain_event)
+
+    def to_domain_event(self, stored_event: StoredEvent) -> StreamEvent:
+        return decode(stored_event)
+
+
+def damaged(stored: StoredEvent, cause: Exception) -> StorageError:
+    position = f" at position {stored.id}" if isinstance(stored, Notification) else ""
+    entry = f"entry {stored.originator_version} of {stored.originator_id}, {stored.topic}"
+    return StorageError(
+        "the log is damaged{position}: {entry}, cannot be read ({cause})",
+        position=position,
+        entry=entry,
+        cause=cause,
+    )
+
+
+@frozen
+class Kept:
+    """The part of `bulletin_recorded` that no format may change: all that regenerating needs."""
+
+    source: str
+    received_at: datetime
+    original: Original
+
+
+@frozen
+class _Record:
+    delivery: Kept
+
+
+def read_kept(stored: StoredEvent) -> Kept:
+    try:
+        return msgspec.json.decode(stored.state, type=_Record).delivery
+    except (TypeError, ValueError, msgspec.MsgspecError) as error:
+        raise damaged(stored, error) from error
+
+
+def pack(data: bytes) -> Original:
+    return Original(zlib.compress(data, 3), hashlib.sha256(data).hexdigest())
+
+
+def unpack(original: Original) -> bytes:
+    try:
+        data = zlib.decompress(original.zlib)
+    except zlib.error as error:
+        raise StorageError("the original bytes are damaged ({cause})", cause=error) from None
+    if hashlib.sha256(data).hexdigest() != original.sha256:
+        raise StorageError("the original bytes do not match their digest")
+    return data
+
+
+def reread(kept: StoredDelivery) -> Delivery:
+    """The bulletin as today's reader reads it, under the id that it was given. Raises what `parse` raises."""
+    bulletin = parse(unpack(kept.original))
+    if bulletin.id != kept.bulletin.id:
+        bulletin = evolve(bulletin, id=kept.bulletin.id)
+    return Delivery(bulletin, kept.source, kept.received_at, kept.original)

@@ -11,23 +11,22 @@ from typing import TYPE_CHECKING
 from sqlite_utils import Database
 
 from projections import checkpoint
-from tracker.domain.errors import StorageError, needs_extra
+from tracker.common.errors import Message, StorageError, about, needs_extra
 from tracker.domain.event import Delivery
-from tracker.domain.message import Message, about
-from tracker.domain.source_status import SourceStatus
+from tracker.domain.model.sources import SourceStatus
 from tracker.storage import database
+from tracker.storage.bookkeeping import Followers, SqliteTables
 from tracker.storage.editions import EDITION, OutdatedError
-from tracker.storage.followers import Followers, SqliteTables
 
 if TYPE_CHECKING:
-    from tracker.storage.event_store import EventStore, Saved
-    from tracker.storage.updating import Updater
+    from tracker.storage.log import EventStore, Saved
+    from tracker.storage.upgrade import Updater
 
 
 class Store:
     def __init__(self, path: Path | None = None, log_url: str | None = None, *, create: bool = True) -> None:
         if log_url and not log_url.startswith(("postgresql://", "postgres://")):
-            raise StorageError(Message("the log's URL must begin with postgresql://"))
+            raise StorageError("the log's URL must begin with postgresql://")
         self._name = str(path or Message("the database in memory"))
         self.path = path and path.resolve()
         self.log_url = log_url
@@ -62,20 +61,16 @@ class Store:
             folded_from = checkpoint.read(self.db)
             self._has_own_log = self.db.table("stored_events").exists()
             if shared and self._has_own_log:
-                raise StorageError(
-                    Message("its projections belong to another log, its own; give another --db file")
-                )
+                raise StorageError("its projections belong to another log, its own; give another --db file")
             if folded_from and not (shared or self._has_own_log):
-                raise StorageError(
-                    Message("it holds the projections of a PostgreSQL log; name that with --log")
-                )
+                raise StorageError("it holds the projections of a PostgreSQL log; name that with --log")
             on_failure.pop_all()
 
     @property
     def log(self) -> "EventStore":
         """Opened on first use: most queries need only the projections, and start sooner without it."""
         if self._log is None:
-            from tracker.storage.sqlite import sqlite_log
+            from tracker.storage.log import sqlite_log
 
             self._log = sqlite_log(self._file.uri, database.LOCK_TIMEOUT_SECONDS)
         return self._log
@@ -167,6 +162,12 @@ class Store:
                         yield statuses
                         return
 
+    def position(self) -> int:
+        """How far the log has got."""
+        with self.reading() as db:
+            reached = checkpoint.read(db)
+            return reached.position if reached else 0
+
     def change_mark(self) -> object:
         """It differs once anyone else has recorded or noted anything. It is cheap, for those who poll."""
         with self.guard():
@@ -218,7 +219,7 @@ class Store:
             self._file.db.conn.backup(self.db.conn)
 
     def _updater(self) -> "Updater":
-        from tracker.storage.updating import Updater
+        from tracker.storage.upgrade import Updater
 
         held = self._last_updater
         if not (held and held.db is self.db and held.log is self.log):
@@ -242,16 +243,14 @@ class Store:
             position, is_corrected = upgrade(self.log, fresh, self.progress, self.warn, may_write=may_write)
             if not is_corrected:
                 if in_place:
-                    raise StorageError(
-                        Message("its log is of an older edition, and this user may only read it")
-                    )
+                    raise StorageError("its log is of an older edition, and this user may only read it")
                 self._work_on_a_copy()
             self._updater().install(fresh, position)
 
     def require_writable(self) -> None:
         with self.guard():
             if self._file.read_only:
-                raise StorageError(Message("it is read-only, or its folder is; queries still answer"))
+                raise StorageError("it is read-only, or its folder is; queries still answer")
 
 
 def _open_postgres(url: str) -> "EventStore":

@@ -8,7 +8,7 @@ from lxml import etree
 from lxml.builder import ElementMaker
 from lxml.etree import _Element as Element
 
-from tracker.domain.times import iso
+from tracker.common.times import iso
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.testing import elements
 from tracker.testing.elements import BODY, JMA, leaf, moment, node, stamp, word_for

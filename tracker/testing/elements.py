@@ -7,9 +7,8 @@ from typing import TypeVar
 from lxml.builder import ElementMaker
 from lxml.etree import _Element as Element
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.times import JST, utc
-from tracker.domain.typed_times import parse_time
+from tracker.common.errors import TrackerError
+from tracker.common.times import JST, parse_time, utc
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import full_width
 from tracker.places.forecast_zones import japanese_name

@@ -5,8 +5,8 @@ from datetime import datetime
 from attrs import field, frozen
 from attrs.converters import optional
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.names import find_zone
+from tracker.common.errors import TrackerError
+from tracker.places.lookup import find_zone
 
 # An aware datetime, or a time as the command line takes it.
 Time = datetime | str

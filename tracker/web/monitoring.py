@@ -1,19 +1,17 @@
 """What a monitor asks: `/api/health` and `/metrics`."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
 from typing import Any
 
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from tracker.api import Application
-from tracker.domain.doubts import DoubtType
-from tracker.domain.errors import StorageError
-from tracker.domain.values import Level
-from tracker.live.health import Health, problems, storage_problem, undelivered
-from tracker.queries.change_feed import log_position
+from tracker.application import Application
+from tracker.common.errors import StorageError
+from tracker.domain.model.doubts import DoubtType
+from tracker.domain.model.values import Level
+from tracker.live.health import Health, storage_problem
 from tracker.web.stream import Broadcast
 
 METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -28,7 +26,7 @@ class Monitor(Collector):
         # Asking a log that is away takes half a minute, and the stream's reader knows already.
         failure = self._broadcast.failure
         try:
-            reasons = [storage_problem(failure)] if failure else problems(self._tracker.store)
+            reasons = [storage_problem(failure)] if failure else self._tracker.problems()
         except StorageError as error:
             reasons = [storage_problem(str(error))]
         return Health(not reasons, tuple(reasons))
@@ -49,9 +47,9 @@ class Monitor(Collector):
             yield from self._of_the_database()
 
     def _of_the_database(self) -> Iterator[GaugeMetricFamily]:
-        store, nation = self._tracker.store, self._tracker.nation(at=None, known_at=None).state()
-        yield _gauge("log_position", "Entries in the log.", log_position(store))
-        yield _gauge("undelivered_alerts", "Of the last day.", len(undelivered(store, datetime.now(UTC))))
+        nation = self._tracker.nation(at=None, known_at=None).state()
+        yield _gauge("log_position", "Entries in the log.", self._tracker.log_position())
+        yield _gauge("undelivered_alerts", "Of the last day.", self._tracker.undelivered_alerts())
         levels = {
             level: sum(z.level is level for z in nation.zones) for level in Level if level is not Level.NONE
         }
@@ -61,11 +59,8 @@ class Monitor(Collector):
         if nation.updated_at:
             about = "When the newest actual bulletin was sent."
             yield _gauge("newest_bulletin_timestamp_seconds", about, nation.updated_at.timestamp())
-        with store.guard():
-            polls = {
-                s.source: s.last_good_at.timestamp() if s.last_good_at else 0
-                for s in store.followers.statuses()
-            }
+        sources = self._tracker.followed_sources()
+        polls = {s.source: s.last_good_at.timestamp() if s.last_good_at else 0 for s in sources}
         yield _labelled("source_last_good_timestamp_seconds", "The last good poll.", "source", polls)
 
 

@@ -7,11 +7,10 @@ import msgspec
 from attrs import frozen
 
 from tracker.audit.event_audit import Audit
-from tracker.domain.coasts import ZoneEntry
-from tracker.domain.history import HistoryEntry
-from tracker.domain.national import NationalState
-from tracker.domain.state import EventState, EventSummary
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.state import EventState, EventSummary, NationalState
 from tracker.live.health import Health
+from tracker.places.lookup import ZoneEntry
 
 _PARAMETERS = {
     "event": "An id, a unique prefix of one, its date, part of its epicentre's name, or `latest`.",

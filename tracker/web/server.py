@@ -21,12 +21,10 @@ from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingR
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from tracker.api import Application
-from tracker.domain.coasts import find_coast
-from tracker.domain.errors import NotFoundError, StorageError, TrackerError
-from tracker.domain.message import Message, in_words
-from tracker.domain.typed_times import TypedTime, parse_typed_time
-from tracker.reports.overview_content import overview_content
+from tracker.application import Application
+from tracker.common.errors import NotFoundError, StorageError, TrackerError, in_words
+from tracker.common.times import TypedTime, parse_typed_time
+from tracker.places.lookup import find_coast
 from tracker.reports.page import render
 from tracker.sources.live.http_client import is_loopback
 from tracker.web.monitoring import METRICS_TYPE, Monitor
@@ -44,9 +42,7 @@ def listen(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise TrackerError(
-            Message(
-                "cannot listen on {host} port {port}: {cause}", host=host, port=port, cause=in_words(error)
-            )
+            "cannot listen on {host} port {port}: {cause}", host=host, port=port, cause=in_words(error)
         ) from None
     # Connections inherit it. Without it an answer can wait 40 ms for the client's acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -67,7 +63,7 @@ def run(
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-            broadcast.start(tracker.store.warn)
+            broadcast.start(tracker.warn)
             await super().startup(sockets)
             address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
             ready(t("Serving {url}", url=address))
@@ -115,9 +111,9 @@ def application(tracker: Application, language: str, broadcast: Broadcast, worke
         last_id = request.headers.get("Last-Event-ID", "")
         if last_id and not (last_id.isascii() and last_id.isdigit() and len(last_id) < 19):
             raise HTTPException(400, "Last-Event-ID is not one of this stream's ids")
-        zones = find_coast(request.query_params.getlist("zone")).zones
+        coast = find_coast(request.query_params.getlist("zone"))
         await broadcast.catch_up()
-        messages = broadcast.messages(int(last_id) if last_id else None, zones)
+        messages = broadcast.messages(int(last_id) if last_id else None, coast)
         # The last header keeps nginx from holding messages back.
         headers = _HEADERS | {"X-Accel-Buffering": "no"}
         return StreamingResponse(messages, media_type="text/event-stream", headers=headers)
@@ -139,7 +135,7 @@ def application(tracker: Application, language: str, broadcast: Broadcast, worke
             Route("/metrics", metrics),
             Route("/openapi.json", lambda request: _json(to_json(description()))),
             # For the page alone, and free to change with it.
-            json_route("/page/overview", partial(_here, partial(overview_content, tracker.store))),
+            json_route("/page/overview", partial(_here, tracker.live_page)),
             json_route("/page/events/{event}", workers.page),
         ],
         exception_handlers=dict.fromkeys((HTTPException, TrackerError, Exception), _as_json),

@@ -4,18 +4,19 @@ import asyncio
 import json
 import threading
 import time
-from collections.abc import AsyncIterator, Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from tracker.api import Application
-from tracker.domain.changes import ForecastExpired
-from tracker.domain.errors import StorageError
-from tracker.domain.history import HistoryEntry
-from tracker.domain.times import DAY
-from tracker.live.subscription import Subscription
-from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, News, changes_of, log_position
+from tracker.application import Application
+from tracker.common.errors import StorageError
+from tracker.common.times import DAY
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.rules.coasts import concerns
+from tracker.places.lookup import Coast
+from tracker.queries.change_feed import BulletinUpdate, News, changes_of
+from tracker.services.subscription import Subscription
 
 _POLL_SECONDS = 0.05
 # With nothing recorded, only the clock can bring news.
@@ -32,7 +33,7 @@ _FIRST_OF_THE_CLOCK = _IDS_A_BULLETIN // 2
 
 class _Message(NamedTuple):
     id: int
-    zones: Collection[str | None]
+    change: HistoryEntry
     data: bytes
 
 
@@ -42,18 +43,14 @@ class _Batch(NamedTuple):
     messages: Sequence[_Message]
     whole: bytes
 
-    def for_client(self, zones: Collection[str], after: int = 0) -> bytes:
-        if not zones and not after:
+    def for_client(self, coast: Coast, after: int = 0) -> bytes:
+        if not coast and not after:
             return self.whole
-        wanted = (
-            m for m in self.messages if m.id > after and (not zones or any(z in m.zones for z in zones))
-        )
-        return b"".join(message.data for message in wanted)
+        return b"".join(m.data for m in self.messages if m.id > after and concerns(coast, m.change))
 
 
 class _Encoder:
-    def __init__(self, tracker: Application, last_id: int) -> None:
-        self._tracker = tracker
+    def __init__(self, last_id: int) -> None:
         self.last_id = last_id
 
     def batch(self, news: News, position: int) -> _Batch:
@@ -68,11 +65,8 @@ class _Encoder:
         return _Batch(messages, b"".join(message.data for message in messages))
 
     def _message(self, id_: int, change: HistoryEntry) -> _Message:
-        zones: Collection[str | None] = (change.zone,)
-        if change.type == ForecastExpired.type:
-            zones = {zone.code for zone in self._tracker.state(change.event).zones}
         data = f"id: {id_}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"
-        return _Message(id_, zones, data.encode())
+        return _Message(id_, change, data.encode())
 
 
 def _id_at(position: int) -> int:
@@ -101,13 +95,13 @@ class Broadcast:
     def failure(self) -> str | None:
         """Why the log cannot be read just now. Asking never waits for it."""
         if self._failure is None and time.monotonic() - self._heard_at > _STALLED_SECONDS:
-            name = "the PostgreSQL log" if self._tracker.store.log_url else "the database"
+            name = "the PostgreSQL log" if self._tracker.log_url else "the database"
             return f"{name} has not answered for {time.monotonic() - self._heard_at:.0f} seconds"
         return self._failure
 
     def start(self, warn: Callable[[str], None]) -> None:
         reader, self._for_catching_up = self._tracker.another(), self._tracker.another()
-        subscription = Subscription(reader.store, None)
+        subscription = reader.subscription()
         self._position = subscription.reached.position
         arguments = reader, subscription, asyncio.get_running_loop(), warn
         threading.Thread(target=self._read, args=arguments, daemon=True).start()
@@ -124,7 +118,7 @@ class Broadcast:
         loop: asyncio.AbstractEventLoop,
         warn: Callable[[str], None],
     ) -> None:
-        encoder = _Encoder(reader, 0)
+        encoder = _Encoder(0)
 
         def publish(batch: _Batch | None, position: int) -> None:
             self._heard_at = time.monotonic()
@@ -143,7 +137,7 @@ class Broadcast:
         with reader:
             while not self._is_stopped:
                 try:
-                    mark = reader.store.change_mark()
+                    mark = reader.change_mark()
                     if mark != seen or self._failure or time.monotonic() - self._heard_at > _IDLE_SECONDS:
                         read()
                         seen = mark
@@ -172,7 +166,7 @@ class Broadcast:
             self._is_wanted.set()
             await asyncio.sleep(0.002)
 
-    async def messages(self, last_id: int | None, zones: Collection[str]) -> AsyncIterator[bytes]:
+    async def messages(self, last_id: int | None, coast: Coast) -> AsyncIterator[bytes]:
         queue: asyncio.Queue[_Batch | None] = asyncio.Queue()
         self._queues.add(queue)
         self._is_wanted.set()
@@ -181,7 +175,7 @@ class Broadcast:
             # With no space after the colon, for clients that take "id: " to be followed by a change.
             yield f"retry: 1000\nid:{_id_at(position) if last_id is None else last_id}\n\n".encode()
             if last_id is not None:
-                async for missed in self._missed(last_id, position, zones):
+                async for missed in self._missed(last_id, position, coast):
                     yield missed
             while not self._is_stopped:
                 try:
@@ -192,15 +186,15 @@ class Broadcast:
                     continue
                 if batch is None:
                     return
-                if data := batch.for_client(zones):
+                if data := batch.for_client(coast):
                     yield data
         except StorageError:
             return  # the client reconnects with the id that it has
         finally:
             self._queues.discard(queue)
 
-    async def _missed(self, last_id: int, until: int, zones: Collection[str]) -> AsyncIterator[bytes]:
-        parts = self._read_missed(last_id, until, zones)
+    async def _missed(self, last_id: int, until: int, coast: Coast) -> AsyncIterator[bytes]:
+        parts = self._read_missed(last_id, until, coast)
         while True:
             async with self._catching_up:
                 part = await asyncio.to_thread(next, parts, None)
@@ -209,19 +203,18 @@ class Broadcast:
             if part:
                 yield part
 
-    def _read_missed(self, last_id: int, until: int, zones: Collection[str]) -> Iterator[bytes]:
+    def _read_missed(self, last_id: int, until: int, coast: Coast) -> Iterator[bytes]:
         position, number = divmod(last_id, _IDS_A_BULLETIN)
         tracker, now = self._for_catching_up, datetime.now(UTC)
-        if position > log_position(tracker.store):  # the database has been restored since
-            with tracker.store.guard():
-                position, last_id = tracker.store.log.reader.before_received(now - DAY), 0
+        if position > tracker.log_position():  # the database has been restored since
+            position, last_id = tracker.position_before(now - DAY), 0
         elif number < _FIRST_OF_THE_CLOCK:
             position = max(position - 1, 0)  # its bulletin is read again, and what was sent is passed over
         position = min(position, until)
-        feed, encoder = ChangeFeed(tracker.store, now, position), _Encoder(tracker, last_id)
+        feed, encoder = tracker.change_feed(position, now), _Encoder(last_id)
 
         def encoded(news: Iterable[News], position: int, after: int = 0) -> bytes:
-            return b"".join(encoder.batch(each, position).for_client(zones, after) for each in news)
+            return b"".join(encoder.batch(each, position).for_client(coast, after) for each in news)
 
         while updates := feed.updates(now, until):
             yield b"".join(

@@ -15,19 +15,16 @@ from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 
-from tracker.api import Application
-from tracker.domain.errors import StorageError, TrackerError
-from tracker.domain.message import Message
-from tracker.domain.plain import plain
-from tracker.reports.event_content import event_content
-from tracker.reports.overview_content import event_version
+from tracker.application import Application
+from tracker.common.errors import StorageError, TrackerError
+from tracker.common.serializing import serialized
 
 _WORKERS = 2
 _PAGES_REMEMBERED = 8
 
 
 def to_json(value: object) -> bytes:
-    return json.dumps(plain(value), ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
+    return json.dumps(serialized(value), ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
 
 class Workers:
@@ -36,13 +33,13 @@ class Workers:
     def __init__(self, tracker: Application) -> None:
         self._tracker = tracker
         self._idle: asyncio.LifoQueue[_Worker] = asyncio.LifoQueue()
-        self._all = [_Worker(tracker.store.path, tracker.store.log_url) for _ in range(_WORKERS)]
+        self._all = [_Worker(tracker.path, tracker.log_url) for _ in range(_WORKERS)]
         for worker in self._all:
             self._idle.put_nowait(worker)
         self._pages: dict[str, asyncio.Future[bytes]] = {}
 
     async def ask(self, question: str, **arguments: Any) -> bytes:
-        """`question` is a method of the Tracker, or "page"."""
+        """`question` is a method of the Application."""
         worker = await self._idle.get()
         answer = asyncio.ensure_future(asyncio.to_thread(worker.ask, question, arguments))
         answer.add_done_callback(lambda _: self._idle.put_nowait(worker))
@@ -50,7 +47,7 @@ class Workers:
 
     async def page(self, event: str) -> bytes:
         """Built once for all the tabs that show it."""
-        version = await run_in_threadpool(event_version, self._tracker.store, event)
+        version = await run_in_threadpool(self._tracker.page_version, event)
         if version not in self._pages:
             self._pages[version] = asyncio.ensure_future(self.ask("page", event=event))
             if len(self._pages) > _PAGES_REMEMBERED:
@@ -82,7 +79,7 @@ class _Worker:
             self._pipe.send((question, arguments))
             answer: bytes | Exception = self._pipe.recv()
         except (EOFError, OSError):
-            raise StorageError(Message("the process that was answering has stopped; ask again")) from None
+            raise StorageError("the process that was answering has stopped; ask again") from None
         if isinstance(answer, Exception):
             raise answer
         return answer
@@ -102,9 +99,6 @@ def _work(pipe: Connection, path: Path | None, log: str | None) -> None:
             question, arguments = pipe.recv()
             try:
                 tracker = tracker or Application(path, log=log, create=False)
-                if question == "page":
-                    pipe.send(to_json(event_content(tracker.store, **arguments)))
-                else:
-                    pipe.send(to_json(getattr(tracker, question)(**arguments)))
+                pipe.send(to_json(getattr(tracker, question)(**arguments)))
             except TrackerError as error:
                 pipe.send(error)

@@ -8,23 +8,16 @@ import io
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
+from tracker.common.errors import Message, Phrase, TrackerError
 
 if TYPE_CHECKING:
     import polib
 
+
 ENGLISH = "en"
 LOCALE = Path(__file__).with_name("locale")
-
-
-class Phrase(NamedTuple):
-    """A phrase that is written down before the language is known. `Translator.say` gives its words."""
-
-    context: str
-    english: str
 
 
 @cache
@@ -41,12 +34,10 @@ class Translator:
         if code not in language_codes():
             *others, last = language_codes()
             raise TrackerError(
-                Message(
-                    "no language {code!r}; the languages are {others} and {last}",
-                    code=code,
-                    others=", ".join(others),
-                    last=last,
-                )
+                "no language {code!r}; the languages are {others} and {last}",
+                code=code,
+                others=", ".join(others),
+                last=last,
             )
         self.code = code
 
@@ -107,7 +98,7 @@ def _translations(code: str) -> gettext.NullTranslations:
         return gettext.GNUTranslations(io.BytesIO(_read(code).to_binary()))
     except (ValueError, LookupError) as error:
         raise TrackerError(
-            Message("{locale}.po: its header is wrong: {cause}", locale=LOCALE / code, cause=error)
+            "{locale}.po: its header is wrong: {cause}", locale=LOCALE / code, cause=error
         ) from None
 
 
@@ -119,5 +110,5 @@ def _read(code: str) -> "polib.POFile":
         return polib.pofile(str(LOCALE / f"{code}.po"))
     except (OSError, ValueError) as error:
         raise TrackerError(
-            Message("{locale}.po: it cannot be read: {cause}", locale=LOCALE / code, cause=error)
+            "{locale}.po: it cannot be read: {cause}", locale=LOCALE / code, cause=error
         ) from None

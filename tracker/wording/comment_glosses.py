@@ -3,10 +3,8 @@
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from tracker.domain.entities import Comment
-from tracker.domain.values import Level
-from tracker.wording.catalogue import Phrase
-from tracker.wording.jma_prose import says_there_is_none
+from tracker.common.errors import Phrase
+from tracker.domain.model.values import Level
 
 
 class Rank(IntEnum):
@@ -104,13 +102,3 @@ GLOSSES = {
 
 # The comment that says what to do at each level.
 ORDERS = {Level.MAJOR_WARNING: "0121", Level.WARNING: "0122", Level.ADVISORY: "0123"}
-
-# JMA has reused codes: 0107 once ordered an evacuation. So a gloss that reassures needs JMA's words to agree.
-_REASSURING = {"0102", "0107", "0124", "0212", "0215", "0227", "0230"}
-
-
-def codes_in_doubt(comment: Comment) -> set[str]:
-    """Those whose gloss the comment's own words do not bear out."""
-    if not comment.text.strip() or says_there_is_none(comment.text):
-        return set()
-    return _REASSURING & set(comment.codes)

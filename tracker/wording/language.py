@@ -5,10 +5,11 @@ from datetime import datetime
 from itertools import groupby
 from typing import Self
 
-from tracker.domain.bulletin import Action, Bulletin, Kind, is_only_a_forecast
-from tracker.domain.entities import Earthquake
-from tracker.domain.times import DAY, JST
-from tracker.domain.values import Arrival, ArrivalState, Direction, Height
+from tracker.common.times import DAY, JST
+from tracker.domain.model.bulletin import Action, Bulletin, is_only_a_forecast
+from tracker.domain.model.entities import Earthquake
+from tracker.domain.model.products import Kind
+from tracker.domain.model.values import Arrival, ArrivalState, Direction, Height
 from tracker.places.epicentres import english_epicentre
 from tracker.places.forecast_zones import ZONES
 from tracker.places.gauges import latin_name
@@ -135,7 +136,7 @@ class Language(Translator):
 
     def bulletin(self, bulletin: Bulletin) -> str:
         words = self.kind(bulletin.kind, forecast_only=is_only_a_forecast(bulletin))
-        if bulletin.serial and bulletin.kind is not Kind.EARTHQUAKE:
+        if bulletin.serial and bulletin.kind.traits.is_of_a_tsunami:
             words = self("{kind} no. {serial}", kind=words, serial=bulletin.serial)
         if (advice := bulletin.advice) and advice.parts > 1:
             words = self("{bulletin} ({part}/{parts})", bulletin=words, part=advice.part, parts=advice.parts)

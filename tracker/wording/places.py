@@ -1,6 +1,6 @@
 """Which zones a place meant, in words."""
 
-from tracker.domain.coasts import Coast, Place
+from tracker.places.lookup import Coast, Place
 from tracker.wording.language import Language
 
 

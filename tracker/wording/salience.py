@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import Protocol, TypeVar
 
-from tracker.domain.entities import Station
-from tracker.domain.history import HistoryEntry
-from tracker.domain.state import EventState, EventSummary, StationState, ZoneState
-from tracker.domain.values import Level, Mode, Phase, size
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.entities import Station
+from tracker.domain.model.state import EventState, EventSummary, StationState, ZoneState
+from tracker.domain.model.values import Level, Mode, Phase, size
 
 
 class _Peaked(Protocol):

@@ -1,11 +1,10 @@
 """How an event or the country stands, and how old that knowledge is."""
 
-from tracker.domain.doubts import DoubtType
-from tracker.domain.endings import has_expired
-from tracker.domain.national import NationalState
-from tracker.domain.state import EventState, EventSummary
-from tracker.domain.times import DAY
-from tracker.domain.values import Level, Mode, Phase, highest
+from tracker.common.times import DAY
+from tracker.domain.model.doubts import DoubtType
+from tracker.domain.model.state import EventState, EventSummary, NationalState
+from tracker.domain.model.values import Level, Mode, Phase, highest
+from tracker.domain.rules.endings import has_expired
 from tracker.wording.language import Language
 from tracker.wording.salience import stands
 

@@ -1,7 +1,8 @@
 """The words for each of the domain's values. A value that goes without saying has None."""
 
-from tracker.domain.values import Qualifier
-from tracker.wording.catalogue import Phrase
+from tracker.common.errors import Phrase
+from tracker.domain.model.products import Kind
+from tracker.domain.model.values import Qualifier
 
 TERMS: dict[str, dict[str, Phrase | None]] = {
     "level": {
@@ -61,13 +62,7 @@ TERMS: dict[str, dict[str, Phrase | None]] = {
         "projections": Phrase("stored", "projections"),
     },
     "mode": {"actual": None, "drill": Phrase("mode", "DRILL"), "test": Phrase("mode", "TEST")},
-    "kind": {
-        "warning": Phrase("kind", "Warning bulletin"),
-        "information": Phrase("kind", "Tsunami information"),
-        "offshore": Phrase("kind", "Offshore observations"),
-        "earthquake": Phrase("kind", "Earthquake bulletin"),
-        "nwpta": Phrase("kind", "Northwest Pacific advisory"),
-    },
+    "kind": {kind: kind.traits.name for kind in Kind},
     "action": {
         "issued": None,
         "corrected": Phrase("action", "correction"),

@@ -5,8 +5,7 @@ import re
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from tracker.domain.errors import BulletinError, OtherProductError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError, OtherProductError
 from tracker.formats.damage import STRAY_MARK
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import HEIGHT, local_name, word_of
@@ -49,7 +48,7 @@ def parse_as_written(data: bytes) -> Element:
     if _HANDLE_OF_THE_ROOT.search(data, 0, 256):
         data = _HANDLE.sub(b"", data)
     if b"!" in data and b"<!DOCTYPE" in data:  # looking for one byte is much faster
-        raise BulletinError(Message("it has a DOCTYPE, which JMA never sends"))
+        raise BulletinError("it has a DOCTYPE, which JMA never sends")
     last = data.rfind(b"Report")
     closing = _CLOSING.search(data, max(last - 40, 0))
     try:
@@ -59,8 +58,8 @@ def parse_as_written(data: bytes) -> Element:
         if header and not words.product_of(word_of(header[1])) and header[2].strip() in words.MODES:
             raise unknown_title(header[1].strip(), header[2].strip()) from None
         if not closing:
-            raise BulletinError(Message("cut short: the XML ends before </Report>")) from None
-        raise BulletinError(Message("malformed XML: {cause}", cause=" ".join(error.msg.split()))) from None
+            raise BulletinError("cut short: the XML ends before </Report>") from None
+        raise BulletinError("malformed XML: {cause}", cause=" ".join(error.msg.split())) from None
 
 
 def unknown_title(title: str, status: str) -> BulletinError:
@@ -68,10 +67,8 @@ def unknown_title(title: str, status: str) -> BulletinError:
     known_status = status in words.MODES or re.fullmatch("(CC|RR|AA)[A-Z]", status)
     if not known_status or re.search("\ufffd", title) or STRAY_MARK.search(title):
         return BulletinError(
-            Message(
-                "garbled text: the title reads {title!r} and the status {status!r}",
-                title=title[:30],
-                status=status[:10],
-            )
+            "garbled text: the title reads {title!r} and the status {status!r}",
+            title=title[:30],
+            status=status[:10],
         )
-    return OtherProductError(Message("another JMA product, {title}", title=title[:60]))
+    return OtherProductError("another JMA product, {title}", title=title[:60])

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from lxml import etree
 
-from tracker.domain.times import JST, iso
+from tracker.common.times import JST, iso
 from tracker.formats.damage import STRAY_MARK
 from tracker.formats.jma_xml.document import parse_as_written
 from tracker.formats.jma_xml.elements import full_width, instant, list_of, local_name

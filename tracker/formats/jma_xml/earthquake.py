@@ -4,7 +4,7 @@ import re
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.entities import Earthquake
+from tracker.domain.model.entities import Earthquake
 from tracker.formats.damage import STRAY_MARK
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, full_width, name_of, number, text_of, word_of

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Unknown
-from tracker.domain.times import YEARS
+from tracker.common.times import YEARS
+from tracker.domain.model.bulletin import Unknown
 from tracker.formats.damage import squeezed, unbroken
 from tracker.formats.digest import fold_width
 

@@ -5,8 +5,7 @@ import re
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError
 from tracker.formats.damage import STRAY_MARK, STRAY_MARKS, refuse_stray_marks
 from tracker.formats.jma_xml.elements import local_name
 
@@ -34,7 +33,7 @@ def drop_or_refuse_marks(root: Element) -> None:
         name, text = local_name(element), element.text or ""
         if text.strip() == _FOLDED:
             raise BulletinError(
-                Message("damaged: <{name}> was folded shut in a browser when it was copied", name=name)
+                "damaged: <{name}> was folded shut in a browser when it was copied", name=name
             )
         if element.tail and STRAY_MARK.search(element.tail):
             element.tail = None

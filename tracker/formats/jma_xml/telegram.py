@@ -5,11 +5,11 @@ import re
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Action, Bulletin, Kind
-from tracker.domain.entities import Comment, Earthquake
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
-from tracker.domain.values import Mode
+from tracker.common.errors import BulletinError
+from tracker.domain.model.bulletin import Action, Bulletin
+from tracker.domain.model.entities import Comment, Earthquake
+from tracker.domain.model.products import Kind, series_of
+from tracker.domain.model.values import Mode
 from tracker.formats.digest import bulletin_id
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.document import parse_document, unknown_title
@@ -62,7 +62,7 @@ def _read(root: Element, text: bytes) -> Bulletin:
     sent_at = read.time("DateTime", _required_text(control, "DateTime"))
     if sent_at is None:
         raise BulletinError(
-            Message("<DateTime> is not a time with a zone: {text!r}", text=text_of(control["DateTime"])[:40])
+            "<DateTime> is not a time with a zone: {text!r}", text=text_of(control["DateTime"])[:40]
         )
     event_ids = _event_ids(head)
     action = read.word("InfoType", _required_text(head, "InfoType"), words.ACTIONS) or Action.ISSUED
@@ -71,7 +71,7 @@ def _read(root: Element, text: bytes) -> Bulletin:
     tsunami = read.parts(body.get("Tsunami"), _TSUNAMI)
     zones, tides = read_forecast(read, tsunami["Forecast"]) if "Forecast" in tsunami else ((), ())
     if kind is Kind.WARNING and action is not Action.RETRACTED and not zones:
-        raise BulletinError(Message("a warning with no zones in its <Forecast>"))
+        raise BulletinError("a warning with no zones in its <Forecast>")
     if kind in (Kind.INFORMATION, Kind.OFFSHORE) and action is not Action.RETRACTED and not tsunami:
         read.note("Body", "nothing in <Tsunami>")
     observed, estimated = tsunami.get("Observation"), tsunami.get("Estimation")
@@ -96,7 +96,7 @@ def _read(root: Element, text: bytes) -> Bulletin:
         serial=_serial(read, text_of(head.get("Serial"))),
         expires_at=read.time("ValidDateTime", text_of(head.get("ValidDateTime"))),
         earthquakes=earthquakes,
-        forecast=zones if zones and kind in (Kind.WARNING, Kind.INFORMATION) else None,
+        forecast=zones if zones and kind.traits.sets_levels else None,
         observations=observations or None,
         estimates=estimates,
         tides=tides,
@@ -110,21 +110,21 @@ def _read(root: Element, text: bytes) -> Bulletin:
 
 def _required(parts: Parts, name: str) -> Element:
     if name not in parts:
-        raise BulletinError(Message("<{name}> is missing", name=name))
+        raise BulletinError("<{name}> is missing", name=name)
     return parts[name]
 
 
 def _required_text(parts: Parts, name: str) -> str:
     if text := text_of(_required(parts, name)):
         return text
-    raise BulletinError(Message("<{name}> is empty", name=name))
+    raise BulletinError("<{name}> is empty", name=name)
 
 
 def _event_ids(head: Parts) -> tuple[str, ...]:
     _required_text(head, "EventID")
     ids = tuple(dict.fromkeys(list_of(head["EventID"], words.DIGITS_OF_AN_ID)))
     if len(ids) > _MAX_EVENT_IDS or not all(re.fullmatch(r"\w{1,64}", id_, re.ASCII) for id_ in ids):
-        raise BulletinError(Message("<EventID> is not a list of ids: {ids!r}", ids=" ".join(ids)[:60]))
+        raise BulletinError("<EventID> is not a list of ids: {ids!r}", ids=" ".join(ids)[:60])
     return ids
 
 
@@ -154,7 +154,7 @@ def _comment(read: Reader, body: Parts, kind: Kind, product: str) -> Comment | N
     free_text = "\n".join(filter(None, (_prose(body.get("Text")), _prose(comments.get("FreeFormComment")))))
     if not (codes or text or free_text):
         return None
-    return Comment(product if kind is Kind.EARTHQUAKE else kind.value, codes, text, free_text)
+    return Comment(series_of(kind, product), codes, text, free_text)
 
 
 def _prose(element: Element | None) -> str:

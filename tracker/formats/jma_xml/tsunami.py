@@ -5,11 +5,10 @@ from functools import lru_cache
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Observation, ZoneForecast
-from tracker.domain.entities import Estimate, Station, Tide
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
-from tracker.domain.values import Level
+from tracker.common.errors import BulletinError
+from tracker.domain.model.bulletin import Observation, ZoneForecast
+from tracker.domain.model.entities import Estimate, Station, Tide
+from tracker.domain.model.values import Level
 from tracker.formats.categories import LEVELS
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import Reader, code_of, instant, name_of
@@ -26,7 +25,7 @@ def read_forecast(read: Reader, section: Element) -> tuple[tuple[ZoneForecast, .
     for item, code, name, rest in _items(read, section):
         if not code:
             # Leaving the zone out would read as an all clear for it.
-            raise BulletinError(Message("a forecast zone has no code (line {line})", line=item.sourceline))
+            raise BulletinError("a forecast zone has no code (line {line})", line=item.sourceline)
         _enter_zone(read, code)
         level, last_level, first, maximum = None, None, NO_FIRST, NO_MAXIMUM
         for child in rest:

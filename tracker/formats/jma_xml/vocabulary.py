@@ -2,20 +2,14 @@
 
 import re
 
-from tracker.domain.bulletin import Action, Format, Kind, Mark
-from tracker.domain.values import ArrivalState, Direction, Mode, Qualifier
+from tracker.domain.model import products
+from tracker.domain.model.bulletin import Action, Mark
+from tracker.domain.model.products import Format, Kind
+from tracker.domain.model.values import ArrivalState, Direction, Mode, Qualifier
 
-# By Control/Title. The product code itself is nowhere in a telegram.
+# By Control/Title.
 PRODUCTS = {
-    "津波警報・注意報・予報a": ("VTSE41", Kind.WARNING, Format.XML),
-    "津波情報a": ("VTSE51", Kind.INFORMATION, Format.XML),
-    "沖合の津波観測に関する情報": ("VTSE52", Kind.OFFSHORE, Format.XML),
-    "津波警報・注意報・予報": ("VTSE40", Kind.WARNING, Format.XML_BEFORE_2013),
-    "津波情報": ("VTSE50", Kind.INFORMATION, Format.XML_BEFORE_2013),
-    "震度速報": ("VXSE51", Kind.EARTHQUAKE, Format.XML),
-    "震源に関する情報": ("VXSE52", Kind.EARTHQUAKE, Format.XML),
-    "震源・震度に関する情報": ("VXSE53", Kind.EARTHQUAKE, Format.XML),
-    "顕著な地震の震源要素更新のお知らせ": ("VXSE61", Kind.EARTHQUAKE, Format.XML),
+    each.title: (each.code, kind, each.format) for each, kind in products.PRODUCTS.items() if each.title
 }
 # JMA renames a product when it revises it: with a letter, as above, or with a year in brackets.
 _RENAMED = re.compile(

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Mark
-from tracker.domain.values import Arrival, ArrivalState, Direction, Height, Qualifier
+from tracker.domain.model.bulletin import Mark
+from tracker.domain.model.values import Arrival, ArrivalState, Direction, Height, Qualifier
 from tracker.formats.jma_xml import vocabulary as words
 from tracker.formats.jma_xml.elements import HEIGHT, Reader, number, word_of
 

@@ -3,11 +3,11 @@
 import re
 from datetime import datetime
 
-from tracker.domain.bulletin import Action, Bulletin, Format, Kind, Mark, NwptaContent, Observation, Unknown
-from tracker.domain.entities import Earthquake
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
-from tracker.domain.values import Mode, Potential
+from tracker.common.errors import BulletinError
+from tracker.domain.model.bulletin import Action, Bulletin, Mark, NwptaContent, Observation, Unknown
+from tracker.domain.model.entities import Earthquake
+from tracker.domain.model.products import Format, Kind
+from tracker.domain.model.values import Mode, Potential
 from tracker.formats.damage import squeezed
 from tracker.formats.digest import bulletin_id
 from tracker.formats.nwpta.lines import POTENTIALS, REMARKS, lines_of
@@ -24,7 +24,7 @@ def read_advisory(text: str) -> Bulletin:
     sent_at = _dated(solid, "ISSUEDAT")
     number = re.search(r"BULLETINNUMBER(\d{1,4})(?!\d)", solid)
     if sent_at is None or number is None:
-        raise BulletinError(Message("an advisory with no bulletin number or no time of issue"))
+        raise BulletinError("an advisory with no bulletin number or no time of issue")
     part, parts = _part(solid)
     unknowns: list[Unknown] = []
     quake = _earthquake(lines, solid, unknowns) if part == 1 or "HYPOCENTRAL" in solid else None
@@ -62,7 +62,7 @@ def _part(solid: str) -> tuple[int, int]:
     found = re.search(r"PART(\d\d?)OF(\d\d?)PARTS", solid)
     part, parts = (int(found[1]), int(found[2])) if found else (1, 1)
     if not 1 <= part <= parts:
-        raise BulletinError(Message("part {part} of {parts} cannot be", part=part, parts=parts))
+        raise BulletinError("part {part} of {parts} cannot be", part=part, parts=parts)
     return part, parts
 
 
@@ -75,7 +75,7 @@ def _earthquake(lines: list[str], solid: str, unknowns: list[Unknown]) -> Earthq
     origin_time = _dated(solid, "ORIGINTIME:")
     place = re.search(r"LAT(\d\d?\.\d)(NORTH|SOUTH)LON(\d{1,3}\.\d)(EAST|WEST)", solid)
     if origin_time is None or place is None or float(place[1]) > 90 or float(place[3]) > 180:
-        raise BulletinError(Message("an advisory with no origin time or no epicentre"))
+        raise BulletinError("an advisory with no origin time or no epicentre")
     north, east = float(place[1]), float(place[3])
     cell = f"{int(north + 0.5):02}{place[2][0]}{int(east + 0.5):03}{place[4][0]}".lower()
     depth = re.search(r"FOCALDEPTH:(\d{1,4})KM", solid)
@@ -102,9 +102,7 @@ def _region(lines: list[str], position: str) -> str | None:
     found = re.search(below, "\n".join(lines))
     names = found[1].splitlines() if found else []
     if len(names) > _LINES_OF_A_REGION:
-        raise BulletinError(
-            Message("damaged: the epicentre's name is broken after {name!r}", name=names[0][-40:])
-        )
+        raise BulletinError("damaged: the epicentre's name is broken after {name!r}", name=names[0][-40:])
     return names[0] if names else None
 
 

@@ -3,9 +3,8 @@
 import re
 from functools import cache
 
-from tracker.domain.errors import BulletinError, OtherProductError
-from tracker.domain.message import Message
-from tracker.domain.values import Potential
+from tracker.common.errors import BulletinError, Message, OtherProductError
+from tracker.domain.model.values import Potential
 from tracker.formats.damage import STRAY_MARK, refuse_stray_marks, squeezed
 from tracker.formats.digest import fold_width
 
@@ -58,7 +57,7 @@ def lines_of(text: str) -> list[str]:
     body, is_closed = text.removesuffix("="), text.endswith("=")
     if len(body) > _MAX_CHARACTERS:
         raise BulletinError(
-            Message("longer than the limit of {limit:,} characters for an advisory", limit=_MAX_CHARACTERS)
+            "longer than the limit of {limit:,} characters for an advisory", limit=_MAX_CHARACTERS
         )
     body = re.sub(r"\([SE]TX\)|[\x01-\x03\x1a]", "\n", body)
     body = "\n".join(fold_width(" ".join(line.split())) for line in body.splitlines() if line.strip())
@@ -68,15 +67,13 @@ def lines_of(text: str) -> list[str]:
     _require_the_issuer(lines)
     # Rows that were cut off would read as cancellations.
     if not is_closed and not lines[-1].endswith("RECEIVED."):
-        raise BulletinError(Message("cut short: the advisory ends before its closing '='"))
+        raise BulletinError("cut short: the advisory ends before its closing '='")
     for line in lines:
         if len(line) > _MAX_LINE:
-            raise BulletinError(
-                Message("a line is longer than the limit of {limit} characters", limit=_MAX_LINE)
-            )
+            raise BulletinError("a line is longer than the limit of {limit} characters", limit=_MAX_LINE)
         if odd := re.search("[^ -~]", line):
             raise BulletinError(
-                Message("garbled text: {odd!r} in the line that begins {line!r}", odd=odd[0], line=line[:30])
+                "garbled text: {odd!r} in the line that begins {line!r}", odd=odd[0], line=line[:30]
             )
     return _without_marks(_with_whole_rows(lines))
 
@@ -90,8 +87,8 @@ def _broken_phrases() -> list[tuple[str, re.Pattern[str]]]:
 def _require_the_issuer(lines: list[str]) -> None:
     if not any(ISSUER in line for line in lines[:6]):
         if len(lines) > 3 and not re.search("NWPTAC|JMA", squeezed("".join(lines[:3]))):
-            raise OtherProductError(Message("another warning centre's bulletin"))
-        raise BulletinError(Message("cut short or damaged: no {issuer}", issuer=ISSUER))
+            raise OtherProductError("another warning centre's bulletin")
+        raise BulletinError("cut short or damaged: no {issuer}", issuer=ISSUER)
 
 
 def _with_whole_rows(lines: list[str]) -> list[str]:

@@ -3,11 +3,10 @@
 import re
 from datetime import datetime
 
-from tracker.domain.bulletin import Mark, PointForecast, Unknown
-from tracker.domain.entities import Point, Station
-from tracker.domain.errors import BulletinError
-from tracker.domain.message import Message
-from tracker.domain.values import Height, Qualifier
+from tracker.common.errors import BulletinError
+from tracker.domain.model.bulletin import Mark, PointForecast, Unknown
+from tracker.domain.model.entities import Point, Station
+from tracker.domain.model.values import Height, Qualifier
 from tracker.formats.nwpta.lines import COLUMNS, FORECASTS, MEASUREMENTS, REMARKS, WAVE
 from tracker.formats.nwpta.times import TIME, moment
 
@@ -43,9 +42,7 @@ def read_tables(
         elif (block or measuring) and re.search(r"\d\.\d[NSEW]\b|\d{4}Z \d", line):
             if not measuring:
                 # Leaving the row out would read as its cancellation.
-                raise BulletinError(
-                    Message("a row of the forecast table cannot be read: {line!r}", line=line[:80])
-                )
+                raise BulletinError("a row of the forecast table cannot be read: {line!r}", line=line[:80])
             unknowns.append(Unknown("MEASUREMENTS", line))
     return points, stations
 
@@ -60,11 +57,9 @@ def _require_a_whole_name(above: str, line: str) -> None:
     """Under half a name, a point would be a new one, and the real one cancelled."""
     if not _belongs_to_a_table(above):
         raise BulletinError(
-            Message(
-                "damaged: a table's line is broken between {above!r} and {line!r}",
-                above=above[-40:],
-                line=line[:40],
-            )
+            "damaged: a table's line is broken between {above!r} and {line!r}",
+            above=above[-40:],
+            line=line[:40],
         )
 
 

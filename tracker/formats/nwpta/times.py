@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from tracker.domain.times import YEARS
+from tracker.common.times import YEARS
 
 TIME = r"(\d\d)(\d\d)Z ?(\d\d?) ?([A-Z]{3})"
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")

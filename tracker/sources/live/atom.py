@@ -11,11 +11,9 @@ from urllib.parse import urljoin
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from tracker.domain.bulletin import Kind
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
-from tracker.domain.times import iso
-from tracker.domain.typed_times import parse_time
+from tracker.common.errors import TrackerError
+from tracker.common.times import iso, parse_time
+from tracker.domain.model.products import Kind
 from tracker.formats.reader import kind_of_title
 
 _PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
@@ -42,9 +40,9 @@ def read_listing(data: bytes, base_url: str) -> Listing:
     try:
         root = etree.fromstring(data, _PARSER)
     except etree.XMLSyntaxError:
-        raise TrackerError(Message("the feed is cut short or malformed")) from None
+        raise TrackerError("the feed is cut short or malformed") from None
     if etree.QName(root).localname != "feed" or root.getroottree().docinfo.doctype:
-        raise TrackerError(Message("it is not an Atom feed"))
+        raise TrackerError("it is not an Atom feed")
     entries, times = [], []
     for entry in root.iterfind("{*}entry"):
         times.append(updated := _updated(entry))

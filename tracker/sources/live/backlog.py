@@ -5,12 +5,13 @@ from datetime import datetime, timedelta
 
 from attrs import define
 
-from tracker import clock
-from tracker.domain.bulletin import Kind
-from tracker.domain.message import Message
-from tracker.domain.source_status import BULLETIN_PATIENCE, Lacking
-from tracker.domain.times import DAY
-from tracker.sources.live.back_off import BackOff
+from tracker.common import clock
+from tracker.common.errors import Message
+from tracker.common.supervisor import BackOff
+from tracker.common.times import DAY
+from tracker.domain.model.products import Kind
+from tracker.domain.model.sources import Lacking
+from tracker.domain.rules.doubts import BULLETIN_PATIENCE
 from tracker.sources.live.http import FetchError
 
 # While step downs wait for it, and otherwise.
@@ -33,7 +34,7 @@ class Wanted:
 
     @property
     def is_of_a_tsunami(self) -> bool:
-        return self.kind is not Kind.EARTHQUAKE
+        return self.kind.traits.is_of_a_tsunami
 
     @property
     def awaited_until(self) -> datetime:

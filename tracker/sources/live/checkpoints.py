@@ -7,7 +7,7 @@ from datetime import datetime
 
 from sqlite_utils import Database
 
-from tracker.domain.bulletin import Kind
+from tracker.domain.model.products import Kind
 from tracker.sources.live.backlog import Wanted
 
 _TABLES: dict[str, tuple[str | tuple[str, str], dict[str, type]]] = {

@@ -8,14 +8,14 @@ from urllib.parse import urlsplit
 import msgspec
 from attrs import define
 
-from tracker import clock
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message, about
-from tracker.domain.source_status import BULLETIN_PATIENCE, Lacking
-from tracker.domain.times import DAY
+from tracker.common import clock
+from tracker.common.errors import Message, TrackerError, about
+from tracker.common.supervisor import BackOff
+from tracker.common.times import DAY
+from tracker.domain.model.sources import Lacking
+from tracker.domain.rules.doubts import BULLETIN_PATIENCE
 from tracker.sources.found import RawBulletin
 from tracker.sources.live.atom import Listing, read_listing
-from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.backlog import Backlog, Wanted
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.http import FetchError, Origin, short_digest, without_secrets

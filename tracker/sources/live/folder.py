@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from tracker import clock
-from tracker.domain.bulletin import Kind
-from tracker.domain.message import Message, about, in_words
-from tracker.domain.times import iso
+from tracker.common import clock
+from tracker.common.errors import Message, about, in_words
+from tracker.common.times import iso
+from tracker.domain.model.products import Kind
 from tracker.formats.reader import glance
 from tracker.sources.files import belongs_to, list_files, readable_name
 from tracker.sources.found import Found, Manifest, Rejection

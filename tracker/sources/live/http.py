@@ -11,9 +11,8 @@ from typing import Any, TypeVar
 import httpx
 from attrs import frozen
 
-from tracker import clock
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
+from tracker.common import clock
+from tracker.common.errors import Message, TrackerError
 from tracker.sources.live.http_client import client_for
 
 MAX_RESPONSE_BYTES = 16 * 1024**2
@@ -30,8 +29,10 @@ class FetchError(TrackerError):
     `status` is 0 if there was no answer.
     """
 
-    def __init__(self, reason: str, *, status: int = 0, final: bool = False, pause: float = 0) -> None:
-        super().__init__(reason)
+    def __init__(
+        self, words: str, /, *, status: int = 0, final: bool = False, pause: float = 0, **values: object
+    ) -> None:
+        super().__init__(words, **values)
         self.status = status
         self.final = final
         self.pause = pause
@@ -83,7 +84,7 @@ class Origin:
         except FetchError:
             raise
         except httpx.ConnectError:
-            raise UnreachableError(Message("no connection could be made")) from None
+            raise UnreachableError("no connection could be made") from None
         except Exception as error:
             raise FetchError(type(error).__name__) from None
 
@@ -92,7 +93,7 @@ class Origin:
         try:
             return self._runner.run(asyncio.wait_for(exchange, seconds))
         except TimeoutError:
-            raise FetchError(Message("no whole answer within {seconds:g} seconds", seconds=seconds)) from None
+            raise FetchError("no whole answer within {seconds:g} seconds", seconds=seconds) from None
 
     async def _send(self, method: str, url: str, headers: Mapping[str, str], body: bytes | None) -> int:
         async with self._client.stream(method, url, headers=headers, content=body) as response:
@@ -112,7 +113,7 @@ class Origin:
                     raise _refusal(response)
                 else:
                     return Response(without_secrets(url), await _body(response), response.headers)
-        raise FetchError(Message("too many redirects"))
+        raise FetchError("too many redirects")
 
     def _allowed(self, url: str, *, is_a_redirect: bool) -> str:
         """On its own host it may go up from http to https, and is never let down."""
@@ -194,6 +195,6 @@ def service_origin(url: str) -> str:
     """What --url gives in place of a service's own origin, without a slash at its end."""
     if not is_http(url):
         raise TrackerError(
-            Message("--url {url}: it is not an http(s) origin, such as https://mirror.example.com", url=url)
+            "--url {url}: it is not an http(s) origin, such as https://mirror.example.com", url=url
         )
     return url.rstrip("/")

@@ -8,8 +8,7 @@ from importlib.metadata import version
 
 import httpx
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
+from tracker.common.errors import TrackerError
 
 
 def client_for(url: str) -> httpx.AsyncClient:
@@ -29,7 +28,7 @@ def client_for(url: str) -> httpx.AsyncClient:
         )
     except (ValueError, httpx.InvalidURL):
         raise TrackerError(
-            Message("the proxy in HTTPS_PROXY, HTTP_PROXY or ALL_PROXY is not an http, https or socks5 URL")
+            "the proxy in HTTPS_PROXY, HTTP_PROXY or ALL_PROXY is not an http, https or socks5 URL"
         ) from None
 
 
@@ -49,11 +48,9 @@ def certificates() -> ssl.SSLContext:
     except OSError as error:
         named = os.environ.get("SSL_CERT_FILE", "")
         raise TrackerError(
-            Message(
-                "SSL_CERT_FILE {named}: cannot read certificates there ({cause})",
-                named=named,
-                cause=error.strerror,
-            )
+            "SSL_CERT_FILE {named}: cannot read certificates there ({cause})",
+            named=named,
+            cause=error.strerror,
         ) from None
 
 

@@ -7,8 +7,8 @@ from typing import Protocol
 
 from attrs import Factory, define, frozen
 
-from tracker.domain.errors import TrackerError
-from tracker.domain.source_status import Lacking
+from tracker.common.errors import TrackerError
+from tracker.domain.model.sources import Lacking
 from tracker.sources.found import Found, Rejection
 
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from datetime import date
 from typing import TypeVar
 
-from tracker.domain.errors import BulletinError, OtherProductError, TrackerError
-from tracker.domain.message import Message
+from tracker.common.errors import BulletinError, Message, OtherProductError, TrackerError
+from tracker.common.supervisor import BackOff
 from tracker.formats.reader import parse
-from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.http import FetchError, Origin, service_origin, without_secrets
 from tracker.sources.nii.pages import DayPage, ShapeError, read_day, read_telegram
 
@@ -81,9 +80,7 @@ def _whole_telegram(page: bytes) -> bytes:
     try:
         parse(telegram)
     except OtherProductError as error:
-        raise ShapeError(
-            Message("the page has {cause}, and not the telegram that was listed", cause=error)
-        ) from None
+        raise ShapeError("the page has {cause}, and not the telegram that was listed", cause=error) from None
     return telegram
 
 

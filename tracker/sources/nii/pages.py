@@ -7,11 +7,9 @@ from urllib.parse import parse_qs, urlsplit
 
 from lxml import etree
 
-from tracker.domain.bulletin import Kind
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
-from tracker.domain.times import DAY, JST
-from tracker.domain.typed_times import parse_time
+from tracker.common.errors import Message, TrackerError
+from tracker.common.times import DAY, JST, parse_time
+from tracker.domain.model.products import Kind
 from tracker.formats.envelopes import html_of
 from tracker.formats.reader import kind_of_title
 
@@ -53,9 +51,7 @@ def read_day(page: bytes, day: date) -> DayPage:
             rows += [row] if row else []
             unread += not row
     if not rows:
-        raise ShapeError(
-            Message("the page has no row of the shape that we expect{says}", says=_what_it_says(root))
-        )
+        raise ShapeError("the page has no row of the shape that we expect{says}", says=_what_it_says(root))
     return DayPage(rows, _flaw(page, rows, unread, day))
 
 
@@ -64,9 +60,7 @@ def read_telegram(page: bytes) -> bytes:
     shown = None if root is None else next(root.iter("pre"), None)
     text = "" if shown is None else str(shown.xpath("string()")).strip()
     if not text.startswith(("<?xml", "<Report")):
-        raise ShapeError(
-            Message("the page has no telegram in its first <pre>{says}", says=_what_it_says(root))
-        )
+        raise ShapeError("the page has no telegram in its first <pre>{says}", says=_what_it_says(root))
     return text.encode()
 
 

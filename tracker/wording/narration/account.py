@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from tracker.domain.history import HistoryEntry
-from tracker.domain.occasion import Occasion
-from tracker.domain.values import ArrivalState, size
-from tracker.wording.change_phrases import LABELS, word_change
+from tracker.domain.history import ChangeContext
+from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.model.values import ArrivalState, size
+from tracker.wording.changes import LABELS, word_change
 from tracker.wording.language import Language
 from tracker.wording.salience import is_urgent
 
@@ -40,7 +40,7 @@ def grouped(
 
 class Account:
     def __init__(
-        self, changes: Sequence[HistoryEntry], occasion: Occasion, t: Language, *, verbose: bool
+        self, changes: Sequence[HistoryEntry], occasion: ChangeContext, t: Language, *, verbose: bool
     ) -> None:
         self.changes = changes
         self.occasion = occasion

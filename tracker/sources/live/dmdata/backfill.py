@@ -5,14 +5,12 @@ from collections import deque
 from contextlib import closing
 from datetime import datetime, timedelta
 
-from tracker import clock
-from tracker.domain.bulletin import Kind
-from tracker.domain.errors import BulletinError, OtherProductError, TrackerError
-from tracker.domain.message import Message
-from tracker.domain.times import DAY, YEARS, iso
-from tracker.domain.typed_times import parse_time
+from tracker.common import clock
+from tracker.common.errors import BulletinError, Message, OtherProductError, TrackerError
+from tracker.common.supervisor import BackOff
+from tracker.common.times import DAY, YEARS, iso, parse_time
+from tracker.domain.model.products import Kind
 from tracker.formats.reader import parse
-from tracker.sources.live.back_off import BackOff
 from tracker.sources.live.backlog import Backlog, Wanted
 from tracker.sources.live.dmdata.news import Outstanding, Problem, Telegram, Tell
 from tracker.sources.live.dmdata.service import REFUSED_SECONDS, Account, Listed, Service, kind_of
@@ -197,4 +195,4 @@ def _time(listed: Listed) -> datetime:
     try:
         return parse_time(listed.received_at)
     except TrackerError:
-        raise FetchError(Message("its list of telegrams has a time that is none")) from None
+        raise FetchError("its list of telegrams has a time that is none") from None

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from attrs import evolve, field, frozen
 
-from tracker import clock
-from tracker.domain.source_status import Lacking
+from tracker.common import clock
+from tracker.domain.model.sources import Lacking
 
 
 @frozen

@@ -5,11 +5,11 @@ import threading
 from collections import deque
 from datetime import datetime
 
-from tracker import clock
-from tracker.domain.bulletin import Kind
-from tracker.domain.message import about
-from tracker.domain.source_status import BULLETIN_PATIENCE, FIRST_LOOK_PATIENCE, Lacking
-from tracker.domain.times import iso
+from tracker.common import clock
+from tracker.common.errors import about
+from tracker.common.times import iso
+from tracker.domain.model.sources import Lacking
+from tracker.domain.rules.doubts import BULLETIN_PATIENCE, FIRST_LOOK_PATIENCE
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.backfill import Backfill
 from tracker.sources.live.dmdata.news import (
@@ -81,7 +81,7 @@ class Relay:
         for news in list(self._news):
             if isinstance(news, Outstanding):
                 lacking |= news.lacking
-            elif isinstance(news, Telegram) and (kind := kind_of(news.type)) not in (None, Kind.EARTHQUAKE):
+            elif isinstance(news, Telegram) and (kind := kind_of(news.type)) and kind.traits.is_of_a_tsunami:
                 lacking[news.id] = Lacking(kind, news.came_at, news.came_at + BULLETIN_PATIENCE)
         if self._gap_since:
             lacking[""] = Lacking(None, self._gap_since, self._gap_since + FIRST_LOOK_PATIENCE)

@@ -8,9 +8,8 @@ from urllib.parse import quote, urlencode
 
 from attrs import field, frozen
 
-from tracker.domain.bulletin import Kind
-from tracker.domain.errors import TrackerError
-from tracker.domain.message import Message
+from tracker.common.errors import Message, TrackerError
+from tracker.domain.model.products import PRODUCTS, Format, Kind
 from tracker.sources.live.http import FetchError, Origin, origin_of, service_origin, without_secrets
 from tracker.sources.live.http_client import is_loopback
 from tracker.sources.live.source import SourceRefusedError
@@ -20,8 +19,7 @@ API = "https://api.dmdata.jp"
 _DATA = "https://data.api.dmdata.jp"
 _SOCKET_HOSTS = ".api.dmdata.jp"
 _CLASS = "telegram.earthquake"
-_KINDS = {"VTSE41": Kind.WARNING, "VTSE51": Kind.INFORMATION, "VTSE52": Kind.OFFSHORE, "WEPA60": Kind.NWPTA}
-_KINDS |= dict.fromkeys(("VXSE51", "VXSE52", "VXSE53", "VXSE61"), Kind.EARTHQUAKE)
+_KINDS = {each.code: kind for each, kind in PRODUCTS.items() if each.format is not Format.XML_BEFORE_2013}
 # How long to stay away after a refusal. A change to a key takes the relay up to five minutes.
 REFUSED_SECONDS = 120.0
 NO_CONTRACT = Message("there is no contract for {name}, the class with tsunami bulletins", name=_CLASS)
@@ -46,16 +44,11 @@ class Account:
         api, key = without_secrets(service_origin(url or API)), os.environ.get(KEY_VARIABLE, "").strip()
         if not key:
             raise TrackerError(
-                Message(
-                    "dmdata needs an API key in the environment variable {variable}",
-                    variable=KEY_VARIABLE,
-                )
+                "dmdata needs an API key in the environment variable {variable}", variable=KEY_VARIABLE
             )
         scheme, host, _ = origin_of(api)
         if scheme != "https" and not is_loopback(host):
-            raise TrackerError(
-                Message("--url {api}: the key is sent only over https, or to this machine", api=api)
-            )
+            raise TrackerError("--url {api}: the key is sent only over https, or to this machine", api=api)
         return cls(api, _DATA if api == API else api, key)
 
     @property
@@ -108,13 +101,13 @@ class Service:
         try:
             ticket = Ticket(str(answer["websocket"]["id"]), str(answer["websocket"]["url"]))
         except (LookupError, TypeError):
-            raise FetchError(Message("its answer has no socket")) from None
+            raise FetchError("its answer has no socket") from None
         # It opens a socket for the classes that are under contract, and leaves the others out.
         if _CLASS not in answer.get("classifications", [_CLASS]):
             raise SourceRefusedError(NO_CONTRACT)
         if not self._account.may_connect_to(ticket.url):
             raise FetchError(
-                Message("not followed: its socket is at {url}", url="://".join(origin_of(ticket.url)[:2]))
+                "not followed: its socket is at {url}", url="://".join(origin_of(ticket.url)[:2])
             )
         return ticket
 
@@ -137,7 +130,7 @@ class Service:
                 Listed(str(i["id"]), str(i["head"]["type"]), str(i["receivedTime"])) for i in answer["items"]
             ]
         except (LookupError, TypeError):
-            raise FetchError(Message("its list of telegrams is not of the shape that we expect")) from None
+            raise FetchError("its list of telegrams is not of the shape that we expect") from None
         return listed, answer.get("nextToken")
 
     def telegram(self, id_: str) -> bytes:
@@ -149,7 +142,7 @@ class Service:
         except (ValueError, RecursionError):
             answer = None
         if not isinstance(answer, dict):
-            raise FetchError(Message("its answer is not JSON"))
+            raise FetchError("its answer is not JSON")
         return answer
 
     def _request(self, method: str, origin: str, path: str, scope: str, body: object = None) -> bytes:
@@ -166,6 +159,6 @@ class Service:
             }
             if error.status in refusals:
                 raise SourceRefusedError(
-                    Message("{reason} ({cause})", reason=refusals[error.status], cause=error)
+                    "{reason} ({cause})", reason=refusals[error.status], cause=error
                 ) from None
             raise

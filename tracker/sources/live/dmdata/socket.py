@@ -12,9 +12,9 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
-from tracker import clock
-from tracker.domain.message import Message
-from tracker.sources.live.back_off import BackOff
+from tracker.common import clock
+from tracker.common.errors import Message
+from tracker.common.supervisor import BackOff
 from tracker.sources.live.dmdata.news import (
     Connected,
     Disconnected,
@@ -70,7 +70,7 @@ class Socket:
                 raise
             # A socket that died keeps its place until it misses a ping. Another's is never closed.
             if not self._close_ours():
-                raise FetchError(Message("{reason} ({cause})", reason=_IN_USE, cause=error)) from None
+                raise FetchError("{reason} ({cause})", reason=_IN_USE, cause=error) from None
             self._listen(self._service.start_socket())
 
     def _close_ours(self) -> bool:
@@ -79,9 +79,7 @@ class Socket:
             try:
                 self._service.close_socket(self._ours[-1])
             except SourceRefusedError as error:  # it frees its place by itself, in two minutes
-                raise FetchError(
-                    Message("our last socket still holds its place: {cause}", cause=error)
-                ) from None
+                raise FetchError("our last socket still holds its place: {cause}", cause=error) from None
             self._ours.pop()
         return had_some
 
@@ -104,7 +102,7 @@ class Socket:
                 self._heed(connection, message)
                 has_lasted = clock.monotonic() - opened_at > SILENCE_SECONDS
                 if has_lasted and not has_started:
-                    raise FetchError(Message("its socket never started"))
+                    raise FetchError("its socket never started")
                 if has_lasted or message.get("type") == "data":
                     self._back_off.succeed()
 
@@ -117,7 +115,7 @@ class Socket:
                 silence = clock.monotonic() - heard_at
                 if silence > 2 * SILENCE_SECONDS:
                     raise FetchError(
-                        Message("its socket has been silent for {silence:.0f} seconds", silence=silence)
+                        "its socket has been silent for {silence:.0f} seconds", silence=silence
                     ) from None
                 if silence > SILENCE_SECONDS and not has_pinged:
                     connection.send(json.dumps({"type": "ping"}))
@@ -145,7 +143,7 @@ class Socket:
                     "its socket says {code}, {message!r}", code=code, message=str(message.get("error"))[:100]
                 )
                 if code == _CONTRACT_ENDED:
-                    raise SourceRefusedError(Message("{reason}; {words}", reason=NO_CONTRACT, words=words))
+                    raise SourceRefusedError("{reason}; {words}", reason=NO_CONTRACT, words=words)
                 if message.get("close"):
                     raise FetchError(words, status=code)
                 self._tell(Problem(words))

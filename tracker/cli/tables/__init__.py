@@ -1,0 +1,1 @@
+"""Results as tables and timelines for the terminal."""

@@ -1,0 +1,1 @@
+"""What is not about tsunamis: errors, times, serialising, threads and files."""

@@ -1,0 +1,1 @@
+"""The nouns: values, bulletins, entities, changes and states."""

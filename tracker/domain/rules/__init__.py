@@ -1,0 +1,1 @@
+"""The rules, with a module for each section of docs/rules.md."""

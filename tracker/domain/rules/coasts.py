@@ -1,0 +1,74 @@
+"""What concerns one coast. Every view that takes a zone narrows its result here."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+from attrs import evolve
+
+from tracker.domain.model import changes as c
+from tracker.domain.model.changes import ExpiryEntry, HistoryEntry
+from tracker.domain.model.doubts import Doubt, Gap
+from tracker.domain.model.state import EventState
+from tracker.places.lookup import Coast
+
+Row = TypeVar("Row")
+
+_OF_OTHER_PLACES = (c.EstimateChanged.type, c.TidesChanged.type)
+
+
+def concerns(coast: Coast, change: HistoryEntry) -> bool:
+    """A change of its zones or their gauges, an expiry that ends a forecast of theirs, or any retraction."""
+    if coast and isinstance(change, ExpiryEntry):
+        return any(map(coast.has, change.zones))
+    return coast.has(change.zone) or change.type == c.BulletinsRetracted.type
+
+
+def changes_on(coast: Coast, changes: Iterable[HistoryEntry]) -> list[HistoryEntry]:
+    return [change for change in changes if concerns(coast, change)]
+
+
+def is_in_the_story_of(coast: Coast, change: HistoryEntry) -> bool:
+    """A timeline for people also gives the earthquake."""
+    return concerns(coast, change) or change.type == c.EarthquakeReported.type
+
+
+def story_on(coast: Coast, changes: Sequence[HistoryEntry], gaps: Sequence[Gap]) -> list[HistoryEntry] | None:
+    """One bulletin's changes as people are told them: the coast's own, and beside those the event's.
+
+    None if it has nothing for that coast. One that ends a gap in the warnings always has.
+    """
+    if not coast:
+        return list(changes)
+    if not (
+        any(is_in_the_story_of(coast, each) for each in changes) or any(gap.is_of_warnings for gap in gaps)
+    ):
+        return None
+    general = (each for each in changes if not (each.zone or each.station or each.type in _OF_OTHER_PLACES))
+    return [*(each for each in changes if coast.has(each.zone)), *general]
+
+
+def rows_on(coast: Coast, rows: Iterable[Row]) -> tuple[Row, ...]:
+    """Rows of zones, which have a `code`, or of their gauges, which also name their `zone`."""
+    return tuple(row for row in rows if coast.has(_zone_of(row)))
+
+
+def _zone_of(row: Any) -> str | None:
+    code: str | None = getattr(row, "zone", row.code)
+    return code
+
+
+def state_on(coast: Coast, state: EventState) -> EventState:
+    """The same state with its lists narrowed. `phase` and `level` stay the event's."""
+    lists = {
+        name: rows_on(coast, getattr(state, name)) for name in ("zones", "stations", "estimates", "tides")
+    }
+    return evolve(state, **lists, doubts=doubts_on(coast, state.doubts))  # type: ignore[arg-type]
+
+
+def doubts_on(coast: Coast, doubts: Iterable[Doubt]) -> tuple[Doubt, ...]:
+    """A doubt stands on every coast, but names only this one's zones. So does a gap."""
+    return tuple(evolve(doubt, zones=rows_on(coast, doubt.zones)) for doubt in doubts)
+
+
+def gaps_on(coast: Coast, gaps: Iterable[Gap]) -> list[Gap]:
+    return [evolve(gap, moves=rows_on(coast, gap.moves)) for gap in gaps]

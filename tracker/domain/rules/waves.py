@@ -1,0 +1,40 @@
+"""Whether a wave is above the forecast. The replay, the page, the audit and watches all ask here."""
+
+from datetime import datetime
+
+from tracker.domain.model.entities import Zone
+from tracker.domain.model.state import Situation
+from tracker.domain.model.values import Height, Level, Phase, Qualifier, size
+from tracker.domain.rules.present import present
+from tracker.places.forecast_zones import ZONES
+
+# The most that a level allows where no height is stated. 高い is the height of a warning.
+METRES_ALLOWED = {Level.NONE: 0.2, Level.FORECAST: 0.2, Level.ADVISORY: 1.0, Level.WARNING: 3.0}
+
+
+def allowed_metres(zone: Zone) -> float | None:
+    """The most that a zone's forecast allows. None for what has no bound: 巨大 and "over 10 m"."""
+    height = zone.height
+    if height is None or height.qualifier is Qualifier.UNSTATED:
+        return METRES_ALLOWED.get(zone.level)
+    if height.qualifier is Qualifier.HIGH:
+        return METRES_ALLOWED[Level.WARNING]
+    return None if height.qualifier in (Qualifier.OVER, Qualifier.AT_LEAST) else height.metres
+
+
+def is_above_forecast(wave: Height | None, zone: Zone | None) -> bool:
+    """Heights are rounded, so one equal to the bound is not above it."""
+    bound = allowed_metres(zone) if zone else None
+    return bound is not None and size(wave)[0] > bound
+
+
+def forecast_in(situation: Situation, code: str | None) -> Zone | None:
+    """None while we hold no levels, since the forecast is then unknown and not absent."""
+    if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
+        return None
+    return situation.zones.get(code, Zone(code, ZONES[code].japanese) if code in ZONES else None)
+
+
+def forecast_since(situation: Situation, code: str | None, wave_at: datetime) -> Zone | None:
+    """The highest since the wave, so that one which is reported after a step down is no surprise."""
+    return forecast_in(present(situation, wave_at), code)

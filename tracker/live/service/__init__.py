@@ -1,1 +1,0 @@
-"""`run`: one file and one process that follow, watch and serve."""

@@ -1,0 +1,228 @@
+"""Looks at the coast, stores the alerts that it gives, and has them sent."""
+
+from collections.abc import Callable, Collection, Sequence
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import msgspec
+from attrs import evolve, frozen
+
+from projections import checkpoint
+from tracker.common import clock
+from tracker.common.errors import Message, about
+from tracker.common.supervisor import StallAlarm, Supervisor, in_a_line
+from tracker.common.times import DAY
+from tracker.domain.model.doubts import Doubt
+from tracker.domain.model.values import Mode
+from tracker.domain.rules.doubts import is_silent, silence_doubt, source_doubts
+from tracker.storage.store import Store
+from tracker.storage.watches import Status
+from tracker.watch.alert import AlertType
+from tracker.watch.coast import Scope, read_coast
+from tracker.watch.comparison import Difference, compare, without_sight
+from tracker.watch.composer import Composed, Composer, StandingLevels
+from tracker.watch.courier import Courier
+from tracker.watch.destinations import Destination, Outcome, Outgoing
+from tracker.watch.outbox import Outbox
+from tracker.watch.state import WatchRecord, WatchState
+from tracker.wording.language import Language
+
+_POLL_SECONDS = 0.1
+# With nothing recorded, only the clock can bring news.
+_IDLE_SECONDS = 5.0
+_BLIND_SECONDS = 1.0
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 5
+# A follower says that it has caught up just after it has recorded. One bulletin should still be one alert.
+_SECONDS_TO_SETTLE = 0.2
+
+Compare = Callable[[Mode, datetime, WatchState], tuple[Difference, WatchState]]
+
+
+@frozen(kw_only=True)
+class Watch:
+    """Whom to tell, and of what. With no `types`, of all."""
+
+    name: str
+    scope: Scope
+    types: Collection[AlertType] = ()
+    drills: bool = False
+    t: Language
+    link: str | None = None
+    destinations: Sequence[Destination]
+
+    def wants(self, alert: Composed) -> bool:
+        wanted = {*self.types, AlertType.DOUBT}
+        wanted |= {AlertType.MISSED} if AlertType.RAISED in wanted else set()
+        return not self.types or not wanted.isdisjoint(alert.types)
+
+
+class Watcher:
+    """`open_store` is asked until it succeeds, so that a watch which starts without its log can say so."""
+
+    def __init__(
+        self, watch: Watch, path: Path, open_store: Callable[[], Store], warn: Callable[[str], None]
+    ) -> None:
+        self._watch = watch
+        self._open_store = open_store
+        self._store: Store | None = None
+        self._warn = warn
+        destinations = {each.name: each for each in watch.destinations}
+        former_names = {name: each.former_name for name, each in destinations.items()}
+        self._outbox = Outbox(path.resolve(), watch.name, former_names, warn)
+        self._composer = Composer(watch.name, watch.t, watch.link, self._outbox.has)
+        self._present = StandingLevels(self._composer)
+        self._destinations = list(destinations.values())
+        self._couriers = {
+            name: Courier(self._outbox, each, self._present, warn) for name, each in destinations.items()
+        }
+        self._alarm = StallAlarm(Message("the database"), warn)
+        self._woken = clock.Event()
+        self._has_couriers = False
+        self._seen_at = _now()
+        # What it has told of being blind. It is kept here too, since the database may be what is away.
+        self._blindness: dict[str, Doubt] = {}
+        self._last_signs: tuple[object, object] = None, None
+
+    def once(self) -> bool:
+        """Says whether every alert was delivered."""
+        self._look()
+        for thread in [clock.start_thread(courier.once) for courier in self._couriers.values()]:
+            thread.join()
+        return not any(courier.has_failed for courier in self._couriers.values())
+
+    def test(self) -> dict[str, Outcome]:
+        """It goes to each destination at once, past the alerts that wait, and is not tried again."""
+        test, outcomes = self._composer.test(_now()), dict[str, Outcome]()
+
+        def send(destination: Destination) -> None:
+            outcomes[destination.name] = destination.attempt(Outgoing(test.alert.to_dict(), test.ranks))
+
+        for thread in [clock.start_thread(partial(send, each)) for each in self._destinations]:
+            thread.join()
+        outcomes = {name: outcomes[name] for name in self._couriers}
+        statuses = {
+            n: (o.result, Status.DELIVERED if o.is_delivered else Status.FAILED) for n, o in outcomes.items()
+        }
+        self._outbox.note_test(test.stored(), statuses)
+        return outcomes
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def run(self, supervisor: Supervisor, poll_seconds: float = _POLL_SECONDS) -> None:
+        """Until the supervisor stops. It need not poll as often if this process's followers `wake` it."""
+        seen: object = None
+        looked_at = alive_at = float("-inf")
+        problem = None
+        while not supervisor.stopped.is_set():
+            try:
+                with self._alarm:
+                    if (signs := self._signs()) != seen or clock.monotonic() - looked_at > _IDLE_SECONDS:
+                        self._look(supervisor)
+                        seen, looked_at = signs, clock.monotonic()
+                    if clock.monotonic() - alive_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                        if alive_at == float("-inf"):
+                            self._welcome_newcomers()
+                        self._outbox.note_look()
+                        alive_at = clock.monotonic()
+                problem, self._seen_at = None, _now()
+            except Exception as error:  # whatever keeps it from looking, its people must hear of it
+                if in_a_line(error) != problem:
+                    self._warn(problem := in_a_line(error))
+                seen = None
+                self._tell(self._compare(self._without_sight))
+            # Only now, so that what waits from before is judged by the present.
+            for name, courier in () if self._has_couriers else self._couriers.items():
+                supervisor.start(about(self._watch.name, name), courier.run)
+            self._has_couriers = True
+            self._woken.wait(_BLIND_SECONDS if problem else poll_seconds)
+            self._woken.clear()
+        for courier in self._couriers.values():
+            courier.stop()
+
+    def _welcome_newcomers(self) -> None:
+        """An address that is corrected during a warning must not wait for the next change."""
+        for name in self._outbox.new_destinations():
+            self._outbox.add_for(name, self._present.for_a_newcomer(self._outbox.waiting(name)))
+            self._couriers[name].wake()
+
+    def _opened(self) -> Store:
+        if self._store is None:
+            self._store = self._open_store()
+        return self._store
+
+    def _signs(self) -> object:
+        """It differs when there may be news."""
+        store = self._opened()
+        if (mark := store.change_mark()) != self._last_signs[0]:
+            with store.reading_with_sources() as sources:
+                self._last_signs = mark, (checkpoint.read(store.db), source_doubts(sources, _now()))
+        return self._last_signs[1]
+
+    def _look(self, supervisor: Supervisor | None = None) -> None:
+        self._opened()
+        look = self._compare(self._read)
+        if supervisor and any(news.held and news.types for news, _ in look[1].values()):
+            supervisor.stopped.wait(_SECONDS_TO_SETTLE)
+            look = self._compare(self._read)
+        self._tell(look)
+        self._blindness = {}
+
+    def _read(self, mode: Mode, since: datetime, told: WatchState) -> tuple[Difference, WatchState]:
+        scope = self._watch.scope
+        return compare(scope, told, read_coast(self._opened(), scope, mode, _now(), since, told.updated_at))
+
+    def _without_sight(self, mode: Mode, since: datetime, told: WatchState) -> tuple[Difference, WatchState]:
+        """A watch that cannot read the log must not pass for a quiet coast."""
+        is_long = mode is Mode.ACTUAL and is_silent(self._seen_at, _BLIND_SECONDS, _now())
+        doubt = silence_doubt(self._watch.t("the database"), self._seen_at)
+        coast = evolve(self._present.coast(mode), now=_now(), is_known=self._outbox.is_loaded)
+        news, after = without_sight(told, coast, doubt if is_long else None)
+        self._blindness |= {key: each for key, each in after.doubts.items() if key not in told.doubts}
+        return news, after
+
+    def _compare(self, compare_: Compare) -> tuple[datetime, dict[Mode, tuple[Difference, WatchState]]]:
+        memory, scope = self._memory(), self._watch.scope
+        modes = list(Mode) if self._watch.drills else [Mode.ACTUAL]
+        told = {mode: memory.told.get(mode, WatchState()) for mode in modes}
+        told[Mode.ACTUAL] = evolve(told[Mode.ACTUAL], doubts=self._blindness | told[Mode.ACTUAL].doubts)
+        if memory.scope != scope:
+            told = {mode: each.within(scope) for mode, each in told.items()}
+        found = {mode: compare_(mode, memory.since, told[mode]) for mode in modes}
+        # What is held back, or cannot be seen, must not grow too old to be told.
+        has_seen_all = compare_ == self._read and not found[Mode.ACTUAL][0].coast.is_catching_up
+        return max(memory.since, _a_day_ago()) if has_seen_all else memory.since, found
+
+    def _memory(self) -> WatchRecord:
+        self._outbox.refresh()
+        try:
+            if self._outbox.told:
+                return WatchRecord.from_json(self._outbox.told)
+        except msgspec.MsgspecError:
+            self._warn(Message("what {name} has told is damaged; it starts anew", name=self._watch.name))
+        return WatchRecord(self._watch.scope, _a_day_ago(), {})
+
+    def _tell(self, look: tuple[datetime, dict[Mode, tuple[Difference, WatchState]]]) -> None:
+        since, found = look
+        remembered = WatchRecord(
+            self._watch.scope, since, {mode: told for mode, (_, told) in found.items()}
+        ).to_json()
+        alerts = [alert for news, _ in found.values() for alert in self._composer.compose(news)]
+        for news, told in found.values():
+            self._present.set(news, told)
+        # One that nobody wants is stored too, since it may supersede one that waits.
+        routed = [(each.stored(), list(self._couriers) if self._watch.wants(each) else []) for each in alerts]
+        if alerts or remembered != self._outbox.told:
+            self._outbox.add(routed, remembered)
+        for name in dict.fromkeys(name for _, names in routed for name in names):
+            self._couriers[name].wake()
+
+
+def _now() -> datetime:
+    return clock.now().replace(microsecond=0)
+
+
+def _a_day_ago() -> datetime:
+    """To the hour, so that a quiet watch seldom writes."""
+    return _now().replace(minute=0, second=0) - DAY
