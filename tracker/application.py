@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from tracker.services.ingest import Batch, IngestReport, Input, Progress
     from tracker.services.replay import Replay
     from tracker.services.subscription import Subscription
-    from tracker.sources.nii.client import Archive
+    from tracker.sources.nii import Archive
     from tracker.watch.watcher import Watch, Watcher
 
 Warn = Callable[[str], None]
@@ -101,17 +101,17 @@ class Application(Tracker):
             return overview.peaks_on(self._store, self.coast(zone))
 
     def page(self, event: str, reviewed: Coast | None = None) -> dict[str, Any]:
-        from tracker.reports.event_page import event_content
+        from tracker.reports.page_data import event_content
 
         return event_content(self._store, event, reviewed=reviewed)
 
     def page_version(self, event: str) -> str:
-        from tracker.reports.live_page import event_version
+        from tracker.reports.page_data import event_version
 
         return event_version(self._store, event)
 
     def live_page(self) -> dict[str, Any]:
-        from tracker.reports.live_page import overview_content
+        from tracker.reports.page_data import overview_content
 
         return overview_content(self._store)
 

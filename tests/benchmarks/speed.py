@@ -20,8 +20,8 @@ from lxml import etree
 from tracker import NotABulletinError, Tracker, parse
 from tracker.application import Application
 from tracker.places.lookup import EVERY_COAST
-from tracker.reports.event_page import event_content
 from tracker.reports.page import render
+from tracker.reports.page_data import event_content
 
 ROUNDS = 11
 # Without pandas and NumPy, which it loads if they are installed and which would flatter us.

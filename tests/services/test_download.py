@@ -12,7 +12,7 @@ from tests.support import JMA, A, at, eventually, from_now, inform, needs_jma, r
 from tracker.application import Application
 from tracker.common.times import JST
 from tracker.services.download import Download
-from tracker.sources.nii import client
+from tracker.sources.nii import Archive
 from tracker.testing import earthquake
 
 DAY, NEXT_DAY = "20200101", "20200102"
@@ -30,11 +30,11 @@ def nii():
 @pytest.fixture
 def download(nii, monkeypatch):
     """In this process, without the pauses."""
-    monkeypatch.setattr(client, "SECONDS_APART", 0.001)
+    monkeypatch.setattr("tracker.sources.nii.SECONDS_APART", 0.001)
 
     def once(days=(1, 2), earthquakes=False):
         days = [date(2020, 1, day) if isinstance(day, int) else day for day in days]
-        with Application("tsunami.db") as app, closing(client.Archive(nii.url, print)) as archive:
+        with Application("tsunami.db") as app, closing(Archive(nii.url, print)) as archive:
             return Download(app._store, archive, lambda *_: None, earthquakes=earthquakes).run(days)
 
     return once
@@ -82,7 +82,7 @@ def test_it_resumes_after_ctrl_c(nii, download):
     ids=["502", "busy", "slow", "an error page with 200", "empty"],
 )
 def test_it_outlives_a_passing_fault(nii, download, monkeypatch, asked, faults):
-    monkeypatch.setattr(client, "MAX_RESPONSE_SECONDS", 3)
+    monkeypatch.setattr("tracker.sources.nii.MAX_RESPONSE_SECONDS", 3)
     nii.faults[asked] = list(faults)
     report = download()
     assert (report.recorded, report.rejected, report.events[0].whole) == (2, (), True)

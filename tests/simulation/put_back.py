@@ -14,10 +14,9 @@ from tests.simulation.story import play
 from tracker.domain.rules import doubts
 from tracker.formats.jma_xml import vocabulary
 from tracker.live import sources as source_names
-from tracker.sources.live import atom, feed, http
-from tracker.sources.live.backlog import Backlog
-from tracker.sources.live.dmdata import backfill, socket
+from tracker.sources.live import dmdata, feed, http
 from tracker.sources.live.folder import Folder
+from tracker.sources.live.source import Backlog
 from tracker.watch import coast, courier, notifications
 from tracker.watch.notifications import Notification
 from tracker.watch.outbox import Outbox
@@ -34,7 +33,7 @@ def _read_once(self, due, recorder, read=Folder._read):
     return problems
 
 
-def _stop_at_429(self, wanted, fetch=backfill.Backfill._fetch):
+def _stop_at_429(self, wanted, fetch=dmdata.Backfill._fetch):
     self._keep_apart()
     try:
         data = fetch(self, wanted.key)
@@ -44,7 +43,7 @@ def _stop_at_429(self, wanted, fetch=backfill.Backfill._fetch):
         self._backlog.fail(wanted, error)
     else:
         self._held.add(wanted.key)
-        self._tell(backfill.Telegram(wanted.key, self._types[wanted.key], data, is_from_the_socket=False))
+        self._tell(dmdata.Telegram(wanted.key, self._types[wanted.key], data, is_from_the_socket=False))
 
 
 def _note_only_on_disk(self, *arguments, note=Outbox.note, **options):
@@ -53,7 +52,7 @@ def _note_only_on_disk(self, *arguments, note=Outbox.note, **options):
     self._waiting = waiting if self._unwritten else self._waiting
 
 
-def _exact_titles(title, kind_of=atom.kind_of_title):
+def _exact_titles(title, kind_of=feed.kind_of_title):
     return kind_of(title) if title in vocabulary.PRODUCTS else None
 
 
@@ -72,10 +71,10 @@ FAULTS = {
         9,
         [(module, "feed_name", http.without_secrets) for module in (feed, source_names)],
     ),
-    "a refusal ends the relay": (84, [(module, "REFUSED_SECONDS", 1e9) for module in (socket, backfill)]),
-    "429 for one telegram stops the backfill": (216, [(backfill.Backfill, "_download", _stop_at_429)]),
+    "a refusal ends the relay": (84, [(dmdata, "REFUSED_SECONDS", 1e9)]),
+    "429 for one telegram stops the backfill": (216, [(dmdata.Backfill, "_download", _stop_at_429)]),
     "a file that cannot be opened is never read": (34, [(Folder, "_read", _read_once)]),
-    "a renamed warning is skipped": (2, [(atom, "kind_of_title", _exact_titles)]),
+    "a renamed warning is skipped": (2, [(feed, "kind_of_title", _exact_titles)]),
     "a long text is sent as it is": (0, [(Notification, "_fitted", lambda self, text, ranks: ("", text))]),
     "on a full disk an alert is sent again and again": (0, [(Outbox, "note", _note_only_on_disk)]),
 }

@@ -15,8 +15,7 @@ from tests.support import zones
 from tracker.application import Application
 from tracker.live import follower, service
 from tracker.live.config import read_config
-from tracker.sources.live import folder, http
-from tracker.sources.live.dmdata import backfill, relay, socket
+from tracker.sources.live import dmdata, folder, http
 from tracker.sources.live.http import FetchError, Response, UnreachableError
 from tracker.sources.toml_tables import read_toml
 from tracker.storage import bookkeeping
@@ -33,9 +32,9 @@ _SLOWER = (
     (follower, "_IDLE_SECONDS", 20),
     (service, "_CHECK_SECONDS", 9),
     (folder, "_USUAL_INTERVAL", POLL_SECONDS),
-    (relay.Relay, "interval", 10),
-    (socket, "_STOP_POLL_SECONDS", 5),
-    (backfill, "_IDLE_SECONDS", POLL_SECONDS),
+    (dmdata.Relay, "interval", 10),
+    (dmdata, "_STOP_POLL_SECONDS", 5),
+    (dmdata, "_IDLE_SECONDS", POLL_SECONDS),
 )
 HOOK = 'webhook = ["https://hook.test/"]'
 
@@ -183,8 +182,8 @@ class World:
             monkeypatch.setattr(http.Origin, name, vars(Wires)[name])
         monkeypatch.setattr(follower.Follower, "run", run)
         monkeypatch.setattr(apprise.Apprise, "notify", lambda *given, **more: self._notify(*given, **more))
-        monkeypatch.setattr(socket, "certificates", lambda: None)
-        monkeypatch.setattr(socket, "connect", lambda url, **_: self._source_of("dmdata").connect(url))
+        monkeypatch.setattr(dmdata, "certificates", lambda: None)
+        monkeypatch.setattr(dmdata, "connect", lambda url, **_: self._source_of("dmdata").connect(url))
         monkeypatch.setenv("DMDATA_API_KEY", "key")
 
     def _source_of(self, url):

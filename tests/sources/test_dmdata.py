@@ -18,8 +18,8 @@ from tracker import StorageError, TrackerError
 from tracker.domain.rules.doubts import source_doubts
 from tracker.live.follower import Follower
 from tracker.live.sources import source_for
-from tracker.sources.live.dmdata import backfill, socket
-from tracker.sources.live.dmdata.service import API, Account
+from tracker.sources.live import dmdata
+from tracker.sources.live.dmdata import API, Account
 from tracker.storage.store import Store
 from tracker.testing import earthquake, warning
 
@@ -38,7 +38,7 @@ class Following:
 
     def __init__(self, store, url):
         self.source, self.told, self.warned = (
-            source_for("dmdata", None, continuous=True, origin=url)(store),
+            source_for("dmdata", None, continuous=True, origin=url).open(store),
             [],
             [],
         )
@@ -60,12 +60,8 @@ class Following:
 
 @pytest.fixture
 def follow(relay, monkeypatch):
-    for module, name in (
-        (socket, "FIRST_BACK_OFF"),
-        (backfill, "FIRST_BACK_OFF"),
-        (backfill, "SECONDS_APART"),
-    ):
-        monkeypatch.setattr(module, name, 0.02)
+    for name in "SOCKET_BACK_OFF", "BACKFILL_BACK_OFF", "SECONDS_APART":
+        monkeypatch.setattr(dmdata, name, 0.02)
     with closing(Store(Path("tsunami.db"))) as store:
         begun = []
 
@@ -136,7 +132,7 @@ def test_after_any_end_of_a_socket_it_opens_another_and_fetches_what_it_missed(r
 
 
 def test_a_socket_that_dies_in_silence_is_found_out_and_its_place_freed(relay, follow, monkeypatch):
-    monkeypatch.setattr(socket, "SILENCE_SECONDS", 0.5)
+    monkeypatch.setattr(dmdata, "SILENCE_SECONDS", 0.5)
     following, relay.is_deaf = connected(follow, relay), True
     following.until(lambda: len(relay.connections) >= 2)
     assert {"type": "ping"} in relay.received
@@ -208,7 +204,7 @@ def test_a_wrong_key_or_no_contract_is_one_line_and_leaves_no_silent_source(rela
 
 
 def test_after_the_end_of_the_contract_it_says_so_and_goes_on_asking(relay, follow, monkeypatch):
-    monkeypatch.setattr(socket, "REFUSED_SECONDS", 0.05)
+    monkeypatch.setattr(dmdata, "REFUSED_SECONDS", 0.05)
     following = connected(follow, relay)
     relay.faults["start"] = [402, 401]
     relay.fail(4807)
@@ -242,7 +238,7 @@ def test_sockets_that_end_at_once_are_opened_ever_more_slowly(relay, follow):
     for count in range(2, 8):
         relay.fail(4503)
         following.until(lambda count=count: len(relay.connections) == count)
-    assert time.monotonic() - began > 63 * socket.FIRST_BACK_OFF
+    assert time.monotonic() - began > 63 * dmdata.SOCKET_BACK_OFF
 
 
 @pytest.mark.parametrize("body", ["!", base64.b64encode(b"\x1f\x8b cut").decode(), None], ids=range(3))
@@ -277,7 +273,7 @@ def test_the_rest_follows_when_the_limit_allows_and_aftershocks_leave_room(relay
     relay.break_off()
     following.until(lambda: len(following.told) == 41)
     assert relay.asked("data")[40:] == [missed]
-    monkeypatch.setattr(backfill, "WINDOW_SECONDS", 0)
+    monkeypatch.setattr(dmdata, "WINDOW_SECONDS", 0)
     following.until(lambda: len(following.told) == 46)
 
 

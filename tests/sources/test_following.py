@@ -44,7 +44,7 @@ def follow():
         sources = []
 
         def begin(name, interval=0.001):
-            sources.append(source_for(name, interval, continuous=True)(store))
+            sources.append(source_for(name, interval, continuous=True).open(store))
             told, warned = [], []
             follower = Follower(store, sources[-1], told.append, warned.append)
             follower.source, follower.told, follower.warned = sources[-1], told, warned

@@ -14,9 +14,8 @@ from tracker import TrackerError
 from tracker.application import Application
 from tracker.live.follower import Follower
 from tracker.live.sources import source_for
-from tracker.sources.live import http_client
-from tracker.sources.live.atom import read_listing
-from tracker.sources.live.http import Origin
+from tracker.sources.live.feed import read_listing
+from tracker.sources.live.http import Origin, client_for
 
 TITLE = "津波警報・注意報・予報a"
 PLAIN = f"<title>{TITLE}</title>"
@@ -79,7 +78,7 @@ def test_retry_after_is_heeded_as_a_date_and_on_the_long_feed():
         server.publish({})
         later = {"Retry-After": format_datetime(from_now(900), usegmt=True)}
         server.faults = {"/feed/eqvol_l.xml": [(429, later)]}
-        source = source_for(server.feed, 60, continuous=True)(app._store)
+        source = source_for(server.feed, 60, continuous=True).open(app._store)
         follower = Follower(app._store, source, None, print)
         assert [follower.one_pass(), follower.one_pass()] == [False, True]
         assert server.requests["/feed/eqvol_l.xml"] == 1
@@ -105,9 +104,9 @@ def test_the_environment_gives_a_client_or_one_true_line(monkeypatch, variables,
         monkeypatch.setenv(name, value)
     if complaint:
         with pytest.raises(TrackerError, match=complaint):
-            http_client.client_for("https://feed.invalid/")
+            client_for("https://feed.invalid/")
     else:
-        assert list(http_client.client_for("https://feed.invalid/")._mounts)
+        assert list(client_for("https://feed.invalid/")._mounts)
 
 
 def test_a_stop_that_lands_within_a_request_leaves_no_traceback(monkeypatch, caplog):

@@ -10,8 +10,7 @@ from typing import NamedTuple
 from tracker.common.errors import Message, NotFoundError, TrackerError
 from tracker.sources.files import readable_name
 from tracker.sources.live.checkpoints import FeedCheckpoints
-from tracker.sources.live.dmdata.relay import Relay, relay_name
-from tracker.sources.live.dmdata.service import API, KEY_VARIABLE, Account
+from tracker.sources.live.dmdata import API, KEY_VARIABLE, Account, Relay, relay_name
 from tracker.sources.live.feed import JMA_FEED, Feed, feed_name
 from tracker.sources.live.folder import Folder
 from tracker.sources.live.http import is_http, service_origin, without_secrets

@@ -41,6 +41,8 @@ def languages() -> list[Language]:
 
 
 class PhraseTable:
+    """Numbers each phrase with its translations. The page's data holds the numbers, and the table once."""
+
     def __init__(self) -> None:
         self._languages = languages()
         self._numbers: dict[tuple[str, ...], int] = {}
@@ -109,15 +111,15 @@ def national_frame(say: PhraseTable, nation: Nation) -> Json:
 
 
 def event_frame(
-    say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], occasion: ChangeContext
+    say: PhraseTable, state: EventState, changes: Sequence[HistoryEntry], context: ChangeContext
 ) -> Json:
     say = say.on(state.as_of)
     return {
         **_banner_and_zones(say, state, state.stations),
         "at": state.as_of.timestamp(),
-        "lines": lines_of(say, changes, occasion),
+        "lines": lines_of(say, changes, context),
         "changes": [
-            [change.zone, say.of(_change, change, occasion.gaps)]
+            [change.zone, say.of(_change, change, context.gaps)]
             for change in changes
             if change.zone and not salience.is_routine(change)
         ],
@@ -132,7 +134,7 @@ def event_frame(
 
 
 def lines_of(
-    say: PhraseTable, changes: Sequence[HistoryEntry], occasion: ChangeContext, *, whole: bool = False
+    say: PhraseTable, changes: Sequence[HistoryEntry], context: ChangeContext, *, whole: bool = False
 ) -> list[list[object]]:
     """Beside the map, JMA's words and flagged gauges have their own panels. A timeline is `whole`."""
     most = None if whole else _MOST_FLAGGED_NAMED
@@ -142,7 +144,7 @@ def lines_of(
             say.number([line.label for line in told]),
             say.number([line.text for line in told]),
         ]
-        for told in say.each(lambda t: narrate(changes, occasion, t, most_flagged=most, jmas_words=whole))
+        for told in say.each(lambda t: narrate(changes, context, t, most_flagged=most, jmas_words=whole))
     ]
 
 

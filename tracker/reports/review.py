@@ -1,4 +1,4 @@
-"""An event as a review meeting needs it, for every coast or one. The page and the workbook share it."""
+"""The summary of an event, for every coast or one, in words. The page and the workbook share it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -17,10 +17,7 @@ from tracker.domain.model.doubts import DoubtType, Gap
 from tracker.domain.model.entities import Station
 from tracker.domain.model.state import EventState
 from tracker.domain.model.values import Level, size
-from tracker.domain.rules.coasts import (
-    doubts_on,
-    state_on,
-)
+from tracker.domain.rules.coasts import doubts_on, state_on
 from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.summaries import StationSummary, ZoneSummary, bound_of_duration
 from tracker.places.gauges import gauge_sites
@@ -45,7 +42,7 @@ class Review:
     state: EventState
     audit: Audit
     history: Sequence[HistoryEntry]
-    course: LevelTimeline
+    levels: LevelTimeline
     gaps: Sequence[Gap]
     bulletins: Sequence[BulletinEntry]
 
@@ -66,13 +63,13 @@ def review_of(timeline: Timeline, coast: Coast, t: Language) -> Review:
         state=state_on(coast, timeline.state()),
         audit=audit_of_coast(audit(row.event, timeline.steps, received, clock, t), coast),
         history=history,
-        course=LevelTimeline(changes_by_bulletin(timeline.steps)).until(clock),
+        levels=LevelTimeline(changes_by_bulletin(timeline.steps)).until(clock),
         gaps=timeline.gaps,
         bulletins=timeline.bulletins,
     )
 
 
-def title(review: Review, t: Language) -> str:
+def review_title(review: Review, t: Language) -> str:
     date = t.date(review.began_at)
     if review.coast:
         words = t("{date}: tsunami record for {coast}", date=date, coast=coast_name(review.coast, t))
@@ -98,19 +95,16 @@ def event_facts(review: Review, t: Language) -> list[tuple[str, str]]:
     sent = t(
         "{since} - {until}", since=t.day_and_clock(first.sent_at), until=t.day_and_clock(state.updated_at)
     )
+    one_spot = t("A gauge measures one spot. The tsunami may have been much higher nearby, and on land.")
     facts = [
         (t("Earthquake"), " ".join(filter(None, quake))),
         (t("Zone"), "\n".join(what_was_meant(review.coast, t))),
         *_gauges_of_the_towns(review, t),
-        (t("Heights"), _one_spot(t) if any(station.height for station in state.stations) else ""),
+        (t("Heights"), one_spot if any(station.height for station in state.stations) else ""),
         (t("Highest level in Japan"), t.term("level", state.peak_level) if state.was_in_force else ""),
         (t("Bulletins held"), t("{span}; the event stood as: {state}", span=sent, state=headline(state, t))),
     ]
     return [(label, words) for label, words in facts if words]
-
-
-def _one_spot(t: Language) -> str:
-    return t("A gauge measures one spot. The tsunami may have been much higher nearby, and on land.")
 
 
 def _gauges_of_the_towns(review: Review, t: Language) -> Iterator[tuple[str, str]]:
@@ -129,15 +123,14 @@ def _gauges_of_the_towns(review: Review, t: Language) -> Iterator[tuple[str, str
 
 
 def _gauge(station: Station, t: Language) -> str:
-    height = t.height(station.height)
-    if station.height_at:
-        height = t("{height} ({time})", height=height, time=t.day_and_clock(station.height_at))
-    facts = [height] if station.height else []
-    return (
-        t.station(station.name)
-        + t.colon()
-        + t.join([*facts, *(t.say(flag.explained) for flag in station_flags(station))] or ["-"])
-    )
+    facts = [_with_its_time(t.height(station.height), station, t)] if station.height else []
+    facts += [t.say(flag.explained) for flag in station_flags(station)]
+    return t.station(station.name) + t.colon() + t.join(facts or ["-"])
+
+
+def _with_its_time(height: str, station: Station, t: Language) -> str:
+    at = station.height_at
+    return t("{height} ({time})", height=height, time=t.day_and_clock(at)) if at else height
 
 
 def what_is_in_doubt(review: Review, t: Language) -> list[str]:
@@ -168,7 +161,7 @@ def no_doubt(t: Language) -> str:
 
 
 class ZoneFacts(NamedTuple):
-    """A cell may have several lines."""
+    """One zone's summary, in the order of `LABELS`. A fact may have several lines."""
 
     first_warning: str
     peak: str
@@ -220,7 +213,7 @@ def zone_facts(review: Review, zone: ZoneSummary, t: Language) -> ZoneFacts:
 
 
 def _first_warning(review: Review, zone: ZoneSummary, t: Language) -> str:
-    first = next((stage for stage in review.course.of_zone(zone.code).stages if stage.level.in_force), None)
+    first = next((stage for stage in review.levels.of_zone(zone.code).stages if stage.level.in_force), None)
     if first is None:
         return (
             t("In a bulletin that we lack") if review.peak(zone).in_force else t("None in the bulletins held")
@@ -242,7 +235,7 @@ def _time_at_level(review: Review, zone: ZoneSummary, level: Level, t: Language)
     """With its times, where they are exact."""
     words = bounded.time_at_level(zone, level, t)
     stages = [
-        next(run) for _, run in groupby(review.course.of_zone(zone.code).stages, lambda stage: stage.level)
+        next(run) for _, run in groupby(review.levels.of_zone(zone.code).stages, lambda stage: stage.level)
     ]
     spans = [
         t("{since} - {until}", since=t.day_and_clock(stage.since), until=t.on(stage.since).clock(after.since))
@@ -281,22 +274,19 @@ def _highest_wave(review: Review, zone: ZoneSummary, gauges: Sequence[Station], 
         yield t("No height in the bulletins held")
     else:
         words = t("{what} at {gauge}", what=t.height(zone.highest_observed), gauge=t.station(top.name))
-        yield (
-            t("{height} ({time})", height=words, time=t.day_and_clock(top.height_at))
-            if top.height_at
-            else words
-        )
+        yield _with_its_time(words, top, t)
     if "highest_observed" in zone.bounds:
         yield t("A gauge failed or withheld its height, so the wave may have been higher.")
-    elif top and review.course.of_zone(zone.code).level.in_force:
+    elif top and review.levels.of_zone(zone.code).level.in_force:
         yield t("Our bulletins end before the lifting, so a later wave may have been higher.")
 
 
 def _lifted(review: Review, zone: ZoneSummary, t: Language) -> str:
     if zone.lifted_at:
         return bounded.time(zone, "lifted_at", t)
-    if review.course.of_zone(zone.code).level.in_force:
+    own = review.levels.of_zone(zone.code)
+    if own.level.in_force:
         return t("Not in the bulletins held: it was still in force at the last one")
-    if review.course.of_zone(zone.code).warned_at:
+    if own.warned_at:
         return t("It was retracted, and not lifted")
     return t("At a time that we do not know") if review.peak(zone).in_force else "-"

@@ -1,33 +1,154 @@
 """The review as a workbook: the summary, the timeline, the zones, the gauges and the findings."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from math import ceil
+from typing import Any, NamedTuple
+
+import xlsxwriter  # type: ignore[import-untyped]
+from rich.cells import cell_len
 
 from tracker.audit.event_audit import affected_zones
+from tracker.common.times import JST
 from tracker.domain.model.values import Height, Level, Qualifier
-from tracker.domain.rules.coasts import (
-    is_in_the_story_of,
-)
+from tracker.domain.rules.coasts import is_in_the_story_of
 from tracker.domain.summaries import ZoneSummary, bound_of_duration
 from tracker.places.gauges import gauge_sites
 from tracker.places.lookup import Coast
 from tracker.queries import lookup
 from tracker.queries.timeline import Timeline, When
-from tracker.reports import review as words
 from tracker.reports.review import (
     LABELS,
     Review,
+    event_facts,
+    no_doubt,
     review_of,
+    review_title,
+    what_is_in_doubt,
+    what_it_is,
     zone_facts,
     zones_without_a_level,
 )
-from tracker.reports.sheets import Cell, Qualified, Toned, Workbook
 from tracker.storage.store import Store
 from tracker.wording import figures as bounded
 from tracker.wording.changes import word_change
 from tracker.wording.doubts import gap_notice
 from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.salience import change_tone, is_routine
+
+
+class Toned(NamedTuple):
+    """Text in one of the styles of `_TONES`."""
+
+    words: str
+    tone: str
+
+
+class Qualified(NamedTuple):
+    """It stays a number or a date, and is shown within words such as "{figure} at most"."""
+
+    figure: float | datetime | None
+    words: str
+
+
+Cell = str | float | datetime | Toned | Qualified | None
+_TIME_FORMAT = "yyyy/mm/dd hh:mm"
+_PLAIN = {"text_wrap": True, "valign": "top", "border": 1, "border_color": "#B9C3CC"}
+
+# Darker is more severe, so that the order survives printing in grey.
+_TONES: dict[str, dict[str, object]] = {
+    Level.MAJOR_WARNING: {"bg_color": "#4B0066", "font_color": "#FFFFFF", "bold": True},
+    Level.WARNING: {"bg_color": "#D42000", "font_color": "#FFFFFF", "bold": True},
+    Level.UNKNOWN: {"bg_color": "#FF9D2E"},
+    Level.ADVISORY: {"bg_color": "#F5D800"},
+    Level.FORECAST: {"bg_color": "#D8F2FF"},
+    "missing": {"bg_color": "#17212B", "font_color": "#FFFFFF"},
+    "rising": {"bg_color": "#FFDCC2"},
+    "alert": {"bg_color": "#FFF2C7"},
+    "heading": {"bg_color": "#E3E8EC", "bold": True},
+    "title": {"bold": True, "font_size": 14, "border": 0},
+    "note": {"border": 0},
+    "time": {"num_format": _TIME_FORMAT, "align": "left"},
+}
+_A4, _LINE_POINTS, _TALLEST_ROW, _LONGEST_TEXT = 9, 15, 409, 32767
+
+
+class Workbook:
+    """Sheets that Excel opens and prints well. Text only ever goes in as text, and never as a formula.
+
+    `heading` and `footing` are printed on every page, so that a loose one still says what it is.
+    """
+
+    def __init__(self, heading: str, footing: str) -> None:
+        self._file = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._book.set_properties({"title": heading[:250]})
+        self._margins = [f"&L&8 {words[:110].replace('&', '&&')}" for words in (heading, footing)]
+        self._formats = {
+            tone: self._book.add_format(_PLAIN | own) for tone, own in {"": {}, **_TONES}.items()
+        }
+
+    def table(self, name: str, columns: Sequence[tuple[str, int]], rows: Iterable[Sequence[Cell]]) -> None:
+        """Each column has its heading and its width."""
+        every_row = [[Toned(heading, "heading") for heading, _ in columns], *rows]
+        sheet = self._sheet(name, [width for _, width in columns], every_row)
+        sheet.set_landscape()
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(every_row) - 1, len(columns) - 1)
+
+    def document(self, name: str, widths: Sequence[int], rows: Iterable[Sequence[Cell]]) -> None:
+        """A row with one cell runs across the page."""
+        self._sheet(name, widths, rows).hide_gridlines(2)
+
+    def to_bytes(self) -> bytes:
+        self._book.close()
+        return self._file.getvalue()
+
+    def _sheet(self, name: str, widths: Sequence[int], rows: Iterable[Sequence[Cell]]) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_header(self._margins[0])
+        sheet.set_footer(f"{self._margins[1]}&R&8&P / &N")
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        for row, cells in enumerate(rows):
+            if len(cells) == 1:
+                sheet.merge_range(row, 0, row, len(widths) - 1, "", self._format_of(cells[0]))
+            for column, cell in enumerate(cells):
+                self._write(sheet, row, column, cell)
+            # Excel fits a row to its text only when the user edits it, and a merged one never.
+            lines = max(map(_lines, cells, [sum(widths)] if len(cells) == 1 else widths), default=1)
+            sheet.set_row(row, min(lines * _LINE_POINTS + 3, _TALLEST_ROW))
+        return sheet
+
+    def _format_of(self, cell: Cell) -> Any:
+        if isinstance(cell, Qualified):
+            before, after = (words and f'"{words}"' for words in cell.words.split("{figure}"))
+            figure = _TIME_FORMAT if isinstance(cell.figure, datetime) else "General"
+            return self._book.add_format(_PLAIN | {"num_format": before + figure + after})
+        tone = cell.tone if isinstance(cell, Toned) else "time" if isinstance(cell, datetime) else ""
+        return self._formats.get(tone, self._formats[""])
+
+    def _write(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
+        style, value = self._format_of(cell), cell[0] if isinstance(cell, Toned | Qualified) else cell
+        if isinstance(value, datetime):
+            sheet.write_datetime(row, column, value.astimezone(JST).replace(tzinfo=None), style)
+        elif isinstance(value, str) and value not in ("", "-"):
+            sheet.write_string(row, column, value[:_LONGEST_TEXT], style)
+        elif isinstance(value, int | float):
+            sheet.write_number(row, column, value, style)
+        else:
+            sheet.write_blank(row, column, None, style)
+
+
+def _lines(cell: Cell, width: int) -> float:
+    words = cell.words if isinstance(cell, Toned) else cell if isinstance(cell, str) else ""
+    scale = 1.4 if isinstance(cell, Toned) and cell.tone == "title" else 1
+    return scale * sum(max(ceil(scale * cell_len(line) / (width - 2)), 1) for line in words.split("\n"))
+
 
 Rows = Iterator[list[Cell]]
 
@@ -40,10 +161,9 @@ def workbook(store: Store, event: str, coast: Coast, language: str) -> bytes:
     with store.reading() as db:
         review = review_of(Timeline(store, lookup.find_event(db, event, now.clock), now), coast, t)
     credit = t("Unofficial. Source: Japan Meteorological Agency, processed by tsunami-tracker.")
-    book = Workbook(words.title(review, t), credit)
-    book.document(
-        t.in_context("sheet", "Summary"), (26, 72), [*_summary(review, t), [], [Toned(credit, "note")]]
-    )
+    book = Workbook(review_title(review, t), credit)
+    summary: list[list[Cell]] = [*_summary(review, t), [], [Toned(credit, "note")]]
+    book.document(t.in_context("sheet", "Summary"), (26, 72), summary)
     _timeline(book, review, t)
     _zones(book, review, t)
     _gauges(book, review, t)
@@ -52,14 +172,14 @@ def workbook(store: Store, event: str, coast: Coast, language: str) -> bytes:
 
 
 def _summary(review: Review, t: Language) -> Rows:
-    yield [Toned(words.title(review, t), "title")]
-    yield [Toned(words.what_it_is(review, t), "note")]
-    for label, fact in (*words.event_facts(review, t), (t("Event"), review.state.event)):
+    yield [Toned(review_title(review, t), "title")]
+    yield [Toned(what_it_is(review, t), "note")]
+    for label, fact in (*event_facts(review, t), (t("Event"), review.state.event)):
         yield [Toned(label, "heading"), fact]
-    doubts = words.what_is_in_doubt(review, t)
+    doubts = what_is_in_doubt(review, t)
     yield [
         Toned(t("What is in doubt"), "heading"),
-        Toned("\n".join(doubts), "alert") if doubts else words.no_doubt(t),
+        Toned("\n".join(doubts), "alert") if doubts else no_doubt(t),
     ]
     for zone in affected_zones(review.audit):
         yield []
@@ -76,10 +196,8 @@ def _timeline(book: Workbook, review: Review, t: Language) -> None:
     rows: list[tuple[datetime, list[Cell]]] = []
     for gap in review.gaps:
         label, text = gap_notice(gap, t)
-        at = gap.until or gap.shown_at
-        rows.append(
-            (at, [at, kinds[gap.closed_by or gap.bulletin], None, None, Toned(label, "alert"), None, text])
-        )
+        at, kind = gap.until or gap.shown_at, kinds[gap.closed_by or gap.bulletin]
+        rows.append((at, [at, kind, None, None, Toned(label, "alert"), None, text]))
     for change in review.history:
         if not is_routine(change) and is_in_the_story_of(review.coast, change):
             subject, what, before, after = word_change(change, t, review.gaps)
@@ -89,9 +207,8 @@ def _timeline(book: Workbook, review: Review, t: Language) -> None:
             rows.append((change.sent_at, [change.sent_at, kinds.get(change.bulletin or ""), *where, *told]))
     columns = [(t("Sent (JST)"), _TIME), (t("Bulletin"), 25), (t("Zone"), 22), (t("Station"), 20)]
     columns += [(t("What"), 24), (t("Before"), 24), (t("After"), 46)]
-    book.table(
-        t.in_context("sheet", "Timeline"), columns, (row for _, row in sorted(rows, key=lambda each: each[0]))
-    )
+    rows.sort(key=lambda each: each[0])
+    book.table(t.in_context("sheet", "Timeline"), columns, (row for _, row in rows))
 
 
 def _zones(book: Workbook, review: Review, t: Language) -> None:
@@ -100,15 +217,15 @@ def _zones(book: Workbook, review: Review, t: Language) -> None:
         (t("Zone"), 22),
         (t("Highest level"), 14),
         (t("First warned (JST)"), _BOUNDED_TIME),
-    ]
-    columns += [(t("Minutes after the earthquake"), 12)]
-    columns += [(t("Minutes: {level}", level=t.term("level", level)), 17) for level in _LEVELS]
-    columns += [
+        (t("Minutes after the earthquake"), 12),
+        *((t("Minutes: {level}", level=t.term("level", level)), 17) for level in _LEVELS),
         (t("Lifted (JST)"), _BOUNDED_TIME),
         (t("Forecast height"), 14),
         (t("First wave (JST)"), _BOUNDED_TIME),
+        (t("Highest observed"), 14),
+        (t("In metres"), 9),
+        (t("Figures that are not exact"), 44),
     ]
-    columns += [(t("Highest observed"), 14), (t("In metres"), 9), (t("Figures that are not exact"), 44)]
     rows: Rows = (
         [
             *(zone.code, t.zone(zone.code, zone.name)),
@@ -123,7 +240,7 @@ def _zones(book: Workbook, review: Review, t: Language) -> None:
             bounded.height(zone, "forecast_height", t),
             _time(zone, "first_wave_at", t),
             bounded.height(zone, "highest_observed", t),
-            _height(zone.highest_observed, t)[1],
+            _metres(zone.highest_observed, t),
             Toned(inexact, "alert") if (inexact := "\n".join(_inexact(review, zone, t))) else None,
         ]
         for zone in affected_zones(review.audit)
@@ -171,14 +288,17 @@ def _gauges(book: Workbook, review: Review, t: Language) -> None:
         (t("Town"), 14),
         (t("Zone"), 22),
         (t("First wave (JST)"), _TIME),
+        (t("Highest observed"), 16),
+        (t("In metres"), 9),
+        (t("Time of the highest (JST)"), _TIME),
+        (t("欠測 failed (JST)"), 32),
+        (t("上昇中 rising (JST)"), 32),
     ]
-    columns += [(t("Highest observed"), 16), (t("In metres"), 9), (t("Time of the highest (JST)"), _TIME)]
-    columns += [(t("欠測 failed (JST)"), 32), (t("上昇中 rising (JST)"), 32)]
     last, doubts = {station.code: station for station in review.state.stations}, review.audit.doubts
     rows: list[list[Cell]] = []
     for each in review.audit.stations:
         site, now = gauge_sites().get(each.name), last.get(each.code)
-        height, metres = _height(each.height, t)
+        height, metres = t.height(each.height), _metres(each.height, t)
         if now and now.height_missing and each.height:
             height = t("{height}, maybe higher", height=height)
         rows.append(
@@ -203,8 +323,8 @@ def _findings(book: Workbook, review: Review, t: Language) -> None:
     book.table(t.in_context("sheet", "Findings"), columns, rows or [[t("No findings.")]])
 
 
-def _height(height: Height | None, t: Language) -> tuple[str, Cell]:
-    """In words, and as a number that shows whether it went off the scale."""
-    if height is None or height.qualifier is not Qualifier.AT_LEAST:
-        return t.height(height), height.metres if height else None
-    return t.height(height), Qualified(height.metres, t("{figure} or more", figure="{figure}"))
+def _metres(height: Height | None, t: Language) -> Cell:
+    """A number, whose format shows whether it went off the scale."""
+    if height and height.qualifier is Qualifier.AT_LEAST:
+        return Qualified(height.metres, t("{figure} or more", figure="{figure}"))
+    return height.metres if height else None

@@ -1,7 +1,7 @@
 """Records past days from NII's archive, and says whether the events in them are whole."""
 
 from collections.abc import Callable, Iterator
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from attrs import frozen
 
@@ -16,7 +16,7 @@ from tracker.queries.timeline import Timeline, When
 from tracker.services.ingest import Batch, IngestReport, record_batch
 from tracker.sources.found import RawBulletin, Rejection
 from tracker.sources.live.checkpoints import FeedCheckpoints
-from tracker.sources.nii.client import FIRST_DAY, Archive
+from tracker.sources.nii import FIRST_DAY, Archive, start_of
 from tracker.storage.store import Store
 
 # Told the day, and how many of its telegrams are done and wanted. None while its page is awaited.
@@ -117,16 +117,13 @@ class Download:
         url, asked_at = self._archive.day_url(day), datetime.now(UTC)
         rows, flaw = self._archive.day(day)
         with self._store.guard():
-            for sort in ("tsunami", "earthquake"):
-                own = (
-                    row for row in rows if row.kind and row.kind.traits.is_of_a_tsunami == (sort == "tsunami")
-                )
-                self._checkpoints.note_files(
-                    f"{url} {sort}", ((self._archive.telegram_url(row.id), iso(row.at)) for row in own)
-                )
+            for sort, is_of_a_tsunami in ("tsunami", True), ("earthquake", False):
+                own = [row for row in rows if row.kind and row.kind.traits.is_of_a_tsunami == is_of_a_tsunami]
+                files = [(self._archive.telegram_url(row.id), iso(row.at)) for row in own]
+                self._checkpoints.note_files(f"{url} {sort}", files)
             if flaw:
                 self._failed.append(Rejection(url, flaw))
-            elif asked_at > _start_of(day) + DAY + _SETTLED_AFTER:
+            elif asked_at > start_of(day) + DAY + _SETTLED_AFTER:
                 self._checkpoints.note_value(url, iso(asked_at))
 
     def _record(self, url: str) -> None:
@@ -139,7 +136,7 @@ class Download:
         self._duplicates += report.duplicates
 
     def _report(self, days: list[date]) -> DownloadReport:
-        span = iso(_start_of(days[0])), iso(_start_of(days[-1]) + DAY)
+        span = iso(start_of(days[0])), iso(start_of(days[-1]) + DAY)
         with self._store.reading() as db:
             rows = events.select(db, _WITH_A_TSUNAMI_BULLETIN, span)
             found = tuple(self._found(Timeline(self._store, row, When.of())) for row in rows)
@@ -158,7 +155,3 @@ class Download:
             ended=ended,
             doubts=doubts,
         )
-
-
-def _start_of(day: date) -> datetime:
-    return datetime.combine(day, time(), JST)

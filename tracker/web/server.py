@@ -26,7 +26,7 @@ from tracker.common.errors import NotFoundError, StorageError, TrackerError, in_
 from tracker.common.times import TypedTime, parse_typed_time
 from tracker.places.lookup import find_coast
 from tracker.reports.page import render
-from tracker.sources.live.http_client import is_loopback
+from tracker.sources.live.http import is_loopback
 from tracker.web.monitoring import METRICS_TYPE, Monitor
 from tracker.web.routes import QUESTIONS, Question, openapi
 from tracker.web.stream import Broadcast
@@ -152,9 +152,8 @@ def _json(body: bytes, status: int = 200) -> Response:
 
 def _refuse_other_parameters(request: Request, parameters: Collection[str]) -> None:
     if unknown := request.query_params.keys() - parameters:
-        raise HTTPException(
-            400, f"no parameter {min(unknown)!r}; this takes {', '.join(parameters) or 'none'}"
-        )
+        known = ", ".join(parameters) or "none"
+        raise HTTPException(400, f"no parameter {min(unknown)!r}; this takes {known}")
 
 
 def _parameter(name: str, values: list[str]) -> TypedTime | bool | str | list[str]:

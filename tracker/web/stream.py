@@ -50,6 +50,8 @@ class _Batch(NamedTuple):
 
 
 class _Encoder:
+    """Gives changes their ids, and encodes them as server-sent events."""
+
     def __init__(self, last_id: int) -> None:
         self.last_id = last_id
 
@@ -74,6 +76,8 @@ def _id_at(position: int) -> int:
 
 
 class Broadcast:
+    """Reads the log in a thread, and puts each batch into every client's queue."""
+
     def __init__(self, tracker: Application) -> None:
         self._tracker = tracker
         self._catching_up = asyncio.Semaphore(1)

@@ -28,7 +28,7 @@ def to_json(value: object) -> bytes:
 
 
 class Workers:
-    """Each is started when it is first needed."""
+    """A pool of processes, each started when it is first needed, and a cache of the pages that they build."""
 
     def __init__(self, tracker: Application) -> None:
         self._tracker = tracker

@@ -77,7 +77,7 @@ def download(
     FROM and TO are days in Japan, such as 2024-01-01, and both count. If it stops, run it again.
     """
     from tracker.services.download import days_between
-    from tracker.sources.nii.client import CREDIT, Archive
+    from tracker.sources.nii import CREDIT, Archive
 
     t, days = settings.t, days_between(_day(first), _day(last or first))
     with closing(Archive(url, complain)) as source, settings.open(create=True) as app:

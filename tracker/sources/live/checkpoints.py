@@ -8,7 +8,7 @@ from datetime import datetime
 from sqlite_utils import Database
 
 from tracker.domain.model.products import Kind
-from tracker.sources.live.backlog import Wanted
+from tracker.sources.live.source import Wanted
 
 _TABLES: dict[str, tuple[str | tuple[str, str], dict[str, type]]] = {
     "followed_feeds": ("url", {"url": str, "etag": str, "last_modified": str, "sha256": str}),
@@ -47,8 +47,7 @@ class FeedCheckpoints:
             self._prepared = db
         return db
 
-    def together(self) -> AbstractContextManager[object]:
-        """One transaction."""
+    def transaction(self) -> AbstractContextManager[object]:
         return self._db.atomic()
 
     def validators(self, feed: str) -> dict[str, str]:
@@ -69,7 +68,7 @@ class FeedCheckpoints:
         self._db.conn.executemany(_NOTE_WANTED, rows)
 
     def note_fetched(self, feed: str, url: str, updated: str) -> None:
-        with self.together():
+        with self.transaction():
             self._db.execute("DELETE FROM followed_backlog WHERE feed = ? AND url = ?", [feed, url])
             self._db.execute(_NOTE_FILE, [url, feed, updated, True])
 
@@ -84,10 +83,8 @@ class FeedCheckpoints:
         self._db.execute("UPDATE followed_files SET done = 1 WHERE url = ?", [url])
 
     def done(self, feed: str) -> set[str]:
-        return {
-            url
-            for (url,) in self._db.execute("SELECT url FROM followed_files WHERE feed = ? AND done", [feed])
-        }
+        sql = "SELECT url FROM followed_files WHERE feed = ? AND done"
+        return {url for (url,) in self._db.execute(sql, [feed])}
 
     def note_files(self, feed: str, entries: Iterable[tuple[str, str]], *, done: bool = False) -> None:
         with self._db.atomic():

@@ -15,8 +15,7 @@ from tracker.domain.model.products import Kind
 from tracker.formats.reader import glance
 from tracker.sources.files import belongs_to, list_files, readable_name
 from tracker.sources.found import Found, Manifest, Rejection
-from tracker.sources.live.backlog import Backlog, Wanted
-from tracker.sources.live.source import Coverage, PollResult, Recorder
+from tracker.sources.live.source import Backlog, Coverage, PollResult, Recorder, Wanted
 from tracker.sources.streams import read_stream
 
 _TEMPORARY_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".crdownload", ".download", "~")

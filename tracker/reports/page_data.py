@@ -1,7 +1,7 @@
-"""What the page shows of an event, worked out and worded here. The page draws it and knows no rule."""
+"""The data of the page: one event's, and the live overview. The page draws it and knows no rule."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,35 +12,39 @@ from tracker.common.garbage import fewer_collections
 from tracker.domain.history import ChangeContext
 from tracker.domain.model.bulletin import Bulletin
 from tracker.domain.model.changes import HistoryEntry
-from tracker.domain.model.doubts import Gap, closed_by
+from tracker.domain.model.doubts import DoubtType, Gap, closed_by
 from tracker.domain.model.entities import Earthquake
 from tracker.domain.model.products import FOREIGN_FORMATS
+from tracker.domain.model.sources import SourceStatus
 from tracker.domain.model.state import EventState, EventSummary
 from tracker.domain.model.values import Mode
-from tracker.domain.rules.coasts import (
-    concerns,
-    story_on,
-)
+from tracker.domain.rules.coasts import concerns, story_on
 from tracker.domain.rules.present import yet_to_end
 from tracker.places.lookup import EVERY_COAST, Coast
-from tracker.queries import lookup
+from tracker.queries import lookup, overview
 from tracker.queries.overview import in_force_elsewhere
 from tracker.queries.timeline import Timeline, When
-from tracker.reports import review as words
-from tracker.reports.frame import Json, PhraseTable, event_frame, lines_of
+from tracker.reports.frame import Json, PhraseTable, event_frame, lines_of, national_frame
 from tracker.reports.review import (
     LABELS,
     Review,
     ZoneFacts,
+    event_facts,
+    no_doubt,
     review_of,
+    review_title,
+    what_is_in_doubt,
+    what_it_is,
     zone_facts,
     zones_without_a_level,
 )
 from tracker.storage.store import Store
 from tracker.wording import salience
 from tracker.wording.catalogue import ENGLISH
-from tracker.wording.doubts import cautions_since, gap_notice, missing_numbers
+from tracker.wording.doubts import cautions_since, describe_source, doubt_lines, gap_notice, missing_numbers
 from tracker.wording.language import Language
+from tracker.wording.salience import is_running_drill, stands
+from tracker.wording.status import event_label, event_place, newest_bulletin
 
 
 class _Moment(NamedTuple):
@@ -122,18 +126,16 @@ def _moments(
         state = timeline.state_after(number, bulletin.sent_at)
         closed = closed_by(bulletin.id, timeline.gaps)
         about: Json = {"bulletin": bulletin.id, "number": number, "title": say.of(_title, bulletin, closed)}
-        occasion = ChangeContext(
+        context = ChangeContext(
             bulletin, step.before, step.after.situation, closed, elsewhere.get(bulletin.id, ())
         )
         changes = made.get(bulletin.id, [])
         if coast:
             told = story_on(coast, changes, closed)
             about["story"] = (
-                lines_of(say.on(state.as_of), told, occasion.on(coast), whole=True)
-                if told is not None
-                else []
+                lines_of(say.on(state.as_of), told, context.on(coast), whole=True) if told is not None else []
             )
-        yield _Moment(state, event_frame(say, state, changes, occasion) | about)
+        yield _Moment(state, event_frame(say, state, changes, context) | about)
         following = timeline.steps[number : number + 1]
         while expiries and not (following and following[0].bulletin.sent_at < expiries[0].sent_at):
             expiry = expiries.pop(0)
@@ -197,13 +199,11 @@ def review_content(say: PhraseTable, review: Review) -> Json:
     say = say.for_a_document()
     shown = [n for n, name in enumerate(ZoneFacts._fields) if review.coast or name in _IN_BRIEF]
     zones = [(zone, say.each(zone_facts, review, zone)) for zone in affected_zones(review.audit)]
-    doubts = [say.number(line) for line in say.each(words.what_is_in_doubt, review)]
+    doubts = [say.number(line) for line in say.each(what_is_in_doubt, review)]
     return {
-        "title": say.of(words.title, review),
-        "whatItIs": say.of(words.what_it_is, review),
-        "facts": [
-            list(map(say.number, zip(*fact, strict=True))) for fact in say.each(words.event_facts, review)
-        ],
+        "title": say.of(review_title, review),
+        "whatItIs": say.of(what_it_is, review),
+        "facts": [list(map(say.number, zip(*fact, strict=True))) for fact in say.each(event_facts, review)],
         "coast": review.coast.zones,
         "labels": [say(Language.say, LABELS[n]) for n in shown],
         "zones": [
@@ -217,7 +217,7 @@ def review_content(say: PhraseTable, review: Review) -> Json:
         ],
         "withoutALevel": [say.number(line) for line in say.each(zones_without_a_level, review)],
         "isInDoubt": bool(doubts),
-        "doubts": doubts or [say(words.no_doubt)],
+        "doubts": doubts or [say(no_doubt)],
     }
 
 
@@ -238,3 +238,84 @@ def with_shared_rows(frames: list[Json]) -> Json:
 
     shared = [frame | {name: list(map(number, frame[name])) for name in _LISTS} for frame in frames]
     return {"frames": shared, "rows": rows, "sharedLists": _LISTS}
+
+
+_EVENTS_LISTED = 200
+
+
+def overview_content(store: Store) -> Json:
+    say, when = PhraseTable(), When.of()
+    with store.reading_with_sources() as sources:
+        nation = overview.national_view(store, when, sources)
+        listed = overview.list_events(store, when, include_earthquakes=False, include_investigations=True)
+        position = store.position()
+    now, current = datetime.now(UTC), nation.current()
+    catching_up = [doubt for doubt in nation.source_doubts if doubt.type is DoubtType.CATCHING_UP]
+    silent = {doubt.source for doubt in nation.source_doubts if doubt.type is DoubtType.SOURCE_SILENT}
+    return {
+        "position": position,
+        "events": [
+            {
+                "event": event.event,
+                "label": say.of(event_label, event),
+                "about": say.of(_about, event),
+                "version": _version(event),
+            }
+            for event in listed[::-1][:_EVENTS_LISTED]
+        ],
+        "nation": {**national_frame(say, nation), "heading": say(lambda t: t("Japan now"))},
+        # What the page must make known, whatever it is showing.
+        "alarm": {
+            "inForce": {zone.code: zone.level.rank for zone in current.zones if zone.level.in_force},
+            "events": sorted(
+                {event for zone in current.zones if zone.level.in_force for event in zone.events}
+            ),
+            "isQuiet": not (stands(current.level) or current.doubts),
+        },
+        "drills": [event.event for event in listed[::-1] if is_running_drill(event)],
+        "age": say.of(newest_bulletin, nation.state()),
+        "sources": say.of(_sources, sources, now),
+        # They stand above every view, also one event's.
+        "troubles": [
+            *(say.number(say.each(doubt_lines, [doubt])[0]) for doubt in catching_up),
+            *(say.of(_trouble, source, now) for source in sources if source.source in silent),
+        ],
+        "phrases": say.to_list(),
+    }
+
+
+def event_version(store: Store, event: str) -> str:
+    """It differs whenever the event's page does."""
+    when = When.of()
+    with store.reading() as db:
+        row = lookup.find_event(db, event, when.clock)
+        summary = Timeline(store, row, when).summary()
+        # Its all clear depends on what other events had in force.
+        (others,) = db.execute(
+            "SELECT total(bulletin_count) FROM events WHERE phase != 'no_warning'"
+        ).fetchone()
+        return repr([store.log.id, row.event, row.bulletin_count, others, _version(summary)])
+
+
+def _version(event: EventSummary) -> list[object]:
+    """The clock alone can change an event, and the page must then ask for it again."""
+    return [event.phase, event.level, [doubt.type for doubt in event.doubts], _steps_ahead(event)]
+
+
+def _steps_ahead(event: EventSummary) -> int | None:
+    """While a bulletin is dated ahead, any moment can bring a step down. So ask again often."""
+    is_ahead = event.updated_at is not None and event.updated_at > event.as_of
+    return int(event.as_of.timestamp() // 10) if is_ahead else None
+
+
+def _sources(sources: Sequence[SourceStatus], now: datetime, t: Language) -> str:
+    described = " · ".join(describe_source(source, now, t) for source in sources)
+    return described or t("No feed is being followed.")
+
+
+def _trouble(source: SourceStatus, now: datetime, t: Language) -> str:
+    return t("The data may be old. {reason}", reason=describe_source(source, now, t))
+
+
+def _about(event: EventSummary, t: Language) -> str:
+    return t.join(event_place(event, t))

@@ -1,1 +1,0 @@
-"""The National Institute of Informatics' archive of JMA's past telegrams."""
