@@ -10,17 +10,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.formats.texts import advisory
-from tests.reports.pages import report
+from tests.reports.pages import ends_at, record, report, summary
 from tests.support import JMA, QUAKE, A, at, inform, needs_jma, run, warn, zones
-from tracker import Tracker
-from tracker.testing import Station, Zone, information, retraction, warning
+from tracker.testing import Station, Zone, information, warning
 
 FORMULA = '=HYPERLINK("x")'
-
-
-def record(*bulletins):
-    with Tracker("tsunami.db") as tracker:
-        assert not tracker.ingest(*bulletins).rejected
 
 
 @pytest.fixture
@@ -37,12 +31,6 @@ def miyako():
         gauge(50, 4, "at_least"),
         warning(at(300), [Zone("210", "none", last_level="advisory")], event_id=A),
     )
-
-
-def summary(zone="宮古市", event=A):
-    run("report", event, "--zone", zone, "--output", "r.xlsx")
-    rows = openpyxl.load_workbook("r.xlsx")["Summary"].iter_rows(values_only=True)
-    return {label: words for label, words in rows if label}
 
 
 @pytest.mark.usefixtures("miyako")
@@ -70,45 +58,6 @@ def test_it_opens_with_the_date_says_that_it_is_a_record_and_sums_the_coast_up(p
     assert tops == sorted(tops)
     assert "This is a record" in page.inner_text("#review")
     assert not re.search("[a-z]_[a-z]", page.inner_text("body"))
-
-
-@pytest.mark.parametrize(
-    ("bulletins", "label", "words"),
-    [
-        ([warn(0, iwate="warning")], "Lifted", "still in force at the last one"),
-        ([warn(0, iwate="warning"), retraction(at(5), event_id=A)], "Lifted", "retracted, and not lifted"),
-        (
-            [inform(0, iwate="warning")],
-            "First warning or advisory",
-            "by 1 Jan 12:00 (an earlier bulletin is missing)",
-        ),
-        (
-            [warning(at(0), [Zone("210", "none", last_level="warning")], event_id=A)],
-            "Highest level",
-            "Warning",
-        ),
-        (
-            [warn(0, iwate="warning"), warn(9, iwate="none")],
-            "Time at each level",
-            "9 min (1 Jan 12:00 - 12:09)",
-        ),
-        (
-            [inform(0, Station("21001", "宮古", 1, missing=True))],
-            "Highest wave observed",
-            "may have been higher",
-        ),
-        ([inform(0, Station("22002", "石巻市鮎川", 1))], "What is in doubt", "This is not an all clear"),
-    ],
-    ids=range(7),
-)
-def test_the_summary_is_no_calmer_or_surer_than_the_bulletins(bulletins, label, words):
-    record(*bulletins)
-    assert words in summary()[label]
-
-
-@pytest.mark.usefixtures("miyako")
-def test_a_coast_without_a_level_is_told_just_that():
-    assert "Noto: no bulletin of this event that we hold gives it a level." in summary("輪島市")
 
 
 @pytest.mark.usefixtures("miyako")
@@ -307,12 +256,6 @@ def test_an_officers_journey_on_jmas_telegrams(page, folders, town, said):
         assert [words for words in said if words not in text] == []
 
 
-def ends_at(minutes):
-    """Iwate steps down unseen, and Miyagi has an advisory on both sides of the gap."""
-    ending = [Zone("210", "none", last_level="advisory"), Zone("220", "none", last_level="advisory")]
-    record(warn(0, iwate="warning", miyagi="advisory"), warning(at(minutes), ending, event_id=A))
-
-
 def test_a_gap_of_days_may_hide_anything_on_any_coast():
     ends_at(51 * 60 + 8)
     told = summary("宮城県")
@@ -335,19 +278,6 @@ def test_a_diff_within_a_gap_does_not_say_that_nothing_changed():
     assert "A warning bulletin is missing" in said
     assert "No changes in the bulletins held." in said
     assert "missing" not in run("diff", A, "13:10", "13:20").stdout
-
-
-def test_a_wave_is_not_the_last_word_while_the_warning_stands():
-    record(warn(0, iwate="warning"), inform(9, Station("21001", "宮古", 1), iwate="warning"))
-    assert "a later wave may have been higher" in summary()["Highest wave observed"]
-
-
-def test_a_cell_that_is_only_a_bound_says_so_itself():
-    ends_at(60)
-    run("report", A, "--zone", "岩手県", "--output", "r.xlsx")
-    warned, advised = openpyxl.load_workbook("r.xlsx")["Zones"][2][6:8]
-    assert (warned.value, warned.number_format) == (60, 'General" at most"')
-    assert advised.value == "unknown"
 
 
 def test_a_coast_is_shown_its_own_level_and_not_the_worst_in_japan():

@@ -1,14 +1,18 @@
 """Checks the tests of one area by mutation, on a copy of the checkout. It needs mutmut 3.10.0.
 
     python -m tests.tools.mutation AREA [--sample N] [--jobs N] [MUTANT ...]
+    python -m tests.tools.mutation AREA --faults
 
 It prints each survivor's name and diff, and then the counts. A MUTANT is such a name, or a pattern with `*`.
 Ctrl-C ends the run early, and prints what was found until then.
+`--faults` plants those of `faults.py` in place of mutmut's, and names the first test that fails for each.
 """
 
 import argparse
 import contextlib
+import os
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +24,8 @@ from typing import NamedTuple
 
 import pytest
 import tomli_w
+
+from tests.tools.faults import FAULTS
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ["tracker", "projections"]
@@ -47,9 +53,12 @@ AREAS = {
     ),
     "watch": Area(["tracker/watch"], ["tests/watch/test_alerts.py"]),
     "sources": Area(
-        ["tracker/sources/live"], ["tests/sources/test_following.py", "tests/sources/test_dmdata.py"]
+        ["tracker/sources/live"],
+        [f"tests/sources/live/test_{name}.py" for name in ("feed", "folder", "relay", "http")],
     ),
-    "reports": Area(["tracker/reports"], ["tests/reports/test_review.py"]),
+    "reports": Area(
+        ["tracker/reports"], ["tests/reports/test_workbook.py", "tests/reports/test_page_data.py"]
+    ),
 }
 # The properties are too slow to run for each mutant. This module is a plugin, for the fixture below.
 PYTEST_OPTIONS = ["--tb=no", "-m", "not hypothesis", "-p", "tests.tools.mutation"]
@@ -113,15 +122,46 @@ def run_mutmut(patterns, sample, jobs):
     )
 
 
+def first_failure(area):
+    """The first test that fails, or None if all pass."""
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-xq", *PYTEST_OPTIONS, *area.tests],
+        # A cached module of the same size and second would hide the next fault.
+        env=os.environ | {"PYTHONPATH": str(Path.cwd()), "PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    if done.returncode == 0:
+        return None
+    if not (failed := re.search(r"^(?:FAILED|ERROR) (\S+)", done.stdout, re.MULTILINE)):
+        sys.exit(done.stdout + done.stderr)
+    return failed[1]
+
+
+def plant_faults(area, faults):
+    if failure := first_failure(area):
+        sys.exit(f"{failure} fails with no fault")
+    for name, edits in faults.items():
+        source = Path(name).read_text("utf-8")
+        for old, new in edits:
+            Path(name).write_text(source.replace(old, new), "utf-8")
+            print(f"{name}: {old!r} -> {new!r}", first_failure(area) or "SURVIVED", sep="\t", flush=True)
+        Path(name).write_text(source, "utf-8")
+
+
 def main():
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("area", choices=AREAS)
     parser.add_argument("mutants", nargs="*")
     parser.add_argument("--sample", type=int, help="run only so many, the same ones each time")
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--faults", action="store_true")
     given = parser.parse_intermixed_args()
     with in_a_copy(AREAS[given.area]):
-        run_mutmut(given.mutants, given.sample, given.jobs)
+        if given.faults:
+            plant_faults(AREAS[given.area], FAULTS.get(given.area, {}))
+        else:
+            run_mutmut(given.mutants, given.sample, given.jobs)
 
 
 if __name__ == "__main__":

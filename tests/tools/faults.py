@@ -1,22 +1,9 @@
-"""Mutates what mutmut skips in the code that decides a level: constants, defaults and properties.
+"""Faults to plant by hand: what mutmut skips (constants, defaults and properties), and likely slips.
 
-    python tests/tools/mutate_constants.py [WORD]
-
-It works on a copy, with the tests of `[tool.mutmut]`, and names the first test that fails for each mutant.
-WORD keeps only the mutants whose description has it.
+By area and file: a text that is in the file once, and what takes its place. `mutation.py --faults` plants them.
 """
 
-import os
-import re
-import shutil
-import subprocess
-import sys
-import tempfile
-import tomllib
 from itertools import pairwise
-from pathlib import Path
-
-ROOT = Path(__file__).parents[2]
 
 
 def swaps(template, members, separator):
@@ -29,8 +16,7 @@ def categories(codes, level, wrong):
     return [(f'"{code}": Level.{level}', f'"{code}": Level.{wrong}') for code in codes.split()]
 
 
-# For each file: a text that is in it once, and what takes its place.
-MUTANTS = {
+_RULES = {
     "tracker/domain/rules/forecasts.py": [
         ("seconds=60", "seconds=59"),
         ("seconds=60", "seconds=61"),
@@ -104,45 +90,51 @@ MUTANTS = {
         ("%SZ')", "%SZ', 'now', '+9 hours')"),
     ],
 }
-
-
-def first_failure(folder, settings):
-    """The first test that fails there, or None if all pass."""
-    arguments = [*settings["pytest_add_cli_args_test_selection"], *settings["pytest_add_cli_args"]]
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-xq", *arguments],
-        cwd=folder,
-        # A cached module of the same size and second would hide the next mutant.
-        env=os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    if done.returncode == 0:
-        return None
-    if not (failed := re.search(r"^(?:FAILED|ERROR) (\S+)", done.stdout, re.MULTILINE)):
-        sys.exit(done.stdout + done.stderr)
-    return failed[1]
-
-
-def main(word=""):
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["mutmut"]
-    with tempfile.TemporaryDirectory() as temporary:
-        copy = Path(temporary)
-        for name in (*settings["source_paths"], *settings["also_copy"], "tests"):
-            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-        shutil.copy(ROOT / "pyproject.toml", copy)
-        if failure := first_failure(copy, settings):
-            sys.exit(f"{failure} fails with no mutant")
-        for name, mutants in MUTANTS.items():
-            source = (copy / name).read_text("utf-8")
-            for old, new in mutants:
-                if source.count(old) != 1:
-                    sys.exit(f"{name} does not have {old!r} exactly once")
-                if word in (description := f"{name}: {old!r} -> {new!r}"):
-                    (copy / name).write_text(source.replace(old, new), "utf-8")
-                    print(description, first_failure(copy, settings) or "SURVIVED", sep="\t", flush=True)
-            (copy / name).write_text(source, "utf-8")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+_SOURCES = {
+    "tracker/sources/live/dmdata.py": [
+        ("if each.format is not Format.XML_BEFORE_2013}", 'if each.code != "VTSE51"}'),
+        ('"types": list(_KINDS)', '"types": [code for code in _KINDS if code != "VTSE51"]'),
+        ("return _KINDS.get(type_,", 'return None if type_ == "VTSE51" else _KINDS.get(type_,'),
+        ("return _KINDS.get(type_,", 'return Kind.EARTHQUAKE if type_ == "VTSE51" else _KINDS.get(type_,'),
+        ("Telegram() if kind_of(news.type):", 'Telegram() if kind_of(news.type) and news.type != "VTSE51":'),
+        ("if kind and each.id not in", "if kind not in (None, Kind.INFORMATION) and each.id not in"),
+        ("and kind.traits.is_of_a_tsunami:", "and kind is Kind.WARNING:"),
+        ("is Kind.WARNING or not wanted", "is Kind.WARNING and not wanted"),
+        ("_OVERLAP = timedelta(minutes=10)", "_OVERLAP = timedelta(minutes=0)"),
+        ("_OVERLAP = timedelta(minutes=10)", "_OVERLAP = timedelta(minutes=9)"),
+        (") - _OVERLAP", ") + _OVERLAP"),
+        ("each.received_at >= self._since(listed)", "each.received_at > self._since(listed)"),
+        ("each.received_at >= self._since(listed)", "each.received_at >= self._since(listed) + _OVERLAP"),
+        ("received_at < self._since(listed)", "received_at < self._since(listed) + _OVERLAP"),
+        ("if self._backlog.seconds_to_next() is None:", "if True:"),
+        ("= 3 * DAY", "= 2 * DAY"),
+    ],
+}
+_REPORTS = {
+    "tracker/reports/workbook.py": [
+        ('(t("Before"), 24), (t("After"), 46)', '(t("After"), 24), (t("Before"), 46)'),
+        ("level)), 17) for level in _LEVELS", "level)), 17) for level in _LEVELS[::-1]"),
+        ('(t("Lifted (JST)"), _BOUNDED_TIME)', '(t("First wave (JST)"), _BOUNDED_TIME)'),
+        ('(t("Forecast height"), 14)', '(t("Highest observed"), 14)'),
+        ('t("欠測 failed (JST)")', 't("上昇中 rising (JST)")'),
+        ('(t("Kind"), 26), (t("Zone"), 22)', '(t("Zone"), 26), (t("Kind"), 22)'),
+        ("if now and now.height_missing and each.height:", "if False:"),
+        ("if now and now.height_missing and each.height:", "if each.height:"),
+        ('if "peak_level" in zone.bounds:', "if False:"),
+        ('bounded.height(zone, "highest_observed", t)', "t.height(zone.highest_observed)"),
+        ('bounded.height(zone, "forecast_height", t)', "t.height(zone.forecast_height)"),
+        ("((times, bounded.time), (heights, bounded.height))", "((times, bounded.time),)"),
+        ("for gap in review.gaps:", "for gap in ():"),
+        ("for gap in review.gaps:", "for gap in review.gaps[:1]:"),
+        ("for gap in review.gaps:", "for gap in (each for each in review.gaps if each.is_of_warnings):"),
+        ("gap.until or gap.shown_at", "gap.since or gap.shown_at"),
+        ("gap.until or gap.shown_at", "gap.shown_at"),
+        ("gap.closed_by or gap.bulletin", "gap.bulletin"),
+        ('Toned(label, "alert"), None, text', 'Toned(label, "alert"), None, None'),
+    ],
+    "tracker/reports/review.py": [
+        ('if "peak_level" in zone.bounds:', "if False:"),
+        ('if "highest_observed" in zone.bounds:', "if False:"),
+    ],
+}
+FAULTS = {"rules": _RULES, "sources": _SOURCES, "reports": _REPORTS}

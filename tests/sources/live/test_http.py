@@ -1,4 +1,4 @@
-"""Feeds as other servers write them, and networks as they are."""
+"""HTTP as real networks and servers have it."""
 
 import gc
 import ssl
@@ -14,11 +14,7 @@ from tracker import TrackerError
 from tracker.application import Application
 from tracker.live.follower import Follower
 from tracker.live.sources import source_for
-from tracker.sources.live.feed import read_listing
 from tracker.sources.live.http import Origin, client_for
-
-TITLE = "津波警報・注意報・予報a"
-PLAIN = f"<title>{TITLE}</title>"
 
 
 @pytest.fixture
@@ -29,26 +25,6 @@ def secure(monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
     with FeedServer(context) as server:
         yield server
-
-
-@pytest.mark.parametrize(
-    "entry",
-    [
-        f'<entry xml:base="../data/">{PLAIN}<link href="1"/></entry>',
-        f'<entry xml:base="/">{PLAIN}<link xml:base="data/" href="1"/></entry>',
-        f'<entry>{PLAIN}<link type="text/html" href="/x"/><link type="text/xml" href="/data/1"/></entry>',
-        f'<entry>{PLAIN}<link rel="self" href="/x"/><link rel="enclosure" href="/data/1"/></entry>',
-        f'<entry>{PLAIN}<link href="/data/1" '
-        'rel="http://www.iana.org/assignments/relation/alternate"/></entry>',
-        f'<entry><title type="xhtml"> <div xmlns="http://www.w3.org/1999/xhtml"><b>{TITLE}</b></div></title>'
-        '<link href="/data/1"/></entry>',
-        f'<entry><title type="html">&lt;b>{TITLE}&lt;/b></title><link href="/data/1"/></entry>',
-    ],
-)
-def test_atom_is_read_by_its_standard(entry):
-    feed = f'<feed xmlns="http://www.w3.org/2005/Atom">{entry}</feed>'.encode()
-    listing = read_listing(feed, "http://127.0.0.1/feed/eqvol.xml")
-    assert listing.entries == [("http://127.0.0.1/data/1", "warning", "")]
 
 
 def test_an_http_link_or_redirect_on_the_feeds_host_is_fetched_over_https(secure):
