@@ -13,7 +13,7 @@ from tracker.common.errors import Phrase
 from tracker.common.serializing import Serializable
 from tracker.domain.history import Step, entry
 from tracker.domain.model.bulletin import Action, Bulletin, Coverage, Mark, Unknown, scope
-from tracker.domain.model.changes import Change, HistoryEntry, StationHeightChanged
+from tracker.domain.model.changes import Change, StationHeightChanged
 from tracker.domain.model.doubts import Evidence, Gap, Move
 from tracker.domain.model.entities import Zone
 from tracker.domain.model.products import Kind
@@ -21,7 +21,8 @@ from tracker.domain.model.values import Height, Level, Qualifier
 from tracker.domain.rules.endings import after_expiries
 from tracker.domain.rules.order import is_superseded_twin
 from tracker.domain.rules.waves import allowed_metres, forecast_in, forecast_since, is_above_forecast
-from tracker.wording.changes import word_change
+from tracker.wording.changes import forecast_exceeded, within_a_sentence
+from tracker.wording.doubts import gap_evidence
 from tracker.wording.language import Language
 
 
@@ -53,11 +54,10 @@ def gap_findings(gap: Gap, shown_by: Bulletin, t: Language) -> Iterator[Finding]
     if gap.evidence is not Evidence.VANISHED:
         # What a later bulletin adds to a want of any warning is no evidence in this one.
         shown = gap.moves if gap.evidence in (Evidence.LEVELS, Evidence.RACE) else _listed(gap)
-        yield finding("missed_bulletin", shown, _gap_message(gap, bulletin, _zones(shown, t), t))
+        yield finding("missed_bulletin", shown, gap_evidence(gap, shown, bulletin, t))
     if vanished := [move for move in gap.moves if move.vanished]:
         zones = [
-            t("{zone} ({level})", zone=t.zone(move.code), level=t.term("level within a sentence", move.held))
-            for move in vanished
+            t.detailed(t.zone(move.code), t.term("level within a sentence", move.held)) for move in vanished
         ]
         message = t(
             "{bulletin} leaves out zones that no bulletin of ours has lifted: {zones}.",
@@ -69,55 +69,6 @@ def gap_findings(gap: Gap, shown_by: Bulletin, t: Language) -> Iterator[Finding]
 
 def _listed(gap: Gap) -> list[Move]:
     return [move for move in gap.moves if not move.vanished and gap.evidence is Evidence.LAST_LEVEL]
-
-
-def _gap_message(gap: Gap, bulletin: str, zones: str, t: Language) -> str:
-    numbers = t.runs(gap.numbers)
-    match gap.evidence:
-        case Evidence.LAST_LEVEL:
-            return t(
-                "A warning bulletin is missing: {bulletin} gives previous levels that we never saw, "
-                "with {zones}.",
-                bulletin=bulletin,
-                zones=zones,
-            )
-        case Evidence.LEVELS:
-            return t(
-                "A warning bulletin is missing: {bulletin} gives levels that no warning of ours did: "
-                "{zones}.",
-                bulletin=bulletin,
-                zones=zones,
-            )
-        case Evidence.RACE:
-            return t(
-                "A warning bulletin may be missing, unless {bulletin} crossed with the one before it: "
-                "{zones}.",
-                bulletin=bulletin,
-                zones=zones,
-            )
-        case Evidence.NO_WARNING | Evidence.VANISHED:
-            return t("A warning bulletin is missing: we hold none from before {bulletin}.", bulletin=bulletin)
-        case Evidence.SERIAL:
-            return t(
-                "The serial numbers show a gap: we lack no. {numbers} before {bulletin}.",
-                numbers=numbers,
-                bulletin=bulletin,
-            )
-        case Evidence.PARTS:
-            return t("{bulletin} lacks part {numbers}.", bulletin=bulletin, numbers=numbers)
-
-
-def _zones(moves: Sequence[Move], t: Language) -> str:
-    words = [
-        t(
-            "{zone} at {shown} (we held {held})",
-            zone=t.zone(move.code),
-            shown=t.term("level within a sentence", move.level),
-            held=t.term("level within a sentence", move.held),
-        )
-        for move in sorted(moves, key=lambda move: -move.level.rank)
-    ]
-    return t.join(words, 2)
 
 
 _ABOVE_THE_FORECAST = Phrase(
@@ -166,18 +117,9 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
                     height=t.height(change.after),
                     time=t.moment(when),
                     zone=t.zone(zone.code, zone.name),
-                    expected=_expected(zone, t),
+                    expected=forecast_exceeded(zone, t, in_full=True),
                 )
                 yield Finding("forecast_exceeded", step.bulletin.id, zone.code, change.subject, message)
-
-
-def _expected(zone: Zone, t: Language) -> str:
-    if zone.level is Level.NONE:
-        return t("nothing forecast")
-    if zone.height and zone.height.metres is not None:
-        return t.height(zone.height)
-    words = t.height(zone.height) if zone.height else t.term("level within a sentence", zone.level)
-    return t("{height}, up to {metres:g} m", height=words, metres=allowed_metres(zone))
 
 
 def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
@@ -187,18 +129,6 @@ def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
             if listed.code == code and (listed.last_level or Level.NONE).rank <= listed.level.rank:
                 return step.after.situation.zones.get(listed.code)
     return None
-
-
-_UNMARKED = {
-    "zone_height_changed": Phrase("unmarked", "{subject} expected height {before} → {after}"),
-    "zone_arrival_changed": Phrase("unmarked", "{subject} arrival {before} → {after}"),
-    "station_height_changed": Phrase("unmarked", "{subject} height {before} → {after}"),
-    "station_first_wave_observed": Phrase("unmarked", "{subject} first wave {before} → {after}"),
-    "earthquake_revised": Phrase("unmarked", "{subject} earthquake revised {before} → {after}"),
-    "point_added": Phrase("unmarked", "{subject} point added {before} → {after}"),
-    "point_revised": Phrase("unmarked", "{subject} point revised {before} → {after}"),
-    "point_cancelled": Phrase("unmarked", "{subject} point cancelled {before} → {after}"),
-}
 
 
 class _Aspect(NamedTuple):
@@ -231,7 +161,7 @@ def unmarked_changes(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) ->
             message = t(
                 "{bulletin} changed values without marking them: {changes}.",
                 bulletin=cited(bulletin, t),
-                changes=t.join([_in_words(change, t) for change in changes], 3),
+                changes=t.join([within_a_sentence(change, t) for change in changes], 3),
             )
             zone, station = only([c.zone for c in changes]), only([c.station for c in changes])
             yield Finding("unmarked_change", bulletin.id, zone, station, message)
@@ -241,11 +171,6 @@ def _only_goes_off_scale(change: Change[Any]) -> bool:
     """JMA adds 以上 to a height without marking it as revised."""
     before = change.before
     return isinstance(before, Height) and change.after == Height(before.metres, Qualifier.AT_LEAST)
-
-
-def _in_words(change: HistoryEntry, t: Language) -> str:
-    subject, _, before, after = word_change(change, t)
-    return t.say(_UNMARKED[change.type], subject=subject, before=before, after=after).strip()
 
 
 def _follows(step: Step, previous: Bulletin | None) -> bool:

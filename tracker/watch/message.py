@@ -5,19 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from tracker.common.errors import Phrase
-from tracker.domain.model.doubts import Doubt, DoubtType
+from tracker.domain.model.doubts import Doubt
 from tracker.domain.model.entities import Earthquake, Estimate
 from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import Arrival, ArrivalState, Level, Mode, highest, size
 from tracker.domain.rules.doubts import is_catching_up
-from tracker.domain.rules.worsening import is_sooner, is_taller
+from tracker.domain.rules.worsening import how_soon, is_sooner, is_taller
 from tracker.watch.alert import AlertType, Reason
 from tracker.watch.comparison import Difference, Move
 from tracker.watch.waves import is_off_scale
-from tracker.wording.changes import station_flags
+from tracker.wording.changes import arrival_from_to, from_to, height_from_to, station_flags, was
 from tracker.wording.comment_glosses import GLOSSES, ORDERS
-from tracker.wording.doubts import doubt_lines
+from tracker.wording.doubts import doubt_in_an_alert, doubt_is_over, doubt_lines
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
 
@@ -26,19 +25,6 @@ _MOST_DOUBTS = 2
 _MOST_EARTHQUAKES = 2
 # Lines are left out from the last of these to the first, where a service takes only so much.
 _DRILL_RANK, _UNSAID_RANK, _LEVELS_RANK, _CAUTION_RANK, _NEWS_RANK, _SOURCE_RANK, _DETAIL_RANK = range(7)
-_LEVELS = {
-    Level.MAJOR_WARNING: Phrase("alert", "Major tsunami warning"),
-    Level.WARNING: Phrase("alert", "Tsunami warning"),
-    Level.ADVISORY: Phrase("alert", "Tsunami advisory"),
-    Level.UNKNOWN: Phrase("alert", "Tsunami alert of unknown level"),
-    Level.FORECAST: Phrase("alert", "Tsunami forecast (slight sea-level changes)"),
-    Level.NONE: Phrase("alert", "No longer in force"),
-}
-_ENDINGS = {
-    Reason.LIFTED: Phrase("alert", "Lifted (解除): no tsunami warning or advisory is left on your coast."),
-    Reason.EXPIRED: Phrase("alert", "The tsunami forecast for your coast has expired (失効)."),
-    Reason.RETRACTED: Phrase("alert", "JMA has retracted (取消) its bulletins for your coast."),
-}
 
 
 class Line(NamedTuple):
@@ -90,7 +76,10 @@ def summary(
     """What stands now, for a person who has been out of reach. `news` has no changes but an ending."""
     t = t.on(news.coast.now)
     standing = [move for move in _unmoved(news) if move.after.level.in_force]
-    told = [t.say(_LEVELS[e.rise]) if e.rise is not Level.NONE else t.term("alert", e.type) for e in unsent]
+    told = [
+        t.term("level in an alert", e.rise) if e.rise is not Level.NONE else t.term("alert", e.type)
+        for e in unsent
+    ]
     current = [s for state in states if state.level.in_force for s in state.stations if not s.offshore]
     notable = [s for s in current if s.height or s.missing] if standing else []
     calm = _lowered(news, t) if news.ending else [_nothing_in_force(news, t)]
@@ -184,7 +173,7 @@ def _by_level(moves: Sequence[Move]) -> Iterator[tuple[Level, list[Move]]]:
 
 def _line(label: str, codes: Sequence[str], notes: Sequence[str], t: Language) -> str:
     names = t.join([t.zone(code) for code in dict.fromkeys(codes)], _MOST_NAMED)
-    return label + t.colon() + (t("{zones} ({notes})", zones=names, notes=t.join(notes)) if notes else names)
+    return label + t.colon() + (t.noted(names, *notes))
 
 
 def _was(moves: Sequence[Move], t: Language) -> list[str]:
@@ -193,7 +182,7 @@ def _was(moves: Sequence[Move], t: Language) -> list[str]:
         return [t("for another earthquake")]
     if others or level in (Level.NONE, moves[0].after.level):
         return []
-    return [t("was {level}", level=t.term("level within a sentence", level))]
+    return [was(level, t)]
 
 
 def _raised(moves: Sequence[Move], t: Language) -> Iterator[str]:
@@ -201,10 +190,9 @@ def _raised(moves: Sequence[Move], t: Language) -> Iterator[str]:
     tops = {move.code: move.after.level for move in sorted(moves, key=lambda move: move.after.level.rank)}
     for level, group in _by_level([move for move in moves if move.after.level is tops[move.code]]):
         notes = [*_was(group, t), *_expected(group, t)]
-        arrivals = {move.after.arrival for move in group if move.after.arrival}
-        if arrivals:
-            notes.append(_first_arrival(min(arrivals, key=_how_soon), t))
-        yield _line(t.say(_LEVELS[level]), [move.code for move in group], notes, t)
+        if arrivals := [move.after.arrival for move in group if move.after.arrival]:
+            notes.append(_first_arrival(min(arrivals, key=_first_come), t))
+        yield _line(t.term("level in an alert", level), [move.code for move in group], notes, t)
 
 
 def _expected(group: Sequence[Move], t: Language) -> list[str]:
@@ -216,8 +204,9 @@ def _expected(group: Sequence[Move], t: Language) -> list[str]:
     return [t("expected {height}", height=words) if is_shared else t("highest {height}", height=words)]
 
 
-def _how_soon(arrival: Arrival) -> tuple[bool, float]:
-    return arrival.state is ArrivalState.EXPECTED, arrival.time.timestamp() if arrival.time else 0
+def _first_come(arrival: Arrival) -> tuple[tuple[bool, float], int]:
+    """A wave that has arrived comes before one that is arriving or imminent."""
+    return how_soon(arrival), -list(ArrivalState).index(arrival.state)
 
 
 def _first_arrival(arrival: Arrival, t: Language) -> str:
@@ -238,11 +227,11 @@ def _worsened(news: Difference, t: Language) -> Iterator[str]:
     for move in sorted(news.worsened, key=lambda each: size(each.after.height), reverse=True):
         before, after, changes = move.before, move.after, []
         if after.level is not before.level:
-            changes.append(f"{t.term('level', before.level)} → {t.term('level', after.level)}")
+            changes.append(from_to(t.term("level", before.level), t.term("level", after.level)))
         if is_taller(before.height, after.height):
-            changes.append(f"{t.height(before.height)} → {t.height(after.height)}")
+            changes.append(height_from_to(before.height, after.height, t))
         if is_sooner(before.arrival, after.arrival, news.coast.now):
-            changes.append(f"{t.arrival(before.arrival)} → {t.arrival(after.arrival)}")
+            changes.append(arrival_from_to(before.arrival, after.arrival, t))
         worse.append(f"{t.zone(move.code)} {t.join(changes)}")
     if worse:
         yield t("Tsunami now expected taller or sooner: {zones}", zones=t.join(worse, _MOST_NAMED))
@@ -268,9 +257,7 @@ def _arrivals(news: Difference, t: Language) -> Iterator[str]:
         name = _wave(station, t) if station.height else t.station(station.name)
         if not station.first_wave_at:
             return name
-        return t(
-            "{wave} ({notes})", wave=name, notes=t("first wave {time}", time=t.clock(station.first_wave_at))
-        )
+        return t.noted(name, t("first wave {time}", time=t.clock(station.first_wave_at)))
 
     stations = sorted((s for each in news.sea.arrivals for s in each.stations), key=_height_of, reverse=True)
     zones = {code for each in news.sea.arrivals for code in each.zones} - {each.zone for each in stations}
@@ -288,7 +275,7 @@ def _stations(stations: Sequence[StationState], t: Language) -> Iterator[str]:
         notes = [t.say(flag.explained) for flag in station_flags(station)]
         notes += [t("off the gauge's scale")] if is_off_scale(station) else []
         name = _wave(station, t) if station.height else t.station(station.name)
-        return t("{wave} ({notes})", wave=name, notes=t.join(notes)) if notes else name
+        return t.noted(name, *notes)
 
     if gauges := sorted(stations, key=_height_of, reverse=True):
         yield t("Tsunami gauges: {stations}", stations=t.join([words(each) for each in gauges], _MOST_NAMED))
@@ -302,7 +289,7 @@ def _corrections(news: Difference, t: Language) -> Iterator[str]:
         told = each.told
         name = t.zone(told.code, told.name) if told.is_estimate else t.station(told.name)
         now = t.height(each.now.height) if each.now else t("withdrawn")
-        changes.append(f"{name} {t.height(told.height)} → {now}")
+        changes.append(f"{name} {from_to(t.height(told.height), now)}")
     if changes:
         yield t(
             "JMA has corrected a tsunami height that we told: {waves}", waves=t.join(changes, _MOST_NAMED)
@@ -314,7 +301,7 @@ def _lowered(news: Difference, t: Language) -> Iterator[str]:
         were_in_force = any(move.before.level.in_force for move in news.lowered) or not news.lowered
         is_a_lifting = were_in_force or news.ending is not Reason.LIFTED
         yield (
-            t.say(_ENDINGS[news.ending])
+            t.term("ending", news.ending)
             if is_a_lifting
             else t("The tsunami forecast for your coast has ended.")
         )
@@ -323,29 +310,20 @@ def _lowered(news: Difference, t: Language) -> Iterator[str]:
         return
     raised = {move.code for move in news.raised}
     for level, group in _by_level([move for move in news.lowered if move.code not in raised]):
-        label = t.say(_LEVELS[level])
+        label = t.term("level in an alert", level)
         label = label if level in (Level.NONE, Level.UNKNOWN) else t("Down to: {level}", level=label)
         yield _line(label, [move.code for move in group], _was(group, t), t)
 
 
 def _missed(news: Difference, t: Language) -> Iterator[str]:
     for peak in sorted({move.before.level for move in news.missed}, key=lambda level: -level.rank):
-        label = t("Not told in time: {level} came and went", level=t.say(_LEVELS[peak]))
+        label = t("Not told in time: {level} came and went", level=t.term("level in an alert", peak))
         yield _line(label, [move.code for move in news.missed if move.before.level is peak], [], t)
 
 
-def _cleared(news: Difference, t: Language) -> Iterator[str]:
-    if news.raised or news.ending:
-        return
-    for doubt in news.cleared_doubts[:_MOST_DOUBTS]:
-        if doubt.type is DoubtType.SOURCE_SILENT:
-            yield t("{source} is no longer silent.", source=doubt.source)
-        elif doubt.type is DoubtType.CATCHING_UP:
-            yield t("We are no longer waiting for bulletins from {source}.", source=doubt.source)
-        elif doubt.type is DoubtType.UNDER_INVESTIGATION:
-            yield t("No recent bulletin says any longer that a tsunami is under investigation.")
-        else:
-            yield t("No recent bulletin points any longer to tsunami warnings that we lack.")
+def _cleared(news: Difference, t: Language) -> list[str]:
+    cleared = () if news.raised or news.ending else news.cleared_doubts
+    return [doubt_is_over(doubt, t) for doubt in cleared[:_MOST_DOUBTS]]
 
 
 def _held(news: Difference, doubts: Sequence[Doubt], t: Language) -> Iterator[str]:
@@ -373,7 +351,7 @@ def _standing(news: Difference, t: Language) -> Iterator[Line]:
         yield Line(_nothing_in_force(news, t), _NEWS_RANK)
     for level, group in _by_level(_unmoved(news)):
         if level.in_force or level is news.level:
-            label = t("Still standing: {level}", level=t.say(_LEVELS[level]))
+            label = t("Still standing: {level}", level=t.term("level in an alert", level))
             line = _line(label, [move.code for move in group], _expected(group, t), t)
             is_said = any(move.after.level is level for move in (*news.raised, *news.lowered))
             yield Line(
@@ -389,21 +367,8 @@ def _nothing_in_force(news: Difference, t: Language) -> str:
 
 def _cautions(doubts: Sequence[Doubt], news: Difference, t: Language) -> list[str]:
     """All that are its news or are about a source, and of the others the first."""
-    said, rest = [], []
-    for doubt in doubts:
-        if doubt.type is DoubtType.STALE:
-            words = t(
-                "We have had no word of the tsunami since {since}, and none ended it. "
-                "This is not an all clear.",
-                since=t.day_and_clock(doubt.since),
-            )
-            said.append(words)
-        elif doubt.type is DoubtType.AHEAD_OF_CLOCK and doubt.since:
-            said.append(
-                t("A bulletin that seems misdated would end the tsunami warning. This is not an all clear.")
-            )
-        else:
-            rest.append(doubt)
+    said = [words for doubt in doubts if (words := doubt_in_an_alert(doubt, t))]
+    rest = [doubt for doubt in doubts if not doubt_in_an_alert(doubt, t)]
     rest.sort(key=lambda doubt: (doubt not in news.new_doubts, not doubt.source))
     most = sum(bool(doubt.source) or doubt in news.new_doubts for doubt in doubts)
     return [*said, *doubt_lines(rest, t)][: min(max(most, _MOST_DOUBTS), 2 * _MOST_DOUBTS)]

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from tracker.common.errors import Phrase
 from tracker.domain.model.changes import CHANGE_TYPES, FirstWave, Gauge, HistoryEntry
 from tracker.domain.model.doubts import Gap, closed_by
-from tracker.domain.model.entities import Comment, Earthquake, Estimate, Point, Station
+from tracker.domain.model.entities import Comment, Earthquake, Estimate, Point, Station, Zone
 from tracker.domain.model.state import ZoneState
-from tracker.domain.model.values import Arrival, Height, Level, Missing, Phase, Potential
+from tracker.domain.model.values import Arrival, Height, Level, Missing, Phase, Potential, size
+from tracker.domain.rules.waves import allowed_metres
 from tracker.wording.comment_glosses import Rank
 from tracker.wording.jma_words import what_is_said
 from tracker.wording.language import Language
@@ -110,18 +111,18 @@ class Worded(NamedTuple):
 
     @property
     def values(self) -> str:
-        return f"{self.before} → {self.after}" if self.before else self.after
+        return from_to(self.before, self.after) if self.before else self.after
 
 
 def word_change(change: HistoryEntry, t: Language, gaps: Sequence[Gap] = ()) -> Worded:
     """`gaps` tell what level a zone went through unseen."""
     before, after = _value(change.before, t), _value(change.after, t)
     if change.type == "station_missing_changed":
-        after = t("{what} ({height})", what=after, height=flagged_height(change, t))
+        after = t.detailed(after, flagged_height(change, t))
     elif CHANGE_TYPES[change.type].field in _FLAGS:
         before, after = "", flagged_height(change, t)
     elif change.type == "station_height_changed" and change.observed_at:
-        after = t("{height} ({time})", height=after, time=t.clock(change.observed_at))
+        after = t.detailed(after, t.clock(change.observed_at))
     elif change.type == "bulletins_retracted":
         before, after = "", t.plural("{count} bulletin", "{count} bulletins", len(change.after))
     elif change.type == "comment_changed":
@@ -135,6 +136,48 @@ def word_change(change: HistoryEntry, t: Language, gaps: Sequence[Gap] = ()) -> 
     return Worded(_subject(change, t), label_of(change, t), "" if before == after else before, after)
 
 
+def within_a_sentence(change: HistoryEntry, t: Language) -> str:
+    subject, what, before, after = word_change(change, t)
+    return f"{subject} {what.lower()} {from_to(before, after)}".strip()
+
+
+def from_to(before: str, after: str) -> str:
+    return f"{before} → {after}"
+
+
+def height_from_to(before: Height | None, after: Height | None, t: Language) -> str:
+    return from_to(t.height(before), t.height(after))
+
+
+def arrival_from_to(before: Arrival | None, after: Arrival | None, t: Language) -> str:
+    return from_to(t.arrival(before), t.arrival(after))
+
+
+def was(level: Level, t: Language) -> str:
+    return t("was {level}", level=t.term("level within a sentence", level))
+
+
+def made_unseen(words: str, since: datetime | None, t: Language) -> str:
+    """For a change that a missing bulletin made."""
+    if since:
+        return t("{level} at some time after {since}", level=words, since=t.clock(since))
+    return t("{level} at some earlier time", level=words)
+
+
+def forecast_exceeded(zone: Zone | None, t: Language, *, in_full: bool = False) -> str:
+    """What a wave was above. `in_full` is for a sentence, and gives the metres that a word allows."""
+    if zone is None or zone.level is Level.NONE:
+        return t("nothing forecast")
+    level, height = t.term("level within a sentence", zone.level), t.height(zone.height)
+    if not in_full:
+        return t("forecast {height}", height=height) if size(zone.height)[0] > 0 else level
+    if zone.height and zone.height.metres is not None:
+        return height
+    return t(
+        "{height}, up to {metres:g} m", height=height if zone.height else level, metres=allowed_metres(zone)
+    )
+
+
 def label_of(change: HistoryEntry, t: Language) -> str:
     if change.type == "station_went_missing" and change.missing is Missing.FIRST_WAVE:
         return t("欠測 first wave only")
@@ -142,19 +185,13 @@ def label_of(change: HistoryEntry, t: Language) -> str:
 
 
 def flagged_height(change: HistoryEntry, t: Language) -> str:
-    return (
-        _last_good(change.height, t)
-        if change.missing in (Missing.HEIGHT, Missing.BOTH)
-        else _live(change.height, t)
-    )
+    return _gauge_height(change.height, t, has_failed=change.missing in (Missing.HEIGHT, Missing.BOTH))
 
 
-def _last_good(height: Height | None, t: Language) -> str:
-    return t("last {height}", height=t.height(height)) if height else t("no height")
-
-
-def _live(height: Height | None, t: Language) -> str:
-    return t.height(height) if height else t("no height")
+def _gauge_height(height: Height | None, t: Language, *, has_failed: bool) -> str:
+    if height is None:
+        return t("no height")
+    return t("last {height}", height=t.height(height)) if has_failed else t.height(height)
 
 
 def _level(change: HistoryEntry, gaps: Sequence[Gap], t: Language) -> str:
@@ -163,15 +200,8 @@ def _level(change: HistoryEntry, gaps: Sequence[Gap], t: Language) -> str:
     if not (move or change.missed_since):
         return after
     unseen = move.level if move else change.after
-    if change.missed_since:
-        words = t(
-            "{level} at some time after {since}",
-            level=t.term("level", unseen),
-            since=t.clock(change.missed_since),
-        )
-    else:
-        words = t("{level} at some earlier time", level=t.term("level", unseen))
-    return words if unseen is change.after else f"{words} → {after}"
+    words = made_unseen(t.term("level", unseen), change.missed_since, t)
+    return words if unseen is change.after else from_to(words, after)
 
 
 def _phases(change: HistoryEntry, t: Language) -> tuple[str, str]:
@@ -181,9 +211,7 @@ def _phases(change: HistoryEntry, t: Language) -> tuple[str, str]:
     if change.after is Phase.LIFTED and not was_in_force:
         return before, t("Nothing in force")
     after = t.term("phase", change.after)
-    if change.missed_since:
-        after = t("{level} at some time after {since}", level=after, since=t.clock(change.missed_since))
-    return before, after
+    return before, made_unseen(after, change.missed_since, t) if change.missed_since else after
 
 
 def _comment(before: Comment | None, after: Comment | None, t: Language) -> str:
@@ -197,7 +225,7 @@ def _comment(before: Comment | None, after: Comment | None, t: Language) -> str:
 def estimate(value: Estimate, t: Language) -> str:
     facts = [t.height(value.height)]
     if value.height_at:
-        facts = [t("{height} ({time})", height=facts[0], time=t.clock(value.height_at))]
+        facts = [t.detailed(facts[0], t.clock(value.height_at))]
     if value.important:
         facts.append(t.say(IMPORTANT.short))
     if value.arrival or value.arrival_until:
@@ -240,7 +268,7 @@ def _value(value: Any, t: Language) -> str:
         case Earthquake():
             return t.earthquake_in_full(value)
         case Station() if value.height_missing:
-            return t("欠測 {height}", height=_last_good(value.height, t))
+            return t("欠測 {height}", height=_gauge_height(value.height, t, has_failed=True))
         case Station():
             return t.height(value.height)
         case Estimate():

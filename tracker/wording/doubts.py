@@ -3,13 +3,75 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from tracker.common.errors import Phrase
 from tracker.domain.model.bulletin import NANKAI_TROUGH_EXTRA
-from tracker.domain.model.doubts import Doubt, DoubtType, Evidence, Gap
+from tracker.domain.model.doubts import Doubt, DoubtType, Evidence, Gap, Move
 from tracker.domain.model.sources import SourceStatus
-from tracker.domain.model.state import EventState, NationalState
+from tracker.domain.model.state import EventState, EventSummary, NationalState
 from tracker.domain.model.values import Level, highest
 from tracker.domain.summaries import may_hide_a_peak
 from tracker.wording.language import Language
+
+_LINES = {
+    DoubtType.WARNING_NOT_SEEN: Phrase(
+        "doubt",
+        "Warning not seen: bulletins point to a warning that we do not hold. This is not an all clear.",
+    ),
+    DoubtType.WARNINGS_REPORTED: Phrase(
+        "doubt",
+        "JMA has said since {since} that tsunami warnings are in force, "
+        "and we hold none for this earthquake.",
+    ),
+    DoubtType.UNDER_INVESTIGATION: Phrase(
+        "doubt", "JMA has said since {since} that a tsunami is possible, or is under investigation."
+    ),
+    DoubtType.LEVELS_INFERRED: Phrase(
+        "doubt", "Levels inferred: a warning bulletin was missed, so they come from tsunami information."
+    ),
+    DoubtType.STALE: Phrase("doubt", "Stale: no bulletin for over 24 hours, and none ended these levels."),
+    DoubtType.CATCHING_UP: Phrase(
+        "doubt",
+        "Catching up with {source} since {since}: it may have tsunami bulletins that we lack. "
+        "This is not an all clear.",
+    ),
+    DoubtType.SOURCE_SILENT: Phrase("doubt", "The data may be old: nothing from {source} since {since}."),
+    DoubtType.SOURCE_GAP: Phrase(
+        "doubt", "Bulletins from {since} to {until} may be missing: {source} does not list that time yet."
+    ),
+    DoubtType.AHEAD_OF_CLOCK: Phrase(
+        "doubt",
+        "A bulletin is dated {until}, ahead of our clock. What it raises counts now; what it lifts waits.",
+    ),
+    DoubtType.INFORMATION_MISSED: Phrase(
+        "doubt", "Bulletins between {since} and {until} are missing, so the gauges may be out of date."
+    ),
+}
+_OF_A_SOURCE = {
+    DoubtType.WARNING_MISSED: Phrase(
+        "doubt", "A warning bulletin is missing: {source} listed it by {since}, and we could not read it."
+    ),
+    DoubtType.INFORMATION_MISSED: Phrase(
+        "doubt", "Tsunami information is missing: {source} listed it by {since}, and we could not read it."
+    ),
+}
+_WITH_NO_START = {
+    DoubtType.SOURCE_SILENT: Phrase("doubt", "The data may be old: {source} has not yet been read in full."),
+    DoubtType.INFORMATION_MISSED: Phrase(
+        "doubt", "Bulletins are missing before {until}, so the gauges may be out of date."
+    ),
+}
+# The first that holds is told.
+_HEADLINES = {
+    DoubtType.WARNINGS_REPORTED: Phrase("doubt", "JMA reports warnings"),
+    DoubtType.WARNING_NOT_SEEN: Phrase("phase", "Warning not seen"),
+    DoubtType.WARNING_MISSED: Phrase("doubt", "Levels unknown"),
+    DoubtType.UNDER_INVESTIGATION: Phrase("doubt", "Under investigation"),
+    DoubtType.CATCHING_UP: Phrase("doubt", "Catching up: levels not known yet"),
+}
+_IN_A_CELL = {
+    DoubtType.WARNING_MISSED: Phrase("doubt", "a warning is missing"),
+    DoubtType.INFORMATION_MISSED: Phrase("doubt", "information is missing"),
+}
 
 
 def cautions(state: EventState | NationalState, t: Language) -> list[str]:
@@ -70,76 +132,46 @@ def _distinct(doubts: Sequence[Doubt]) -> list[Doubt]:
 
 
 def _doubt(doubt: Doubt, t: Language) -> str:
-    since, until = t.clock(doubt.since), t.clock(doubt.until)
-    match doubt.type:
-        case DoubtType.WARNING_MISSED if doubt.source:
-            return t(
-                "A warning bulletin is missing: {source} listed it by {since}, and we could not read it.",
-                source=doubt.source,
-                since=since,
-            )
-        case DoubtType.INFORMATION_MISSED if doubt.source:
-            return t(
-                "Tsunami information is missing: {source} listed it by {since}, and we could not read it.",
-                source=doubt.source,
-                since=since,
-            )
-        case DoubtType.CATCHING_UP:
-            return t(
-                "Catching up with {source} since {since}: it may have tsunami bulletins that we lack. "
-                "This is not an all clear.",
-                source=doubt.source,
-                since=since,
-            )
-        case DoubtType.SOURCE_GAP:
-            return t(
-                "Bulletins from {since} to {until} may be missing: {source} does not list that time yet.",
-                source=doubt.source,
-                since=since,
-                until=until,
-            )
-        case DoubtType.WARNING_MISSED:
-            return _warning_missed(doubt, t)
-        case DoubtType.WARNING_NOT_SEEN:
-            return t(
-                "Warning not seen: bulletins point to a warning that we do not hold. "
-                "This is not an all clear."
-            )
-        case DoubtType.WARNINGS_REPORTED:
-            return t(
-                "JMA has said since {since} that tsunami warnings are in force, "
-                "and we hold none for this earthquake.",
-                since=since,
-            )
-        case DoubtType.UNDER_INVESTIGATION:
-            return t(
-                "JMA has said since {since} that a tsunami is possible, or is under investigation.",
-                since=since,
-            )
-        case DoubtType.LEVELS_INFERRED:
-            return t("Levels inferred: a warning bulletin was missed, so they come from tsunami information.")
-        case DoubtType.STALE:
-            return t("Stale: no bulletin for over 24 hours, and none ended these levels.")
-        case DoubtType.SOURCE_SILENT if doubt.since:
-            return t(
-                "The data may be old: nothing from {source} since {since}.", source=doubt.source, since=since
-            )
-        case DoubtType.SOURCE_SILENT:
-            return t("The data may be old: {source} has not yet been read in full.", source=doubt.source)
-        case DoubtType.AHEAD_OF_CLOCK:
-            return t(
-                "A bulletin is dated {until}, ahead of our clock. "
-                "What it raises counts now; what it lifts waits.",
-                until=until,
-            )
-        case DoubtType.INFORMATION_MISSED if doubt.since:
-            return t(
-                "Bulletins between {since} and {until} are missing, so the gauges may be out of date.",
-                since=since,
-                until=until,
-            )
-        case DoubtType.INFORMATION_MISSED:
-            return t("Bulletins are missing before {until}, so the gauges may be out of date.", until=until)
+    if doubt.type is DoubtType.WARNING_MISSED and not doubt.source:
+        return _warning_missed(doubt, t)
+    particular = _OF_A_SOURCE if doubt.source and doubt.since else {} if doubt.since else _WITH_NO_START
+    phrase = particular.get(doubt.type) or _LINES[doubt.type]
+    return t.say(phrase, source=doubt.source, since=t.clock(doubt.since), until=t.clock(doubt.until))
+
+
+def doubt_in_an_alert(doubt: Doubt, t: Language) -> str | None:
+    """For the two by which a watch loses an event. It words the others as every view does."""
+    if doubt.type is DoubtType.STALE:
+        return t(
+            "We have had no word of the tsunami since {since}, and none ended it. This is not an all clear.",
+            since=t.day_and_clock(doubt.since),
+        )
+    if doubt.type is DoubtType.AHEAD_OF_CLOCK and doubt.since:
+        return t("A bulletin that seems misdated would end the tsunami warning. This is not an all clear.")
+    return None
+
+
+def doubt_is_over(doubt: Doubt, t: Language) -> str:
+    if doubt.type is DoubtType.SOURCE_SILENT:
+        return t("{source} is no longer silent.", source=doubt.source)
+    if doubt.type is DoubtType.CATCHING_UP:
+        return t("We are no longer waiting for bulletins from {source}.", source=doubt.source)
+    if doubt.type is DoubtType.UNDER_INVESTIGATION:
+        return t("No recent bulletin says any longer that a tsunami is under investigation.")
+    return t("No recent bulletin points any longer to tsunami warnings that we lack.")
+
+
+def what_is_missing(doubts: Sequence[Doubt], t: Language) -> list[str]:
+    """In a few words, for a cell of a table."""
+    types = {doubt.type for doubt in doubts}
+    return [t.say(phrase) for type_, phrase in _IN_A_CELL.items() if type_ in types]
+
+
+def in_place_of_calm(state: EventSummary | NationalState, t: Language) -> str | None:
+    """A headline. With nothing in force, what we do not know is the news."""
+    types = {doubt.type for doubt in state.doubts}
+    phrase = next((phrase for type_, phrase in _HEADLINES.items() if type_ in types), None)
+    return t.say(phrase) if phrase else t("Nothing known") if state.updated_at is None else None
 
 
 def _warning_missed(doubt: Doubt, t: Language) -> str:
@@ -198,3 +230,53 @@ def with_last_poll(status: str, last_good_at: datetime | None, now: datetime, t:
         return t("{status}; no good poll yet", status=status)
     age = t.age((now - last_good_at).total_seconds())
     return t("{status}; last good poll {age} ago", status=status, age=age)
+
+
+def gap_evidence(gap: Gap, moves: Sequence[Move], bulletin: str, t: Language) -> str:
+    """For the audit: what in that bulletin shows the gap."""
+    numbers, zones = t.runs(gap.numbers), _moved_zones(moves, t)
+    match gap.evidence:
+        case Evidence.LAST_LEVEL:
+            return t(
+                "A warning bulletin is missing: {bulletin} gives previous levels that we never saw, "
+                "with {zones}.",
+                bulletin=bulletin,
+                zones=zones,
+            )
+        case Evidence.LEVELS:
+            return t(
+                "A warning bulletin is missing: {bulletin} gives levels that no warning of ours did: "
+                "{zones}.",
+                bulletin=bulletin,
+                zones=zones,
+            )
+        case Evidence.RACE:
+            return t(
+                "A warning bulletin may be missing, unless {bulletin} crossed with the one before it: "
+                "{zones}.",
+                bulletin=bulletin,
+                zones=zones,
+            )
+        case Evidence.NO_WARNING | Evidence.VANISHED:
+            return t("A warning bulletin is missing: we hold none from before {bulletin}.", bulletin=bulletin)
+        case Evidence.SERIAL:
+            return t(
+                "The serial numbers show a gap: we lack no. {numbers} before {bulletin}.",
+                numbers=numbers,
+                bulletin=bulletin,
+            )
+        case Evidence.PARTS:
+            return t("{bulletin} lacks part {numbers}.", bulletin=bulletin, numbers=numbers)
+
+
+def _moved_zones(moves: Sequence[Move], t: Language) -> str:
+    words = [
+        t(
+            "{zone} at {shown} (we held {held})",
+            zone=t.zone(move.code),
+            shown=t.term("level within a sentence", move.level),
+            held=t.term("level within a sentence", move.held),
+        )
+        for move in sorted(moves, key=lambda move: -move.level.rank)
+    ]
+    return t.join(words, 2)

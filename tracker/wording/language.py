@@ -38,6 +38,14 @@ class Language(Translator):
     def colon(self) -> str:
         return self.in_context("between a label and what it labels", ": ")
 
+    def noted(self, words: str, *notes: str) -> str:
+        """Words, with any notes after them in brackets."""
+        return self("{words} ({notes})", words=words, notes=self.join(notes)) if notes else words
+
+    def detailed(self, words: str, *details: str) -> str:
+        """The same for a figure's time or a bulletin's delivery, which Japanese puts in narrow brackets."""
+        return self("{words} ({details})", words=words, details=self.join(details)) if details else words
+
     def term(self, group: str, value: str | None) -> str:
         if not value:
             return "-"
@@ -57,11 +65,7 @@ class Language(Translator):
         if arrival.state is ArrivalState.EXPECTED:
             return self.clock(arrival.time)
         state = self.term("arrival", arrival.state)
-        return (
-            self("{arrival} ({time})", arrival=state, time=self.clock(arrival.time))
-            if arrival.time
-            else state
-        )
+        return self.detailed(state, self.clock(arrival.time)) if arrival.time else state
 
     def first_wave(
         self, direction: Direction | None, time: datetime | None, height: Height | None = None
@@ -162,7 +166,7 @@ class Language(Translator):
             time = self.join([time, detected]) if time else detected
         name = quake.name and self.epicentre(quake.name)
         if quake.detailed_name and quake.detailed_name != quake.name:
-            name = self("{place} ({region})", place=self.epicentre(quake.detailed_name), region=name or "-")
+            name = self.noted(self.epicentre(quake.detailed_name), name or "-")
         source = self("by {centre}", centre=quake.source) if quake.source else None
         return name, self.magnitude(quake), position, depth, time, source
 
@@ -184,11 +188,7 @@ class Language(Translator):
         if quake.magnitude is not None:
             words = self.bare_magnitude(quake.magnitude, over_m8=False)
             is_usual = quake.magnitude_type in (None, "Mj", "M")
-            return (
-                words
-                if is_usual
-                else self("{magnitude} ({scale})", magnitude=words, scale=quake.magnitude_type)
-            )
+            return words if is_usual else self.detailed(words, str(quake.magnitude_type))
         return self.bare_magnitude(None, over_m8=quake.over_m8)
 
     def bare_magnitude(self, magnitude: float | None, *, over_m8: bool) -> str:

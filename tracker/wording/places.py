@@ -22,7 +22,7 @@ def coast_name(coast: Coast, t: Language) -> str:
 
 
 def what_it_meant(place: Place, t: Language) -> str:
-    zones = t.join([t("{zone} ({code})", zone=t.zone(code), code=code) for code in place.zones])
+    zones = t.join([t.noted(t.zone(code), code) for code in place.zones])
     if place.kind == "zone":
         return t("Zone: {zones}.", zones=zones)
     return t.plural(

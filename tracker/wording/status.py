@@ -5,6 +5,7 @@ from tracker.domain.model.doubts import DoubtType
 from tracker.domain.model.state import EventState, EventSummary, NationalState
 from tracker.domain.model.values import Level, Mode, Phase, highest
 from tracker.domain.rules.endings import has_expired
+from tracker.wording.doubts import in_place_of_calm
 from tracker.wording.language import Language
 from tracker.wording.salience import stands
 
@@ -24,12 +25,12 @@ def headline(state: EventSummary | NationalState, t: Language, *, has_stale: boo
     types = {doubt.type for doubt in state.doubts}
     if state.level.in_force:
         words = t("{level} in force", level=t.term("level", state.level))
-    elif unknown := _in_place_of_calm(state, t):
+    elif unknown := in_place_of_calm(state, t):
         return unknown
     elif isinstance(state, EventSummary):
         words = _phase(state, t)
         if state.potential:
-            words = t("{phase} ({potential})", phase=words, potential=t.term("potential", state.potential))
+            words = t.detailed(words, t.term("potential", state.potential))
     elif stands(state.level):
         words = t.term("phase", Phase.FORECAST_ONLY)
     elif has_stale:
@@ -50,22 +51,6 @@ def headline_for_a_coast(state: EventState, t: Language) -> str:
     if state.level.in_force and highest(here).rank < state.level.rank:
         return t("Elsewhere: {state}", state=headline(state, t))
     return headline(state, t)
-
-
-def _in_place_of_calm(state: EventSummary | NationalState, t: Language) -> str | None:
-    """With nothing in force, what we do not know is the news."""
-    types = {doubt.type for doubt in state.doubts}
-    if DoubtType.WARNINGS_REPORTED in types:
-        return t("JMA reports warnings")
-    if DoubtType.WARNING_NOT_SEEN in types:
-        return t.term("phase", Phase.WARNING_NOT_SEEN)
-    if DoubtType.WARNING_MISSED in types:
-        return t("Levels unknown")
-    if DoubtType.UNDER_INVESTIGATION in types:
-        return t("Under investigation")
-    if DoubtType.CATCHING_UP in types:
-        return t("Catching up: levels not known yet")
-    return t("Nothing known") if state.updated_at is None else None
 
 
 def _phase(event: EventSummary, t: Language) -> str:
@@ -102,7 +87,7 @@ def event_status(event: EventSummary, t: Language) -> tuple[str, str]:
     """The words and their tone: the level while one is in force, and else the phase."""
     if event.level.in_force:
         return t.term("level", event.level), event.level
-    unknown = _in_place_of_calm(event, t)
+    unknown = in_place_of_calm(event, t)
     return (unknown, "alert") if unknown else (_phase(event, t), "")
 
 

@@ -21,6 +21,25 @@ TERMS: dict[str, dict[str, Phrase | None]] = {
         "forecast": Phrase("level within a sentence", "forecast"),
         "none": Phrase("level within a sentence", "none"),
     },
+    "level in an alert": {
+        "major_warning": Phrase("alert", "Major tsunami warning"),
+        "warning": Phrase("alert", "Tsunami warning"),
+        "advisory": Phrase("alert", "Tsunami advisory"),
+        "unknown": Phrase("alert", "Tsunami alert of unknown level"),
+        "forecast": Phrase("alert", "Tsunami forecast (slight sea-level changes)"),
+        "none": Phrase("alert", "No longer in force"),
+    },
+    "step down": {
+        "warning": Phrase("change", "Down to warning"),
+        "advisory": Phrase("change", "Down to advisory"),
+        "unknown": Phrase("change", "Down to unknown level"),
+        "forecast": Phrase("change", "Down to forecast"),
+    },
+    "ending": {
+        "lifted": Phrase("alert", "Lifted (解除): no tsunami warning or advisory is left on your coast."),
+        "expired": Phrase("alert", "The tsunami forecast for your coast has expired (失効)."),
+        "retracted": Phrase("alert", "JMA has retracted (取消) its bulletins for your coast."),
+    },
     "phase": {
         "in_force": Phrase("phase", "In force"),
         "forecast_only": Phrase("phase", "Forecasts only"),

@@ -18,7 +18,7 @@ from tracker.cli.terminal import Terminal
 from tracker.common import clock
 from tracker.common.errors import Message, about
 from tracker.common.times import JST
-from tracker.domain.model.doubts import DoubtType
+from tracker.wording.doubts import what_is_missing
 from tracker.wording.language import Language
 
 if TYPE_CHECKING:
@@ -117,13 +117,8 @@ def _show_download(out: Terminal, report: "DownloadReport") -> None:
 def _wholeness(event: "FoundEvent", t: Language) -> tuple[str, str]:
     if event.whole:
         return t("whole"), ""
-    types = {doubt.type for doubt in event.doubts}
-    lacks = (
-        t("a warning is missing") if DoubtType.WARNING_MISSED in types else "",
-        t("information is missing") if DoubtType.INFORMATION_MISSED in types else "",
-        t("it goes on after these days") if not event.ended else "",
-    )
-    reasons = t.join([words for words in lacks if words])
+    ongoing = [] if event.ended else [t("it goes on after these days")]
+    reasons = t.join([*what_is_missing(event.doubts, t), *ongoing])
     return (t("not whole: {reasons}", reasons=reasons) if reasons else t("not known")), "alert"
 
 

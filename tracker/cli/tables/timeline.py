@@ -83,7 +83,7 @@ class UpdatePrinter:
         if not (lines or late):
             notes.append(t("changes shown with --verbose") if update.changes else t("no change"))
         name = t.bulletin(bulletin)
-        heading = t("{bulletin} ({notes})", bulletin=name, notes=t.join(notes)) if notes else name
+        heading = t.detailed(name, *notes)
         self._heading(moment, update.event, bulletin.mode, *stressed(heading, name, "title"))
         self._lines(lines)
         if late and not lines:

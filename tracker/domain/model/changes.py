@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
-from typing import Any, ClassVar, Generic, TypeVar
+from types import GenericAlias
+from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 import attrs
 from attrs import evolve, frozen
@@ -55,6 +56,10 @@ class Drafts:
 T = TypeVar("T")
 
 
+# Every change by its name. Each class enters itself.
+STORED_TYPES: dict[str, type["Change[Any]"]] = {}
+
+
 @frozen
 class Change(Generic[T]):
     """A value before and after. `subject` is the key of the row that it belongs to."""
@@ -79,6 +84,13 @@ class Change(Generic[T]):
     height: Height | None = None
     # What a station's 欠測 stands on, beside a change of it.
     missing: Missing | None = None
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "type" in vars(cls):
+            ((value,), is_a_table) = get_args(vars(cls)["__orig_bases__"][0]), hasattr(cls, "row_key")
+            cls.value_type = GenericAlias(tuple, (value, ...)) if is_a_table else value
+            STORED_TYPES[cls.type] = cls
 
     def apply(self, drafts: Drafts) -> None:
         if self.field:
@@ -119,58 +131,51 @@ def situation_after(situation: Situation, changes: Iterable[Change[Any]]) -> Sit
 class PhaseChanged(Change[Phase]):
     type = "phase_changed"
     field = "phase"
-    value_type = Phase
 
 
 class ExpiryChanged(Change[datetime | None]):
     type = "expiry_changed"
     field = "expires_at"
-    value_type = datetime | None
 
 
 class LevelsInferredChanged(Change[bool]):
     type = "levels_inferred_changed"
     field = "levels_inferred"
-    value_type = bool
 
 
 class BulletinsRetracted(Change[tuple[str, ...] | None]):
     type = "bulletins_retracted"
-    value_type = tuple[str, ...] | None
 
 
 class ForecastExpired(Change[Level]):
     """Derived by history when the time has passed, and never stored in the log."""
 
     type = "forecast_expired"
-    value_type = Level
 
 
 # Zones
 
 
-class ZoneListed(Change[str | None]):
+class _ZoneChange(Change[T]):
+    part = "zones"
+
+
+class ZoneListed(_ZoneChange[str | None]):
     """A zone appeared with no level, or was given another name."""
 
     type = "zone_listed"
-    part = "zones"
-    value_type = str | None
 
     def apply(self, drafts: Drafts) -> None:
         drafts.edit(self.key, Zone)["name"] = self.after
 
 
-class ZoneRemoved(Change[str | None]):
+class ZoneRemoved(_ZoneChange[str | None]):
     type = "zone_removed"
-    part = "zones"
-    value_type = str | None
 
 
-class ZoneLevelChanged(Change[Level]):
+class ZoneLevelChanged(_ZoneChange[Level]):
     type = "zone_level_changed"
-    part = "zones"
     field = "level"
-    value_type = Level
 
     def apply(self, drafts: Drafts) -> None:
         zone = drafts.edit(self.key, Zone)
@@ -179,45 +184,39 @@ class ZoneLevelChanged(Change[Level]):
             zone["peak_level"] = self.after
 
 
-class ZonePeakChanged(Change[Level]):
+class ZonePeakChanged(_ZoneChange[Level]):
     """A late bulletin showed another peak than the changes of level imply."""
 
     type = "zone_peak_changed"
     told = False
-    part = "zones"
     field = "peak_level"
-    value_type = Level
 
 
-class ZoneHeightChanged(Change[Height | None]):
+class ZoneHeightChanged(_ZoneChange[Height | None]):
     type = "zone_height_changed"
-    part = "zones"
     field = "height"
-    value_type = Height | None
 
 
-class ZoneArrivalChanged(Change[Arrival | None]):
+class ZoneArrivalChanged(_ZoneChange[Arrival | None]):
     type = "zone_arrival_changed"
-    part = "zones"
     field = "arrival"
-    value_type = Arrival | None
 
 
-class ZoneImportanceChanged(Change[bool]):
+class ZoneImportanceChanged(_ZoneChange[bool]):
     type = "zone_importance_changed"
-    part = "zones"
     field = "important"
-    value_type = bool
 
 
-class ZoneExpiryChanged(Change[datetime | None]):
+class ZoneExpiryChanged(_ZoneChange[datetime | None]):
     type = "zone_expiry_changed"
-    part = "zones"
     field = "expires_at"
-    value_type = datetime | None
 
 
 # Stations
+
+
+class _StationChange(Change[T]):
+    part = "stations"
 
 
 @frozen
@@ -237,28 +236,22 @@ class FirstWave:
     height: Height | None = None
 
 
-class StationListed(Change[Gauge | None]):
+class StationListed(_StationChange[Gauge | None]):
     """A station appeared, or was given another name, zone or sensor."""
 
     type = "station_listed"
-    part = "stations"
-    value_type = Gauge | None
 
     def apply(self, drafts: Drafts) -> None:
         drafts.edit(self.key, Station).update(fields_of(self.after))
 
 
-class StationRemoved(Change[Station | None]):
+class StationRemoved(_StationChange[Station | None]):
     type = "station_removed"
-    part = "stations"
-    value_type = Station | None
 
 
-class StationFirstWaveObserved(Change[FirstWave | None]):
+class StationFirstWaveObserved(_StationChange[FirstWave | None]):
     type = "station_first_wave_observed"
-    part = "stations"
     field = "first_wave"
-    value_type = FirstWave | None
 
     def apply(self, drafts: Drafts) -> None:
         wave = self.after or FirstWave(None, None)
@@ -267,25 +260,20 @@ class StationFirstWaveObserved(Change[FirstWave | None]):
         )
 
 
-class StationHeightChanged(Change[Height | None]):
+class StationHeightChanged(_StationChange[Height | None]):
     type = "station_height_changed"
-    part = "stations"
     field = "height"
-    value_type = Height | None
 
     def apply(self, drafts: Drafts) -> None:
         drafts.edit(self.key).update(height=self.after, height_at=self.observed_at)
 
 
-class StationHeightRetimed(Change[datetime | None]):
+class StationHeightRetimed(_StationChange[datetime | None]):
     type = "station_height_retimed"
-    part = "stations"
     field = "height_at"
-    value_type = datetime | None
 
 
-class _MissingChange(Change[T]):
-    part = "stations"
+class _MissingChange(_StationChange[T]):
     field = "missing"
 
     def apply(self, drafts: Drafts) -> None:
@@ -298,54 +286,41 @@ class _MissingChange(Change[T]):
 
 class StationWentMissing(_MissingChange[bool]):
     type = "station_went_missing"
-    value_type = bool
 
 
 class StationMissingChanged(_MissingChange[Missing]):
     """It is still 欠測, but of something else: the gauge has failed, or is back without its first wave."""
 
     type = "station_missing_changed"
-    value_type = Missing
 
 
 class StationRecovered(_MissingChange[bool]):
     type = "station_recovered"
-    value_type = bool
 
 
-class StationStartedRising(Change[bool]):
+class StationStartedRising(_StationChange[bool]):
     type = "station_started_rising"
-    part = "stations"
     field = "rising"
-    value_type = bool
 
 
-class StationStoppedRising(Change[bool]):
+class StationStoppedRising(_StationChange[bool]):
     type = "station_stopped_rising"
-    part = "stations"
     field = "rising"
-    value_type = bool
 
 
-class StationImportanceChanged(Change[bool]):
+class StationImportanceChanged(_StationChange[bool]):
     type = "station_importance_changed"
-    part = "stations"
     field = "important"
-    value_type = bool
 
 
-class OffshoreWarningSignalled(Change[bool]):
+class OffshoreWarningSignalled(_StationChange[bool]):
     type = "offshore_warning_signalled"
-    part = "stations"
     field = "warning_signalled"
-    value_type = bool
 
 
-class OffshoreSignalEnded(Change[bool]):
+class OffshoreSignalEnded(_StationChange[bool]):
     type = "offshore_signal_ended"
-    part = "stations"
     field = "warning_signalled"
-    value_type = bool
 
 
 # Earthquakes, estimates, tides and comments
@@ -354,31 +329,26 @@ class OffshoreSignalEnded(Change[bool]):
 class EarthquakeReported(Change[Earthquake | None]):
     type = "earthquake_reported"
     part = "earthquakes"
-    value_type = Earthquake | None
 
 
 class EarthquakeRevised(Change[Earthquake | None]):
     type = "earthquake_revised"
     part = "earthquakes"
-    value_type = Earthquake | None
 
 
 class EarthquakeWithdrawn(Change[Earthquake | None]):
     type = "earthquake_withdrawn"
     part = "earthquakes"
-    value_type = Earthquake | None
 
 
 class EstimateChanged(Change[Estimate | None]):
     type = "estimate_changed"
     part = "estimates"
-    value_type = Estimate | None
 
 
 class CommentChanged(Change[Comment | None]):
     type = "comment_changed"
     part = "comments"
-    value_type = Comment | None
 
 
 class TableChange(Change[tuple[T, ...]]):
@@ -404,7 +374,6 @@ class TidesChanged(TableChange[Tide]):
     type = "tides_changed"
     part = "tides"
     row_key = "code"
-    value_type = tuple[Tide, ...]
 
 
 # The Northwest Pacific advisory
@@ -413,55 +382,44 @@ class TidesChanged(TableChange[Tide]):
 class PotentialChanged(Change[Potential | None]):
     type = "potential_changed"
     field = "potential"
-    value_type = Potential | None
 
 
 class IncompleteChanged(Change[bool]):
     type = "incomplete_changed"
     field = "incomplete"
-    value_type = bool
 
 
 class PointAdded(Change[Point | None]):
     type = "point_added"
     part = "points"
-    value_type = Point | None
 
 
 class PointRevised(Change[Point | None]):
     type = "point_revised"
     part = "points"
-    value_type = Point | None
 
 
 class PointCancelled(Change[Point | None]):
     type = "point_cancelled"
     part = "points"
-    value_type = Point | None
 
 
-def types_of(base: type[Change[Any]]) -> dict[str, type[Change[Any]]]:
-    """Every change that has been defined under a class, by its name."""
-    found = {base.type: base} if "type" in vars(base) else {}
-    for subclass in base.__subclasses__():
-        found |= types_of(subclass)
-    return found
+# The types that users can ask for: all that are above.
+CHANGE_TYPES = dict(STORED_TYPES)
 
 
-CHANGE_TYPES = types_of(Change)
+# Those that keep the tables whole, but are no step of history
 
 
 class WasInForceChanged(Change[bool]):
     type = "was_in_force_changed"
     field = "was_in_force"
-    value_type = bool
     told = False
 
 
 class OutlookChanged(Change[Outlook | None]):
     type = "outlook_changed"
     field = "outlook"
-    value_type = Outlook | None
     told = False
 
 
@@ -469,7 +427,6 @@ class HeadlinesChanged(TableChange[Headline]):
     type = "headlines_changed"
     part = "headlines"
     row_key = "kind"
-    value_type = tuple[Headline, ...]
     told = False
 
 
@@ -477,7 +434,6 @@ class GapsChanged(TableChange[Gap]):
     type = "gaps_changed"
     part = "gaps"
     row_key = "key"
-    value_type = tuple[Gap, ...]
     told = False
 
 
@@ -485,11 +441,7 @@ class EarlierLevelsChanged(TableChange[EarlierLevel]):
     type = "earlier_levels_changed"
     part = "earlier_levels"
     row_key = "key"
-    value_type = tuple[EarlierLevel, ...]
     told = False
-
-
-STORED_TYPES = types_of(Change)
 
 
 # The bulletin that last changed each row, by (part, subject).

@@ -40,3 +40,9 @@ def is_sooner(before: Arrival | None, after: Arrival | None, moment: datetime) -
     ):
         return False
     return before.time > (moment + _IMMINENT if after.state is ArrivalState.IMMINENT else moment)
+
+
+def how_soon(arrival: Arrival | None) -> tuple[bool, float]:
+    """A sort key. A wave that is on its way or here comes before any that is expected at a time."""
+    is_later = arrival is None or arrival.state is ArrivalState.EXPECTED
+    return is_later, arrival.time.timestamp() if arrival and arrival.time else 0

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from tracker.domain.history import ChangeContext
 from tracker.domain.model.changes import HistoryEntry
-from tracker.domain.model.values import ArrivalState, size
+from tracker.domain.model.values import size
+from tracker.domain.rules.worsening import how_soon
 from tracker.wording.changes import LABELS, word_change
 from tracker.wording.language import Language
 from tracker.wording.salience import is_urgent
@@ -77,11 +78,8 @@ class Account:
         """Of many zones, those are named that expect the tallest wave, and then the soonest."""
         heights, arrivals = self.new_values("zone_height_changed"), self.new_values("zone_arrival_changed")
 
-        def urgency(change: HistoryEntry) -> tuple[float, bool, float]:
-            arrival = arrivals.get(change.zone)
-            later = arrival is None or arrival.state is ArrivalState.EXPECTED
-            due = arrival.time.timestamp() if arrival and arrival.time else 0
-            return -size(heights.get(change.zone))[0], later, due
+        def urgency(change: HistoryEntry) -> tuple[float, tuple[bool, float]]:
+            return -size(heights.get(change.zone))[0], how_soon(arrivals.get(change.zone))
 
         names = [self.t.zone(change.zone, change.name) for change in sorted(changes, key=urgency)]
         return self.some(names, 4 if len(names) <= 4 or len("".join(names[:5])) < _ROOM_FOR_NAMES else 2)

@@ -4,24 +4,17 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from tracker.common.errors import Phrase
 from tracker.domain.history import entry, gives_all_clear
 from tracker.domain.model.changes import HistoryEntry, ZoneLevelChanged
 from tracker.domain.model.values import Level, Phase, Qualifier
 from tracker.domain.rules.endings import is_lifting
 from tracker.domain.rules.worsening import is_taller
-from tracker.wording.changes import IMPORTANT
+from tracker.wording.changes import IMPORTANT, from_to, height_from_to, made_unseen, was
 from tracker.wording.doubts import gap_notice
 from tracker.wording.narration.account import Account, Line, grouped
 from tracker.wording.status import event_status, stale_heading
 
 UNREMARKABLE = (Qualifier.UNDER, Qualifier.UNSTATED)
-_LOWERED = {
-    Level.WARNING: Phrase("change", "Down to warning"),
-    Level.ADVISORY: Phrase("change", "Down to advisory"),
-    Level.UNKNOWN: Phrase("change", "Down to unknown level"),
-    Level.FORECAST: Phrase("change", "Down to forecast"),
-}
 
 
 class _Move(NamedTuple):
@@ -68,8 +61,8 @@ def _round_trips(account: Account) -> Iterator[HistoryEntry]:
 
 def _move(change: HistoryEntry, account: Account) -> _Move:
     unseen = next((move for gap in account.occasion.gaps if (move := gap.move_of(change.zone))), None)
-    made_unseen = unseen is not None and unseen.level is change.after
-    went_through = unseen.level if unseen and not made_unseen else None
+    is_unseen = unseen is not None and unseen.level is change.after
+    went_through = unseen.level if unseen and not is_unseen else None
     # Whoever was shown an advisory must hear of a warning as a rise, even if it is down from a missed peak.
     is_past_a_peak = went_through and change.before.rank < change.after.rank < went_through.rank
     before = went_through if went_through and not is_past_a_peak else change.before
@@ -81,8 +74,8 @@ def _move(change: HistoryEntry, account: Account) -> _Move:
         was=before if went_through or (raised and (before is not Level.NONE or is_widening)) else None,
         missed_peak=went_through if is_past_a_peak else None,
         is_lifting=change.after is Level.NONE and is_lifting(before, change.after, by_retraction=retracted),
-        made_unseen=made_unseen,
-        since=change.missed_since if made_unseen else None,
+        made_unseen=is_unseen,
+        since=change.missed_since if is_unseen else None,
     )
 
 
@@ -91,26 +84,24 @@ def _label(move: _Move, account: Account) -> str:
     if move.raised:
         label = t.term("level", move.level)
     elif move.level is not Level.NONE:
-        label = t.say(_LOWERED[move.level])
+        label = t.term("step down", move.level)
     elif move.is_lifting:
         label = t("Lifted")
     else:
         label = t("Withdrawn") if retracted else t("Forecast ended")
-    if move.since:
-        return t("{level} at some time after {since}", level=label, since=t.clock(move.since))
-    return t("{level} at some earlier time", level=label) if move.made_unseen else label
+    return made_unseen(label, move.since, t) if move.made_unseen else label
 
 
 def _text(move: _Move, changes: list[HistoryEntry], account: Account) -> str:
     t, zones = account.t, {change.zone for change in changes}
-    notes = [t("was {level}", level=t.term("level within a sentence", move.was))] if move.was else []
+    notes = [was(move.was, t)] if move.was else []
     if move.missed_peak:
         notes.append(t("by way of {level}", level=t.term("level within a sentence", move.missed_peak)))
     notes += _shared_height(zones, account)
     if move.raised and account.take_importance(zones):
         notes.append(t.say(IMPORTANT.short))
     names = account.zones(changes)
-    return t("{zones} ({notes})", zones=names, notes=t.join(notes)) if notes else names
+    return t.noted(names, *notes)
 
 
 def _shared_height(zones: set[str | None], account: Account) -> list[str]:
@@ -124,7 +115,7 @@ def _shared_height(zones: set[str | None], account: Account) -> list[str]:
     if after is None or after.qualifier in UNREMARKABLE:
         return []
     account.take("zone_height_changed", lambda change: change.zone in zones)
-    height = f"{t.height(before)} → {t.height(after)}" if before else t.height(after)
+    height = height_from_to(before, after, t) if before else t.height(after)
     return [t("expected {height}", height=height)]
 
 
@@ -198,7 +189,7 @@ def earthquakes(account: Account) -> Iterator[Line]:
         "earthquake_revised", lambda c: t.earthquake(c.before) != t.earthquake(c.after)
     ):
         facts = zip(t.earthquake_facts(change.before), t.earthquake_facts(change.after), strict=True)
-        revised = [f"{old or '?'} → {new or '?'}" for old, new in facts if old != new]
+        revised = [from_to(old or "?", new or "?") for old, new in facts if old != new]
         yield Line("plain", account.label(change.type), t.join(revised))
 
 

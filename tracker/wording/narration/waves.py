@@ -9,7 +9,6 @@ from tracker.domain.model.values import (
     Arrival,
     ArrivalState,
     Height,
-    Level,
     Missing,
     Potential,
     Qualifier,
@@ -17,7 +16,17 @@ from tracker.domain.model.values import (
 )
 from tracker.domain.rules.waves import forecast_since, is_above_forecast
 from tracker.domain.rules.worsening import is_sooner, is_taller
-from tracker.wording.changes import IMPORTANT, flagged_height, label_of, point_height, word_change
+from tracker.wording.changes import (
+    IMPORTANT,
+    arrival_from_to,
+    flagged_height,
+    forecast_exceeded,
+    from_to,
+    height_from_to,
+    label_of,
+    point_height,
+    word_change,
+)
 from tracker.wording.narration.account import Account, Line, grouped
 from tracker.wording.narration.levels import UNREMARKABLE
 
@@ -33,15 +42,14 @@ def worse(account: Account) -> Iterator[Line]:
     taller = account.take("zone_height_changed", lambda change: is_taller(change.before, change.after))
     groups = grouped(taller, lambda change: (change.before, change.after))
     for before, after in sorted(groups, key=lambda pair: (size(pair[1]), size(pair[0])), reverse=True):
-        rise = f"{t.height(before)} → {t.height(after)}"
-        label = t("Expected {height}", height=rise)
+        label = t("Expected {height}", height=height_from_to(before, after, t))
         names = account.zones(groups[before, after])
         if account.take_importance({change.zone for change in groups[before, after]}):
-            names = t("{zones} ({notes})", zones=names, notes=t.say(IMPORTANT.short))
+            names = t.noted(names, t.say(IMPORTANT.short))
         yield Line("plain", label, names, is_worse=True)
     if sooner := account.take("zone_arrival_changed", lambda c: is_sooner(c.before, c.after, c.sent_at)):
         sooner.sort(key=lambda change: change.after.time or change.sent_at)
-        words = (f"{t.zone(c.zone, c.name)} {t.arrival(c.before)} → {t.arrival(c.after)}" for c in sooner)
+        words = (f"{t.zone(c.zone, c.name)} {arrival_from_to(c.before, c.after, t)}" for c in sooner)
         yield Line("plain", t("Sooner"), account.some(words, 4), is_worse=True)
     if important := account.take("zone_importance_changed", lambda change: change.after):
         yield Line("plain", account.label("zone_importance_changed"), account.zones(important), is_worse=True)
@@ -76,7 +84,7 @@ def points(account: Account) -> Iterator[Line]:
     for change in account.take("potential_changed", lambda change: change.after):
         words = t.term("potential", change.after)
         wider = change.before and list(Potential).index(change.after) < list(Potential).index(change.before)
-        text = f"{t.term('potential', change.before)} → {words}" if change.before else words
+        text = from_to(t.term("potential", change.before), words) if change.before else words
         yield Line("plain", account.label(change.type), text, is_worse=bool(wider))
     if worsened := account.take("point_revised", _point_is_worse):
         both = (f"{c.name} {_point(c, account)}" for c in _tallest_first(worsened))
@@ -104,7 +112,7 @@ def _point(change: HistoryEntry, account: Account) -> str:
         (point_height(before, t), point_height(after, t)),
         (t.clock(before.arrival_time), t.clock(after.arrival_time)),
     )
-    return " ".join(new if old == new else f"{old} → {new}" for old, new in pairs)
+    return " ".join(new if old == new else from_to(old, new) for old, new in pairs)
 
 
 def _tallest_first(changes: list[HistoryEntry]) -> list[HistoryEntry]:
@@ -128,10 +136,7 @@ def flags(account: Account, most: int | None) -> Iterator[Line]:
     ):
         if changes:
             tallest_first = sorted(changes, key=lambda change: size(change.height), reverse=True)
-            words = [
-                t("{station} ({height})", station=t.station(c.name), height=flagged_height(c, t))
-                for c in tallest_first
-            ]
+            words = [t.detailed(t.station(c.name), flagged_height(c, t)) for c in tallest_first]
             yield Line(tone, label, t.join(words, limit))
 
 
@@ -146,10 +151,10 @@ def above_the_forecast(account: Account) -> Iterator[Line]:
     )
     words = []
     for change in _highest_first(above):
-        notes = [_expected(change, account)]
+        notes = [forecast_exceeded(_forecast(change, account), t)]
         if important.pop(change.station, None):
             notes.append(t.say(IMPORTANT.short))
-        words.append(t("{wave} ({notes})", wave=_height(change, account), notes=t.join(notes)))
+        words.append(t.noted(_height(change, account), *notes))
     if words:
         yield Line("alert", t("Above the forecast"), t.join(words))
     if important:
@@ -169,12 +174,10 @@ def estimates(account: Account) -> Iterator[Line]:
         before, after = change.before and change.before.height, change.after.height
         words = f"{t.zone(change.subject, change.name)} {_from_to(before, after, account)}"
         is_above = is_above_forecast(after, _forecast(change, account))
-        notes = [_expected(change, account)] if is_above else []
+        notes = [forecast_exceeded(_forecast(change, account), t)] if is_above else []
         if change.after.important:
             notes.append(t.say(IMPORTANT.short))
-        (above if is_above else others).append(
-            t("{wave} ({notes})", wave=words, notes=t.join(notes)) if notes else words
-        )
+        (above if is_above else others).append(t.noted(words, *notes))
     if above:
         yield Line("alert", t("Estimated above the forecast"), t.join(above))
     if others:
@@ -217,16 +220,6 @@ def _forecast(change: HistoryEntry, account: Account) -> Zone | None:
     return forecast_since(account.occasion.after, code, min(wave_at or change.sent_at, change.sent_at))
 
 
-def _expected(change: HistoryEntry, account: Account) -> str:
-    zone = _forecast(change, account)
-    t = account.t
-    if zone is None or zone.level is Level.NONE:
-        return t("nothing forecast")
-    if size(zone.height)[0] <= 0:
-        return t.term("level within a sentence", zone.level)
-    return t("forecast {height}", height=t.height(zone.height))
-
-
 def _heights(changes: list[HistoryEntry], account: Account) -> str:
     return account.some((_height(change, account) for change in _highest_first(changes)), 3)
 
@@ -237,11 +230,7 @@ def _height(change: HistoryEntry, account: Account) -> str:
 
 def _from_to(before: Height | None, after: Height | None, account: Account) -> str:
     is_worth_saying = before and before != after and (before.metres is not None or size(before)[0] > 1)
-    return (
-        f"{account.t.height(before)} → {account.t.height(after)}"
-        if is_worth_saying
-        else account.t.height(after)
-    )
+    return height_from_to(before, after, account.t) if is_worth_saying else account.t.height(after)
 
 
 def _highest_first(changes: list[HistoryEntry]) -> list[HistoryEntry]:
