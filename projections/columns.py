@@ -1,7 +1,7 @@
 """Spreads an attrs class over flat columns: a height is `height_metres` and `height_qualifier`."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from enum import Enum
 from functools import cache, lru_cache, partial
@@ -87,7 +87,7 @@ def json_text(value: object) -> str:
 
 
 def sql_list(words: Iterable[str]) -> str:
-    """Of our own words, such as an enum's values. Nothing is escaped."""
+    """An SQL list of our own words, such as an enum's values. Nothing is escaped."""
     return "(" + ", ".join(f"'{word}'" for word in sorted(words)) + ")"
 
 
@@ -102,10 +102,10 @@ def without_none(annotation: Any) -> Any:
 
 
 def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
-    """To a column, and back."""
+    """The functions that turn a value into a column and back; None if it needs none."""
     if kind == tuple[str, ...]:
         return json.dumps, lambda text: tuple(json.loads(text))
-    if get_origin(kind) is tuple:
+    if get_origin(kind) in (tuple, Mapping):
         return json_text, partial(msgspec.json.decode, type=kind)
     if issubclass(kind, Enum):
         return str, kind
@@ -117,14 +117,14 @@ def _conversion(kind: Any) -> tuple[Convert, Convert] | None:
 def upsert_rows(
     db: Database, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], key: Sequence[str]
 ) -> None:
-    """Table.insert_all inspects the schema on each call, which costs more than a bulletin's rows do."""
+    """Inserts or updates rows. Table.insert_all inspects the schema on each call, which costs more."""
     if rows:
         db.conn.executemany(_upsert(table, tuple(columns), tuple(key)), rows)
 
 
 @cache
 def _upsert(table: str, columns: tuple[str, ...], key: tuple[str, ...]) -> str:
-    """Setting the key again would have its index written again."""
+    """The statement. It leaves the key alone, since setting that again would rewrite its index."""
     names = ", ".join(f'"{column}"' for column in columns)
     updates = ", ".join(f'"{column}" = excluded."{column}"' for column in columns if column not in key)
     values = ", ".join("?" * len(columns))

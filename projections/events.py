@@ -43,7 +43,7 @@ class EventRow:
     peak_level: Level = Level.NONE
 
     @property
-    def gist(self) -> EventLabel:
+    def label(self) -> EventLabel:
         return EventLabel(self.origin_time, self.place, self.magnitude, self.over_m8, self.peak_level)
 
     def situation(self, **parts: Any) -> Situation:

@@ -40,6 +40,8 @@ class _StationRecord(NamedTuple):
 
 
 class EventTables:
+    """One event's tables, and what was last written to them. Reading that back costs more than a bulletin."""
+
     def __init__(self, db: Database, row: EventRow) -> None:
         self._db = db
         self.row = row
@@ -144,7 +146,7 @@ def copy_rows(source: Database, target: Database) -> None:
 
 
 class Projector:
-    """It remembers the last few events that it wrote. Make a new one if anyone else has written since."""
+    """Writes the tables, and remembers the last few events. Make a new one if another has written since."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -214,7 +216,7 @@ def replace_event(db: Database, stream: str, received: Sequence[Received], histo
 
 
 def _absorb(db: Database, stream: str, into: str) -> None:
-    """The changes that follow a join bring the absorbed event's rows to the other, so its own can go."""
+    """Moves a joined event's bulletins and ids to the other, and drops its other rows."""
     absorbed = events.of_stream(db, stream)
     if absorbed is None:
         raise ValueError(f"{stream} is joined but was never recorded")

@@ -5,10 +5,10 @@ from datetime import datetime
 
 from sqlite_utils import Database
 
-from projections.columns import NULL, json_text, upsert_rows
+from projections.columns import Columns, json_text, upsert_rows
 from tracker.common.times import iso
 from tracker.domain.level_timeline import Span
-from tracker.domain.model.values import Height, Level, Mode
+from tracker.domain.model.values import Level, Mode
 from tracker.domain.summaries import (
     StationSummary,
     ZoneRecord,
@@ -19,72 +19,9 @@ from tracker.domain.summaries import (
 )
 
 Records = Mapping[str, ZoneRecord]
-ZONE_COLUMNS = {
-    **dict.fromkeys(("event", "mode", "code", "name", "name_en", "first_warned_at"), str),
-    "minutes_to_first_warning": float,
-    **dict.fromkeys(("peak_level", "minutes_at_level", "lifted_at"), str),
-    "forecast_height_metres": float,
-    "forecast_height_qualifier": str,
-    "highest_observed_metres": float,
-    "highest_observed_qualifier": str,
-    "first_wave_at": str,
-    "minutes_warning_to_first_wave": float,
-    "bounds": str,
-}
-
-
-def create(db: Database) -> None:
-    of_an_event = [("event", "events", "event")]
-    db.table("zone_summaries").create(ZONE_COLUMNS, pk=("event", "code"), foreign_keys=of_an_event)
-    db.table("station_spans").create(SPAN_COLUMNS, pk=_KEY, foreign_keys=of_an_event)
-
-
-def write_zones(db: Database, event: str, mode: Mode, held: Records, records: Records, end: datetime) -> None:
-    """`held` is what the rows were made from. Where that stands, only the time at a level has moved on."""
-    rows, minutes = [], []
-    for code, record in records.items():
-        if record != held.get(code):
-            rows.append(
-                [
-                    event,
-                    str(mode),
-                    *[NULL if each is None else each for each in _columns(zone_summary(record, end))],
-                ]
-            )
-        elif record.course.level is not Level.NONE:
-            minutes.append((json_text(minutes_at_level(record, end)), event, code))
-    upsert_rows(db, "zone_summaries", list(ZONE_COLUMNS), rows, key=["event", "code"])
-    db.conn.executemany(
-        "UPDATE zone_summaries SET minutes_at_level = ? WHERE event = ? AND code = ?", minutes
-    )
-    if not held or held.keys() - records.keys():
-        unlisted = "code NOT IN (SELECT code FROM zones WHERE event = :event)"
-        db.execute(f"DELETE FROM zone_summaries WHERE event = :event AND {unlisted}", {"event": event})
-
-
-def _columns(zone: ZoneSummary) -> tuple[object, ...]:
-    return (
-        zone.code,
-        zone.name,
-        zone.name_en,
-        zone.first_warned_at and iso(zone.first_warned_at),
-        zone.minutes_to_first_warning,
-        str(zone.peak_level),
-        json_text(zone.minutes_at_level),
-        zone.lifted_at and iso(zone.lifted_at),
-        *_height(zone.forecast_height),
-        *_height(zone.highest_observed),
-        zone.first_wave_at and iso(zone.first_wave_at),
-        zone.minutes_warning_to_first_wave,
-        json_text(zone.bounds),
-    )
-
-
-def _height(height: Height | None) -> tuple[float | None, str | None]:
-    return (height.metres, height.qualifier) if height else (None, None)
-
-
-_KEY = ("event", "code", "flag", "number")
+_ZONE = Columns(ZoneSummary)
+ZONE_COLUMNS = {"event": str, "mode": str, **_ZONE.types}
+_SPAN_KEY = ("event", "code", "flag", "number")
 SPAN_COLUMNS = {
     **dict.fromkeys(("event", "mode", "code", "name", "zone"), str),
     "offshore": int,
@@ -96,6 +33,29 @@ SPAN_COLUMNS = {
     "failed": int,
     "bounded": int,
 }
+
+
+def create(db: Database) -> None:
+    of_an_event = [("event", "events", "event")]
+    db.table("zone_summaries").create(ZONE_COLUMNS, pk=("event", "code"), foreign_keys=of_an_event)
+    db.table("station_spans").create(SPAN_COLUMNS, pk=_SPAN_KEY, foreign_keys=of_an_event)
+
+
+def write_zones(db: Database, event: str, mode: Mode, held: Records, records: Records, end: datetime) -> None:
+    """Writes the zones whose records differ from those `held`, and for the others only the minutes."""
+    rows, minutes = [], []
+    for code, record in records.items():
+        if record != held.get(code):
+            rows.append([event, str(mode), *_ZONE.write(zone_summary(record, end))])
+        elif record.course.level is not Level.NONE:
+            minutes.append((json_text(minutes_at_level(record, end)), event, code))
+    upsert_rows(db, "zone_summaries", list(ZONE_COLUMNS), rows, key=["event", "code"])
+    db.conn.executemany(
+        "UPDATE zone_summaries SET minutes_at_level = ? WHERE event = ? AND code = ?", minutes
+    )
+    if not held or held.keys() - records.keys():
+        unlisted = "code NOT IN (SELECT code FROM zones WHERE event = :event)"
+        db.execute(f"DELETE FROM zone_summaries WHERE event = :event AND {unlisted}", {"event": event})
 
 
 def replace_spans(db: Database, event: str, mode: Mode, stations: Sequence[StationSummary]) -> None:
@@ -113,7 +73,7 @@ def replace_spans(db: Database, event: str, mode: Mode, stations: Sequence[Stati
     db.conn.executemany(
         "DELETE FROM station_spans WHERE event = ? AND code = ?", [(event, each.code) for each in stations]
     )
-    upsert_rows(db, "station_spans", list(SPAN_COLUMNS), rows, key=_KEY)
+    upsert_rows(db, "station_spans", list(SPAN_COLUMNS), rows, key=_SPAN_KEY)
 
 
 def _is_within(part: Span, whole: Span) -> bool:

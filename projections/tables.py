@@ -28,7 +28,7 @@ Row = TypeVar("Row")
 
 
 class PartTable(Generic[Row]):
-    """Keyed by event and subject.
+    """The table for one collection of a situation, keyed by event and subject.
 
     `bulletin` last changed the row, in the order sent. Tides change as a table, and have none.
     A table that history does not tell of is not `authored`, and lacks that column.

@@ -44,10 +44,10 @@ Warn = Callable[[str], None]
 
 
 class Application(Tracker):
-    """What it adds is not public API. It imports the heavy parts when they are used."""
+    """A Tracker with methods that are no public API. It imports the heavy parts when they are used."""
 
     def report_to(self, warn: Warn, progress: Callable[[int, int], None] | None = None) -> None:
-        """`progress` is told how far an upgrade has got."""
+        """Sets who is told of troubles, and of how far an upgrade has got."""
         self._store.warn, self._store.progress = warn, progress or self._store.progress
 
     @property
@@ -77,7 +77,7 @@ class Application(Tracker):
             return source_doubts(sources, When.of().clock)
 
     def events_for_people(self, *, all: bool, zone: Wanted) -> Sequence[EventSummary]:
-        """Also those that JMA is looking into, though they have no tsunami bulletin yet."""
+        """The events, also those that JMA is looking into and that have no tsunami bulletin yet."""
         with self._store.reading():
             return overview.list_events(
                 self._store, When.of(), include_earthquakes=all, include_investigations=True, zone=zone
@@ -88,7 +88,7 @@ class Application(Tracker):
             return overview.coast_among_events(self._store, zone)
 
     def gaps(self, event: str, *, at: TypedTime | None, known_at: TypedTime | None) -> Sequence[Gap]:
-        """Those that had begun by then."""
+        """The event's gaps that had begun by then."""
         with self._timeline(event, at, known_at) as timeline:
             return [gap for gap in timeline.gaps if gap.since is None or gap.since <= timeline.when.sent_by]
 
@@ -142,7 +142,7 @@ class Application(Tracker):
         gather_event(self._store, self.bulletins(event), batch)
 
     def replay(self, batch: "Batch", until: datetime | None) -> "Replay":
-        """Into this database, which should be empty."""
+        """A replay of a batch into this database, which should be empty."""
         from tracker.services.replay import Replay
 
         return Replay(self._store, batch, until)
@@ -203,7 +203,7 @@ class Application(Tracker):
     def service(
         config: "Config", path: Path, file: str, open_: "Callable[[], Application]", t: Language, warn: Warn
     ) -> "Service":
-        """It opens the database itself, since it must start even while that is away."""
+        """What `run` runs. It opens the database itself, since it must start even while that is away."""
         from tracker.live.service import Service
 
         return Service(config, path, file, lambda: open_()._store, t, warn)
@@ -211,7 +211,7 @@ class Application(Tracker):
     # The change feed and health
 
     def subscription(self) -> "Subscription":
-        """From the log's end. Its position is not kept."""
+        """A reader of the change feed from the log's end. Its position is not kept."""
         from tracker.services.subscription import Subscription
 
         return Subscription(self._store, None)

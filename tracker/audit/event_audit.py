@@ -29,7 +29,7 @@ from tracker.wording.salience import by_peak
 
 @frozen
 class Audit(Serializable):
-    """`complete` means that the bulletins show no gap. The loss of the last one leaves no trace."""
+    """An event's audit. It is `complete` if no bulletin shows a gap; losing the last leaves no trace."""
 
     event: str
     mode: Mode
@@ -67,7 +67,7 @@ def audit_of_coast(whole: Audit, coast: Coast) -> Audit:
 
 
 def bears_on(finding: Finding, audit: Audit, coast: Coast) -> bool:
-    """One that is about several zones, or about none, may bear on any coast."""
+    """Whether a finding bears on a coast. One that is about several zones, or about none, does."""
     if finding.zone or not (finding.station and coast):
         return not finding.zone or coast.has(finding.zone)
     return any(station.code == finding.station for station in rows_on(coast, audit.stations))

@@ -28,7 +28,7 @@ from tracker.wording.language import Language
 
 @frozen
 class Finding(Serializable):
-    """`zone` and `station` are set where the finding is about just one."""
+    """One thing that the audit found. `zone` and `station` are set where it is about just one."""
 
     type: str
     bulletin: str
@@ -88,7 +88,7 @@ _ABOVE_THE_FIRST_FORECAST = Phrase(
 
 
 def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) -> Iterator[Finding]:
-    """Once for each station and forecast class."""
+    """The waves above the forecast, once for each station and forecast class."""
     forecasts = [step for step in steps if step.bulletin.forecast or step.bulletin.kind is Kind.WARNING]
     times = [step.bulletin.sent_at for step in forecasts]
     moved_unseen = {(gap.bulletin, move.code) for gap in gaps for move in gap.moves}
@@ -187,7 +187,7 @@ def _follows(step: Step, previous: Bulletin | None) -> bool:
 
 
 def _lacks_information(step: Step, steps: Sequence[Step], gaps: Sequence[Gap]) -> bool:
-    """Information bulletins move arrivals on between warnings, so without them the mark may be elsewhere."""
+    """Whether the information next to a warning is missing. An arrival's mark may have been on that."""
     later = (s.bulletin for s in steps if s.bulletin.sent_at >= step.bulletin.sent_at)
     following = next((bulletin for bulletin in later if bulletin.kind is Kind.INFORMATION), None)
     return following is None or any(gap.bulletin == following.id for gap in gaps)

@@ -39,7 +39,7 @@ def chosen_language() -> str | None:
 
 
 def locale_language() -> str:
-    """As gettext goes about it, and on Windows the language of its own menus."""
+    """The locale's language as gettext finds it, or on Windows the language of the menus."""
     locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
     if not locale and sys.platform == "win32":
         import ctypes

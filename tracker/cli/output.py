@@ -1,4 +1,4 @@
-"""Output for programs: JSON, and CSV that opens correctly in Japanese Excel."""
+"""Output for programs, as JSON or as CSV that Japanese Excel opens, and messages on standard error."""
 
 import csv
 import io
@@ -28,7 +28,7 @@ _PASSWORD = re.compile(r"(?<=:/)(/?[^:/\s]*:)\S*(?=@)|(password=)[^&\s]*")
 
 
 def printable(text: str) -> str:
-    """Bulletins and file names must not be able to steer a terminal."""
+    """Text without the control characters by which a bulletin or a file name could steer a terminal."""
     return _CONTROLS.sub("\ufffd", text)
 
 
@@ -40,7 +40,7 @@ def complain(words: str) -> None:
 
 
 def without_waiting(say: Callable[[str], None]) -> Callable[[str], None]:
-    """For a service, which must go on when its terminal or journal takes no more. Lines may then be lost."""
+    """Wraps `say` so that it never blocks, for a service whose terminal takes no more. Lines may be lost."""
     lines: queue.Queue[str] = queue.Queue(_LINES_KEPT)
 
     def keep_saying() -> None:

@@ -47,7 +47,7 @@ def fields(result: object, *names: str) -> dict[str, Any]:
 
 
 def say_what_was_meant(settings: Common, coast: Coast) -> Coast:
-    """Above a table. Beside JSON or CSV it goes to standard error."""
+    """Says which zones the typed places meant: above a table, and else on standard error."""
     for words in what_was_meant(coast, Language(spoken().code)):
         if settings.format == "table":
             Terminal(settings.t).say(words)
@@ -57,6 +57,6 @@ def say_what_was_meant(settings: Common, coast: Coast) -> Coast:
 
 
 def say_doubts(doubts: Sequence[Doubt]) -> None:
-    """On standard error, beside a result that has no place for them."""
+    """Prints doubts on standard error, beside a result that has no place for them."""
     for words in doubt_lines(doubts, Language(spoken().code)):
         click.echo(printable(f"!! {words}"), err=True)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 
 class Message(str):
-    """It is the English, and remembers how that was made. `Translator.tell` gives it in another language.
+    """English words that keep their template and values, so that `Translator.tell` can translate them.
 
     A value may be a Message too, or an error that has one.
     """
@@ -39,7 +39,7 @@ def about(subject: object, cause: object) -> Message:
 
 
 def in_words(error: OSError) -> str:
-    """The system words its errors in English, whatever the locale."""
+    """An OSError's cause, translatable if it is a usual one. The system words them in English."""
     usual = {
         errno.ENOENT: Message("no such file or directory"),
         errno.EACCES: Message("permission denied"),
@@ -98,7 +98,7 @@ class StorageError(TrackerError):
 
 
 def needs_extra(what: str, extra: str, cause: ImportError) -> str:
-    """With the cause, since a package that is there but too old fails in the same way."""
+    """The error for a missing extra. It gives the cause, since a package that is too old fails alike."""
     return Message(
         '{what} needs the {extra} extra ({cause}); in a clone, run pip install -U ".[{extra}]"',
         what=what,

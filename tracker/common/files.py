@@ -1,4 +1,4 @@
-"""Writes under a hidden name and renames at the end, so that a kill or a full disk leaves no half."""
+"""Writes files under a hidden name and renames them at the end, so that a kill leaves no half."""
 
 import os
 import shutil

@@ -11,6 +11,12 @@ import attrs
 
 from tracker.common.times import iso
 
+Fields = dict[str, Any]
+# Marks a field that is left out of JSON.
+INTERNAL = {"internal": True}
+# Marks a field that the first release did not have. Its CSV and SQL columns come after those that it did.
+ADDED = {"added": True}
+
 
 class Serializable:
     """Gives an attrs class `to_dict`."""
@@ -42,21 +48,12 @@ def _public_fields(row_class: type) -> list[str]:
     return [field.name for field in attrs.fields(row_class) if field.metadata != INTERNAL]
 
 
-# Marks a field that is left out of JSON.
-INTERNAL = {"internal": True}
-# Marks a field that the first release did not have. Its CSV and SQL columns come after those that it did.
-ADDED = {"added": True}
-
-
 def added(default: Any) -> Any:
     return attrs.field(default=default, metadata=ADDED)
 
 
 def is_added(field: "attrs.Attribute[Any]") -> bool:
     return "added" in field.metadata
-
-
-Fields = dict[str, Any]
 
 
 def fields_of(row: Any) -> Fields:

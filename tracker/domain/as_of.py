@@ -54,17 +54,17 @@ def label_of_event(situation: Situation) -> EventLabel:
 
 def summary_at(
     clock: datetime,
-    situation: Situation,
-    *,
     event: str,
     mode: Mode,
+    situation: Situation,
+    gaps: Iterable[Gap],
     updated_at: datetime | None,
     level: Level,
-    gist: EventLabel,
-    gaps: Iterable[Gap],
+    label: EventLabel,
 ) -> EventSummary:
-    """`level` and `gist` are the situation's, given apart so that a list of events need not load their zones.
+    """An event's summary at a moment.
 
+    `level` and `label` are the situation's, given apart so that a list of events need not load their zones.
     `gaps` are those that we know of, also from bulletins that the situation does not count.
     """
     now = present(situation, clock)
@@ -84,14 +84,14 @@ def summary_at(
         incomplete=now.incomplete,
         was_in_force=now.was_in_force,
         doubts=event_doubts(event, now, gaps, updated_at, clock, stale=stale),
-        **fields_of(gist),
+        **fields_of(label),
     )
 
 
 def with_words_for_now(
     situation: Situation, clock: datetime, bulletins: Callable[[], Iterable[Bulletin]]
 ) -> Situation:
-    """With the comments of a level that has yet to end. The event's `bulletins` are asked for only then."""
+    """The situation with the comments of a level that has yet to end. Only then are `bulletins` read."""
     if not (until := words_held_until(situation, clock)):
         return situation
     then = knowing(AggregateState(), [each for each in bulletins() if each.sent_at < until]).situation
@@ -127,7 +127,7 @@ def state_of(
 
 
 def _position(station: Station) -> dict[str, Any]:
-    """From our gazetteer, since JMA's XML gives none."""
+    """A gauge's position from our gazetteer, since JMA's XML gives none."""
     site = gauge_sites().get(station.name) if station.latitude is None else None
     return (
         {"latitude": site.latitude, "longitude": site.longitude} if site and site.zone == station.zone else {}

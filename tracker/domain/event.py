@@ -1,4 +1,4 @@
-"""The one rule. `decide` turns a bulletin into domain events, and `evolve` turns those into state.
+"""`decide` turns a bulletin into domain events, and `evolve` turns those into state.
 
 Ingest and replay call `decide`. History, time travel, diff and the audit share its core, `advance`.
 """
@@ -132,7 +132,7 @@ def evolve(state: AggregateState, events: Iterable[DomainEvent]) -> AggregateSta
 def advance(
     state: AggregateState, bulletin: Bulletin, joined: Sequence[Bulletin] = ()
 ) -> tuple[AggregateState, list[Change[Any]]]:
-    """The heart of `decide`, for history too, whose bulletins are recorded already."""
+    """The state after one more bulletin, and the changes on the way. `decide` and history both use it."""
     after = knowing(state, [bulletin, *joined])
     changes = list(compare(state.situation, after.situation))
     if bulletin.action is Action.RETRACTED:

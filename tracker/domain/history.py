@@ -58,7 +58,7 @@ class BulletinChanges(NamedTuple):
 
 @define
 class Expiries:
-    """Those that stand, as history goes by."""
+    """The expiry times that stand, kept up as history is read in order."""
 
     TYPES: ClassVar = (ExpiryChanged.type, ZoneExpiryChanged.type)
     # By zone, and under None the event's own.
@@ -129,7 +129,7 @@ def steps(bulletins: Iterable[Bulletin], skip: int = 0) -> Iterator[Step]:
 
 
 def as_between(old: Situation, new: Situation, logged: Iterable[Change[Any]]) -> list[Change[Any]]:
-    """A bulletin's changes, where the clock has made its situations other than the log has them."""
+    """A bulletin's changes between two situations that have the clock applied, with its retractions."""
     retractions = [change for change in logged if isinstance(change, BulletinsRetracted)]
     return told([*retractions, *compare(old, new)])
 
@@ -149,18 +149,19 @@ def entries(event: str, history: Iterable[Step], gaps: Sequence[Gap]) -> list[Hi
 
 
 def gaps_of(history: Sequence[Step]) -> list[Gap]:
-    """With all the hindsight that these steps give."""
+    """The gaps that are known after the last of these steps."""
     return in_time_order(history[-1].after.situation.gaps.values()) if history else []
 
 
 def gives_all_clear(changes: Iterable[HistoryEntry], closed: Iterable[Gap], phase: Phase) -> bool:
-    """Also if what was in force is known only from the gaps that the bulletin closes. `phase` is after it."""
+    """Whether a bulletin lifts an event's last warning, even one that only its `closed` gaps show."""
     if any(gap.in_force for gap in closed) and is_all_clear(Phase.IN_FORCE, phase):
         return True
     return any(c.type == PhaseChanged.type and is_all_clear(c.before, c.after) for c in changes)
 
 
 def authors(history: Iterable[BulletinChanges]) -> Authors:
+    """For each row, the bulletin that last changed it."""
     return {
         (CHANGE_TYPES[c.type].part, c.subject): bulletin for bulletin, _, changes in history for c in changes
     }
@@ -221,7 +222,7 @@ def revised_history(
     gaps_before: Mapping[str, Gap],
     gaps: Mapping[str, Gap],
 ) -> tuple[int, History]:
-    """How many bulletins stay as they are, and the changes of those after them that may not.
+    """The part of history that late bulletins change: how many stay as they are, and the new changes.
 
     `known` is in the order sent, and has the `new` ones in it.
     """

@@ -25,7 +25,7 @@ _OF_FLAGS = frozenset({*_MISSING, *_RISING, c.StationRemoved.type})
 
 
 class Stage(NamedTuple):
-    """A zone from this time on."""
+    """A zone's level and forecast height from one time on."""
 
     since: datetime
     level: Level
@@ -41,6 +41,8 @@ class Span(Serializable):
 
 
 class ZoneTimeline(NamedTuple):
+    """One zone's stages, and the running totals that its summary needs."""
+
     stages: tuple[Stage, ...] = ()
     # At each level, in all but the last stage.
     seconds: Mapping[Level, float] = {}
@@ -79,7 +81,7 @@ _NO_LEVELS = ZoneTimeline()
 
 
 class LevelTimeline:
-    """It ends at its last bulletin. `until` takes it on through the expiries that follow."""
+    """Every zone's timeline and every gauge's spans, up to the last bulletin. `until` adds the expiries."""
 
     def __init__(self, history: Iterable[BulletinChanges] = ()) -> None:
         self.end: datetime
@@ -96,7 +98,7 @@ class LevelTimeline:
         return self.zones.get(code, _NO_LEVELS)
 
     def add(self, bulletin: BulletinChanges) -> None:
-        """The next in the order sent."""
+        """Takes in the next bulletin in the order sent."""
         self._pass_time(bulletin.sent_at)
         self.end = bulletin.sent_at
         levels: dict[Any, Level] = {}
@@ -126,7 +128,7 @@ class LevelTimeline:
             self.zones |= dict.fromkeys(codes, course)
 
     def until(self, clock: datetime) -> Self:
-        """A copy, since a later bulletin may yet put an expiry off."""
+        """A copy with the expiries up to that time. A later bulletin may yet put one off."""
         later = copy(self)
         later.zones, later._expiries = dict(self.zones), copy(self._expiries)
         later._pass_time(max(clock, self.end))

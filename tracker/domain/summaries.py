@@ -30,7 +30,7 @@ _HIGHEST_FIRST = [level for level in reversed(Level) if level is not Level.NONE]
 
 @frozen
 class ZoneSummary(Serializable):
-    """`bounds` names each figure that is not exact, and says which way the truth lies."""
+    """A zone's figures. `bounds` names each that is not exact, and says which way the truth lies."""
 
     code: str
     name: str
@@ -49,7 +49,7 @@ class ZoneSummary(Serializable):
 
 @frozen
 class StationSummary(Serializable):
-    """`bounded`: a span begins or ends just after missing bulletins, so it may have done so sooner."""
+    """A gauge's spans. It is `bounded` if one begins or ends just after missing bulletins."""
 
     code: str
     name: str
@@ -130,7 +130,7 @@ def zone_summary(record: ZoneRecord, end: datetime) -> ZoneSummary:
 
 
 def minutes_at_level(record: ZoneRecord, end: datetime) -> dict[Level, float]:
-    """The highest level first. One that only a missing bulletin gave has 0."""
+    """The minutes at each level, the highest first. One that only a missing bulletin gave has 0."""
     seconds = record.course.seconds_until(end)
     if record.gaps:
         seconds = dict.fromkeys(unseen_levels(record.gaps), 0.0) | seconds
@@ -225,23 +225,23 @@ def _bounds_of_waves(stations: Sequence[Station]) -> Bounds:
 
 
 def unseen_levels(touching: Touching) -> set[Level]:
-    """Those that bulletins which we lack had given."""
+    """The levels that only missing bulletins gave a zone."""
     return {move.level for _, move in touching if move}
 
 
 def may_hide_a_peak(gap: Gap, code: str) -> bool:
-    """A step down hides none. After a step up we cannot tell how high it went on the way."""
+    """Whether a zone may have been higher within a gap: after a step up, but not after a step down."""
     move = gap.move_of(code)
     return _touches_every_zone(gap) or bool(move and move.level.rank > move.held.rank)
 
 
 def _touches_every_zone(gap: Gap) -> bool:
-    """A gap that names the zones it moved leaves the others alone, unless it is long."""
+    """Whether a gap puts every zone in doubt. One that names the zones it moved does so only if long."""
     return (gap.evidence is Evidence.NO_WARNING and not gap.moves) or _is_long(gap)
 
 
 def _is_long(gap: Gap) -> bool:
-    """In over a day, a zone can go up and come down again between two bulletins that agree."""
+    """Whether it is over a day, in which a zone can go up and down between two bulletins that agree."""
     return gap.is_of_warnings and bool(gap.since and gap.until and gap.until - gap.since > DAY)
 
 

@@ -42,6 +42,8 @@ _HELD_BACK = """updated_at > :since AND event IN (
 
 @frozen
 class BulletinUpdate:
+    """One recorded bulletin, and what it changed in the present."""
+
     position: int
     event: str
     delivery: Delivery
@@ -243,7 +245,7 @@ class ChangeFeed:
         return list({other.event: other for other in found}.values())
 
     def _untold(self, until: datetime) -> list[_Expiry]:
-        """No bulletin announces them. Those that have passed and were not given before, earliest first."""
+        """The expiries that have passed and were not given before, earliest first."""
         passed = sorted(self._store.db.execute(_EXPIRIES, {"until": iso(until)}))
         return [row for row in passed if row[:2] not in self._told_expiries]
 

@@ -77,7 +77,7 @@ def _by_id(db: Database, typed: str) -> list[str]:
 
 
 def _by_date(db: Database, typed: str) -> list[str]:
-    """Those whose earthquake or bulletins were on that day in Japan."""
+    """The events whose earthquake or bulletins were on that day in Japan."""
     try:
         day = parse_time(typed)
     except TrackerError:
@@ -100,7 +100,7 @@ def _by_epicentre(db: Database, typed: str) -> list[str]:
 
 
 def _likeliest(db: Database, names: list[str]) -> list[str]:
-    """A day or a place means the tsunami, and not its aftershocks, its drill or its advisory abroad."""
+    """Of these events, the tsunami, and not its aftershocks, its drill or its advisory abroad."""
     rows = events.select(db, "event IN (SELECT value FROM json_each(?))", [json.dumps(names)])
 
     def unlikeliness(row: EventRow) -> tuple[bool, ...]:

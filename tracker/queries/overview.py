@@ -55,7 +55,7 @@ class Nation:
         return national_state(self.events, self.heard, self.clock, self.source_doubts)
 
     def current(self) -> NationalState:
-        """Without the stale events, which people are shown apart."""
+        """The national view without the stale events, which people are shown apart."""
         fresh = [event for event in self.events if not event.stale]
         return national_state(fresh, self.heard, self.clock, self.source_doubts)
 
@@ -107,7 +107,7 @@ def coast_among_events(store: Store, zone: Wanted) -> Coast:
 
 
 def national_view(store: Store, when: When, sources: Sequence[SourceStatus] = ()) -> Nation:
-    """`sources` come from `Store.reading_with_sources`. They bear only on the present."""
+    """The country at a moment. `sources` come from `Store.reading_with_sources`, and bear only on now."""
     rows = events.select(store.db, _MAY_MATTER, _parameters(when))
     times = store.db.execute(_LAST_HEARD, when.parameters).fetchone()
     return Nation(

@@ -1,6 +1,5 @@
 """The moment that a question is about, on the two time axes."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 
@@ -17,8 +16,8 @@ from tracker.domain.as_of import label_of_event, state_of, summary_at, with_word
 from tracker.domain.history import Step
 from tracker.domain.model.changes import Authors, HistoryEntry
 from tracker.domain.model.doubts import Gap, in_time_order
-from tracker.domain.model.state import EventLabel, EventState, EventSummary, Situation
-from tracker.domain.model.values import Level, Phase
+from tracker.domain.model.state import EventState, EventSummary, Situation
+from tracker.domain.model.values import Phase
 from tracker.domain.rules.identity import SAME_ORIGIN_TIME, same_earthquake
 from tracker.places.lookup import Coast, Wanted, find_coast
 from tracker.storage.records import Address
@@ -27,6 +26,8 @@ from tracker.storage.store import Store
 
 @frozen
 class When:
+    """The moment that a question is about, on the two time axes."""
+
     clock: datetime
     # Bulletins count if they were sent by the one and, where it is given, received by the other.
     sent_by: datetime = END_OF_TIME
@@ -34,7 +35,7 @@ class When:
 
     @classmethod
     def of(cls, at: datetime | None = None, known_at: datetime | None = None) -> "When":
-        """With no `at` it is a present, then or now, and takes in bulletins that are dated ahead of it."""
+        """With no `at` it is the present, now or at `known_at`, and counts bulletins dated ahead of it."""
         known_at = known_at and utc(known_at)
         moment = (utc(at) if at else known_at or clock.now()).replace(microsecond=0)
         if known_at and not known_at.microsecond:
@@ -58,7 +59,7 @@ class When:
 
 
 class Timeline:
-    """Answers from the projections when every bulletin counts, and else by folding those that do.
+    """One event at one `When`: from the projections if every bulletin counts, and else by folding.
 
     Use it within `Store.reading`.
     """
@@ -70,7 +71,7 @@ class Timeline:
 
     @cached_property
     def bulletins(self) -> list[BulletinEntry]:
-        """Those that count, in the order sent."""
+        """The bulletins that count, in the order sent."""
         parameters = {"event": self.row.event, **self.when.parameters}
         return bulletins.select(self._store.db, f"event = :event AND {bulletins.COUNTS}", parameters)
 
@@ -105,7 +106,7 @@ class Timeline:
 
     @cached_property
     def gaps(self) -> list[Gap]:
-        """With hindsight: a bulletin that was sent later can show a gap, once it has been received."""
+        """The gaps that any bulletin received shows, also one that was sent after the time asked about."""
         received = Timeline(self._store, self.row, evolve(self.when, sent_by=END_OF_TIME))
         if received.is_whole:
             return in_time_order(PARTS["gaps"].read(self._store.db, self.row.event)[0].values())
@@ -115,10 +116,10 @@ class Timeline:
         clock, row = self.when.clock, self.row
         if not self.is_whole:
             return self._summary_after(len(self.steps), clock)
-        if row.updated_at > clock or row.phase is Phase.WARNING_NOT_SEEN:
-            return self._summary(clock, self.situation, row.level, row.gist, row.updated_at, self.gaps)
-        # Every step down and every gap lies behind the clock, so its row says all.
-        return self._summary(clock, row.situation(), row.level, row.gist, row.updated_at, ())
+        # Where every step down and every gap lies behind the clock, the event's row says all.
+        needs_parts = row.updated_at > clock or row.phase is Phase.WARNING_NOT_SEEN
+        situation, gaps = (self.situation, self.gaps) if needs_parts else (row.situation(), [])
+        return summary_at(clock, row.event, row.mode, situation, gaps, row.updated_at, row.level, row.label)
 
     def state(self) -> EventState:
         authors = (
@@ -136,28 +137,9 @@ class Timeline:
     def _summary_after(self, count: int, moment: datetime) -> EventSummary:
         situation = self.situation_after(count)
         updated_at = self.steps[count - 1].bulletin.sent_at if count else None
-        return self._summary(
-            moment, situation, situation.level, label_of_event(situation), updated_at, self.gaps
-        )
-
-    def _summary(
-        self,
-        moment: datetime,
-        situation: Situation,
-        level: Level,
-        gist: EventLabel,
-        updated_at: datetime | None,
-        gaps: Sequence[Gap],
-    ) -> EventSummary:
+        row, label = self.row, label_of_event(situation)
         return summary_at(
-            moment,
-            situation,
-            event=self.row.event,
-            mode=self.row.mode,
-            updated_at=updated_at,
-            level=level,
-            gist=gist,
-            gaps=gaps,
+            moment, row.event, row.mode, situation, self.gaps, updated_at, situation.level, label
         )
 
     def history(self) -> list[HistoryEntry]:
@@ -168,7 +150,7 @@ class Timeline:
         return history.with_expiries(made, self.when.clock)
 
     def moment(self, typed: TypedTime) -> datetime:
-        """A time of day is the one within the event, from its earthquake to its last tsunami bulletin."""
+        """A typed time as an instant. A time of day is taken within the event's tsunami bulletins."""
         if isinstance(typed, datetime):
             return utc(typed)
         sent = [each.sent_at for each in self.bulletins]

@@ -23,6 +23,8 @@ Identity = tuple[int, int] | None
 
 @frozen
 class Opened:
+    """An open database file, and what tells whether it has since been replaced."""
+
     db: Database
     # For the log's own connections.
     uri: str
@@ -37,7 +39,7 @@ class Opened:
         return any(_identity(path) != ours for path, ours in self.identities[:1])
 
     def abandon(self) -> None:
-        """SQLite would apply the old file's write-ahead log to the new one, and so ruin it."""
+        """Removes a replaced file's write-ahead log, which SQLite would apply to the new file and ruin it."""
         stale = [path for path, ours in self.identities[1:] if ours and _identity(path) == ours]
         if stale:
             self.empty_write_ahead_log()  # the old file may only have been moved
@@ -46,7 +48,7 @@ class Opened:
                 path.unlink()
 
     def empty_write_ahead_log(self) -> None:
-        """So that the file is whole by itself. It waits for nobody, and may therefore do nothing."""
+        """Makes the file whole by itself. It waits for nobody, and may therefore do nothing."""
         with suppress(sqlite3.Error):
             self.db.conn.execute("PRAGMA busy_timeout = 0")
             try:
@@ -162,12 +164,12 @@ def writing(db: Database) -> Iterator[None]:
 
 
 def data_version(db: Database) -> int:
-    """It changes whenever another connection commits, in this process or any other."""
+    """A number that changes whenever another connection commits, in this process or any other."""
     return int(_pragma(db, "data_version"))
 
 
 def copy_table(name: str, source: Database, target: Database) -> None:
-    """If the source has it."""
+    """Copies a table with its rows, if the source has it."""
     table = source.table(name)
     if table.exists():
         with writing(target):

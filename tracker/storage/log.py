@@ -56,6 +56,8 @@ from tracker.storage.records import (
 
 @frozen
 class TsunamiEvent:
+    """The aggregate: one event's stream at a version."""
+
     id: str
     version: int = 0
     state: AggregateState = AggregateState()
@@ -98,6 +100,8 @@ _LONGEST_TRANSACTION = 3000
 
 
 class LogReader:
+    """Reads the log back as domain events. The bulletins in them are read anew from their original bytes."""
+
     def __init__(self, recorder: ApplicationRecorder) -> None:
         self._recorder = recorder
         # A server is asked about the same event again and again.
@@ -113,7 +117,7 @@ class LogReader:
             after = page[-1].id
 
     def digest(self, position: int) -> str:
-        """Of the entry at a position; empty if there is none."""
+        """A digest of the entry at a position; empty if there is none."""
         for entry in self._recorder.select_notifications(position, 1, position):
             address = f"{entry.originator_id} {entry.originator_version} "
             return hashlib.sha256(address.encode() + entry.state).hexdigest()[:16]
@@ -133,7 +137,7 @@ class LogReader:
                 yield PositionedEvent(stored.id, stream, version, domain_event)
 
     def news(self, after: int, until: int) -> Iterator[PositionedEvent]:
-        """The same, as whichever edition decided it at the time. A correction is no news, and is left out."""
+        """As `events`, but as whichever edition decided them, and without corrections."""
         telling = True
         for stored in self.stored(after, until):
             stream, version, event = entry = decode(stored)
@@ -161,7 +165,7 @@ class LogReader:
         return self._read_all(self.receipts(self._membership(stream, version)))
 
     def receipts(self, entries: Iterable[StreamEvent]) -> dict[Address, Receipt]:
-        """Those of the bulletins that an event has after these entries of its stream."""
+        """The receipts of the bulletins that an event has after these entries of its stream."""
         held: dict[Address, Receipt] = {}
         for stream, version, event in entries:
             if isinstance(event, Receipt):
@@ -258,6 +262,8 @@ Fold = Callable[[Aggregate | None, Iterable[StreamEvent]], Aggregate | None]
 
 
 class UnitOfWork:
+    """One transaction: the aggregates that it has loaded, and the entries that it will save."""
+
     def __init__(self, repository: Repository[str], fold_event: Fold[TsunamiEvent]) -> None:
         self._repository = repository
         self._fold_event = fold_event
@@ -359,6 +365,8 @@ class LastEntry(NamedTuple):
 
 
 class EventStore(Application[str]):
+    """The eventsourcing application. `record` gets the event, decides and saves."""
+
     name = "tsunami"
     env: ClassVar[dict[str, str]] = {
         "ORIGINATOR_ID_TYPE": "text",
@@ -408,7 +416,7 @@ class EventStore(Application[str]):
         return self.reader.bulletins(stream, version)
 
     def last_entry(self) -> LastEntry:
-        """If the log was restored since the last call, the caches are dropped."""
+        """The log's end. If the log was restored since the last call, the caches are dropped."""
         if not self.is_shared:  # a file cannot be restored under us without being replaced
             return LastEntry(self.reader.head())
         position, digest = seen = self._last_entry

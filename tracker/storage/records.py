@@ -76,7 +76,7 @@ class StoredDelivery:
 
 @frozen
 class Receipt:
-    """`BulletinRecorded`, and the edition that decided the changes which follow it."""
+    """The stored form of `BulletinRecorded`, with the edition that decided the changes which follow it."""
 
     type: ClassVar[str] = "bulletin_recorded"
 
@@ -89,7 +89,7 @@ class Receipt:
 
 @frozen
 class Join:
-    """`EventsJoined`. The other stream has ended, so it tells for good which bulletins came along."""
+    """The stored form of `EventsJoined`. The other stream has ended, and so says which bulletins came."""
 
     type: ClassVar[str] = "events_joined"
 
@@ -98,7 +98,7 @@ class Join:
 
 @frozen
 class EventAbsorbed:
-    """The last word of a stream whose event was joined to another."""
+    """The last entry of a stream whose event was joined to another."""
 
     type: ClassVar[str] = "event_absorbed"
 
@@ -107,7 +107,7 @@ class EventAbsorbed:
 
 @frozen
 class Restatement:
-    """`EventRestated`. The changes that follow lead from nothing to the corrected situation."""
+    """The stored form of `EventRestated`. The changes after it lead from nothing to the corrected state."""
 
     type: ClassVar[str] = "event_restated"
 

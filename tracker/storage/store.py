@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 
 class Store:
+    """One database: its log, its projections and the lock around them."""
+
     def __init__(self, path: Path | None = None, log_url: str | None = None, *, create: bool = True) -> None:
         if log_url and not log_url.startswith(("postgresql://", "postgres://")):
             raise StorageError("the log's URL must begin with postgresql://")
@@ -68,7 +70,7 @@ class Store:
 
     @property
     def log(self) -> "EventStore":
-        """Opened on first use: most queries need only the projections, and start sooner without it."""
+        """The log. It is opened on first use: most queries need only the projections, and start sooner."""
         if self._log is None:
             from tracker.storage.log import sqlite_log
 
@@ -102,7 +104,7 @@ class Store:
 
     @contextmanager
     def guard(self) -> Iterator[None]:
-        """One thread at a time, on the file that has our name now."""
+        """Lets one thread at a time use the database, and reopens the file if it has been replaced."""
         with self._naming_failures():
             if self._is_lost or not (self.is_closed or self.db.conn.in_transaction):
                 self._follow_the_name()
@@ -139,7 +141,7 @@ class Store:
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
-        """The projections, caught up with the log and holding still."""
+        """A read transaction on the projections, once they have caught up with the log."""
         with self.guard():
             if self.db.conn.in_transaction:
                 yield self.db
@@ -169,13 +171,13 @@ class Store:
             return reached.position if reached else 0
 
     def change_mark(self) -> object:
-        """It differs once anyone else has recorded or noted anything. It is cheap, for those who poll."""
+        """A value that differs once anyone else has recorded or noted anything. It is cheap to poll."""
         with self.guard():
             shared = (self._head(), self.followers.statuses()) if self.log_url else None
             return self._file.db, database.data_version(self._file.db), shared, self.followers.unwritten()
 
     def record(self, deliveries: Sequence[Delivery]) -> int:
-        """Once this returns, the bulletins are on disk. Says how many were new."""
+        """Writes bulletins to disk and says how many were new."""
         with self.guard():
             self.require_writable()
             self.catch_up()  # an old log is corrected, and a newer one refused, before anything is decided
@@ -213,7 +215,7 @@ class Store:
         return head or 0, ""
 
     def _work_on_a_copy(self) -> None:
-        """What is stored cannot be brought up to date, and an old state must not pass for the present."""
+        """Goes on with a private copy of a read-only file, lest an old state pass for the present."""
         if self.db is self._file.db:
             self.db = database.scratch()
             self._file.db.conn.backup(self.db.conn)
@@ -235,7 +237,7 @@ class Store:
                     return self._upgrade(in_place=anew)
 
     def _upgrade(self, *, in_place: bool) -> None:
-        """The log first and then the tables, a transaction each. After a kill, what is left is done again."""
+        """Corrects the log and then replaces the tables. After a kill, what is left is done again."""
         from tracker.storage.upgrade import upgrade
 
         may_write = not (self._file.read_only or self.log.read_only)

@@ -56,6 +56,8 @@ from tracker.storage.records import (
 
 
 class Updater:
+    """Folds the log into the tables in one transaction, so that readers see the state before it or after."""
+
     def __init__(
         self, db: Database, log: EventStore, progress: Callable[[int, int], None], warn: Callable[[str], None]
     ) -> None:
@@ -111,7 +113,7 @@ class Updater:
         return reached
 
     def _is_restored(self, reached: Checkpoint) -> bool:
-        """It may have grown again since, so its length does not tell."""
+        """Whether a shared log was restored from a backup. It may have grown again since."""
         if not self.log.is_shared:
             return False
         digest = self.log.reader.digest(reached.position)
@@ -200,7 +202,7 @@ class RereadEvent:
 
 
 class Rereading:
-    """The log as it stood at a position. Other processes may go on writing."""
+    """Reads the log up to a position again, by today's readers and rules. Others may go on writing."""
 
     def __init__(self, log: LogReader, until: int | None = None) -> None:
         self._log = log
@@ -320,7 +322,7 @@ class Rereading:
 
 
 def _missing(address: Address) -> StorageError:
-    """It may have been a warning, so the rest must not be taken for the whole."""
+    """The error for a lost entry. It may have been a warning, so the rest must not pass for the whole."""
     entry = Message("entry {version} of {stream}", version=address.version, stream=address.stream)
     return StorageError(
         "the log is damaged: {entry} is missing; restore a backup, or run `regenerate`", entry=entry
@@ -410,7 +412,7 @@ class Corrections:
         return tuple(each for address, each in self._rereading.set_aside.items() if address in self._counted)
 
     def _claims(self) -> Iterator[StreamEvent]:
-        """So that the next bulletin finds its event, however today's edition tells which that is."""
+        """The index entries by which the next bulletin finds its event, as today's edition groups them."""
         indexes: dict[str, EventIndex] = {}
         for stream, keys in self._keys.items():
             for key in sorted(keys):

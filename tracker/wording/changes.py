@@ -115,7 +115,7 @@ class Worded(NamedTuple):
 
 
 def word_change(change: HistoryEntry, t: Language, gaps: Sequence[Gap] = ()) -> Worded:
-    """`gaps` tell what level a zone went through unseen."""
+    """A change's subject, label and values in words. `gaps` tell what level a zone went through unseen."""
     before, after = _value(change.before, t), _value(change.after, t)
     if change.type == "station_missing_changed":
         after = t.detailed(after, flagged_height(change, t))
@@ -158,7 +158,7 @@ def was(level: Level, t: Language) -> str:
 
 
 def made_unseen(words: str, since: datetime | None, t: Language) -> str:
-    """For a change that a missing bulletin made."""
+    """Words for a change, with the remark that a missing bulletin made it earlier."""
     if since:
         return t("{level} at some time after {since}", level=words, since=t.clock(since))
     return t("{level} at some earlier time", level=words)
@@ -205,7 +205,7 @@ def _level(change: HistoryEntry, gaps: Sequence[Gap], t: Language) -> str:
 
 
 def _phases(change: HistoryEntry, t: Language) -> tuple[str, str]:
-    """Before its first tsunami bulletin we do not know that an event had no warning."""
+    """A change of phase in words. Before its first tsunami bulletin, an event's phase is a dash."""
     before = "-" if change.before is Phase.NO_WARNING else t.term("phase", change.before)
     was_in_force = change.before is Phase.IN_FORCE or change.missed_since
     if change.after is Phase.LIFTED and not was_in_force:

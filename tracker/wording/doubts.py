@@ -95,7 +95,7 @@ def doubt_lines(doubts: Sequence[Doubt], t: Language) -> list[str]:
 
 
 def peak_cautions(state: EventState, gaps: Sequence[Gap], t: Language) -> list[str]:
-    """A gap that has ended no longer bears on the levels, but still on their peaks."""
+    """The line for a gap that has ended, if it may hide a higher peak."""
     below_the_top = [zone.code for zone in state.zones if zone.known_peak is not Level.MAJOR_WARNING]
     past = [gap for gap in gaps if gap.until and gap.until <= state.as_of]
     if any(may_hide_a_peak(gap, code) for gap in past for code in below_the_top):
@@ -104,13 +104,13 @@ def peak_cautions(state: EventState, gaps: Sequence[Gap], t: Language) -> list[s
 
 
 def gauge_cautions(state: EventState, t: Language) -> list[str]:
-    """Those that bear on a list of stations."""
+    """The lines for the doubts that bear on a list of stations."""
     types = (DoubtType.INFORMATION_MISSED, DoubtType.AHEAD_OF_CLOCK, DoubtType.STALE)
     return [_doubt(doubt, t) for doubt in state.doubts if doubt.type in types]
 
 
 def cautions_since(then: EventState, now: EventState, t: Language) -> list[str]:
-    """What has come to hold with no further bulletin, such as being stale."""
+    """The lines for doubts that have come to hold with no further bulletin, such as being stale."""
     held = {doubt.type for doubt in then.doubts}
     new = [doubt for doubt in now.doubts if doubt.type not in held]
     return [
@@ -140,7 +140,7 @@ def _doubt(doubt: Doubt, t: Language) -> str:
 
 
 def doubt_in_an_alert(doubt: Doubt, t: Language) -> str | None:
-    """For the two by which a watch loses an event. It words the others as every view does."""
+    """An alert's line for an event that a watch has lost; None for any other doubt."""
     if doubt.type is DoubtType.STALE:
         return t(
             "We have had no word of the tsunami since {since}, and none ended it. This is not an all clear.",
@@ -162,7 +162,7 @@ def doubt_is_over(doubt: Doubt, t: Language) -> str:
 
 
 def what_is_missing(doubts: Sequence[Doubt], t: Language) -> list[str]:
-    """In a few words, for a cell of a table."""
+    """Which kinds of bulletin are missing, in a few words each, for a cell of a table."""
     types = {doubt.type for doubt in doubts}
     return [t.say(phrase) for type_, phrase in _IN_A_CELL.items() if type_ in types]
 

@@ -1,4 +1,4 @@
-"""The little that we read out of JMA's prose: where its sentences end, and which of them matter most."""
+"""What JMA says in words: the headline, the fixed comments, free text and a retraction's reason."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ _ANNOUNCEMENT = re.compile("お知らせします|、地震がありました|�
 
 
 def sentences(text: str) -> list[str]:
-    """JMA wraps its prose, so a line break means nothing. But a row of a table is taken as a sentence."""
+    """Splits JMA's prose into sentences. A line break means nothing, but a row of a table is a sentence."""
     lines = (" ".join(line.split()) + ("。" if _is_a_row(line) else "") for line in text.splitlines())
     one_line = "".join(line if not line.isascii() else f"{line} " for line in lines)
     # An English sentence keeps the space after it, so that any of them can be joined again.

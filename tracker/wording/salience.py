@@ -46,7 +46,7 @@ _ROUTINE = ("station_listed",)
 
 
 def stands(level: Level) -> bool:
-    """Something is out, if only a forecast."""
+    """Whether anything is out, if only a forecast."""
     return level is not Level.NONE
 
 
@@ -68,7 +68,7 @@ def is_notable_zone(zone: ZoneState) -> bool:
 
 
 def was_affected(zone: ZoneState) -> bool:
-    """The coast that an event is about."""
+    """Whether a zone was ever in force, or has a gauge that is 欠測."""
     return zone.known_peak.in_force or bool(zone.missing_stations)
 
 
@@ -85,7 +85,7 @@ def by_notability(stations: Iterable[Station]) -> list[Station]:
 
 
 def notable_stations(state: EventState) -> Sequence[StationState]:
-    """Where there are no zones, the stations are all that there is to tell."""
+    """The flagged stations, or all of them in an event that has no zones."""
     return [station for station in state.stations if is_flagged(station) or not state.zones]
 
 
@@ -94,7 +94,7 @@ def main_list(state: EventState) -> str:
 
 
 def is_routine(change: HistoryEntry) -> bool:
-    """重要 is news when it comes, and not when it goes."""
+    """Whether a change is left out of tables: a listing, or 重要 going away."""
     return change.type in _ROUTINE or (change.type.endswith("_importance_changed") and not change.after)
 
 

@@ -21,7 +21,7 @@ _OF_THE_LEVELS = {
 
 
 def headline(state: EventSummary | NationalState, t: Language, *, has_stale: bool = False) -> str:
-    """`has_stale`: there are old levels too, which are shown apart."""
+    """How an event or the country stands, in a line. `has_stale`: old levels are shown apart too."""
     types = {doubt.type for doubt in state.doubts}
     if state.level.in_force:
         words = t("{level} in force", level=t.term("level", state.level))
@@ -44,7 +44,7 @@ def headline(state: EventSummary | NationalState, t: Language, *, has_stale: boo
 
 
 def headline_for_a_coast(state: EventState, t: Language) -> str:
-    """The event's level is not passed off as the coast's. `state` has only that coast's zones."""
+    """The headline, marked "Elsewhere" if this coast is below the event's level. `state` is narrowed."""
     here = [zone.level for zone in state.zones] + [
         zone.level for doubt in state.doubts for zone in doubt.zones
     ]
@@ -79,7 +79,7 @@ def stale_heading(event: EventSummary, t: Language) -> str:
 
 
 def mode_mark(mode: Mode, t: Language) -> str:
-    """What keeps a drill or a test from passing for real; nothing for an actual event."""
+    """The mark that keeps a drill or a test from passing for real; nothing for an actual event."""
     return "" if mode is Mode.ACTUAL else t("[{mode}]", mode=t.term("mode", mode))
 
 

@@ -109,7 +109,7 @@ def show_nation(out: Terminal, nation: Nation, coast: Coast) -> None:
 
 
 def show_what_stands(out: Terminal, app: Application, *, with_stale: bool) -> None:
-    """Nothing, where all is quiet."""
+    """Shows the national view and any running drill; nothing if all is quiet."""
     nation = app.nation(at=None, known_at=None)
     nation = evolve(nation, source_doubts=())  # the caller is about to end its own
     current = nation.current()

@@ -10,6 +10,15 @@ from tracker.domain.model.entities import Comment, Earthquake, Estimate, Headlin
 from tracker.domain.model.products import Format, Kind, series_of
 from tracker.domain.model.values import Arrival, Height, Level, Mode, Potential, highest
 
+# The codes of JMA's fixed comments that bear on the state.
+NANKAI_TROUGH_EXTRA = "0150"
+WARNINGS_IN_FORCE = "0211"
+# A tsunami is possible, or is being looked into.
+LEAVE_IT_OPEN = frozenset({"0216", "0221", "0222", "0223", "0224", "0225", "0226", "0228", "0229"})
+# There is nothing for Japan to fear.
+CLOSE_IT = frozenset({"0212", "0213", "0214", "0215", "0230"})
+ABOUT_A_TSUNAMI = LEAVE_IT_OPEN | CLOSE_IT | {WARNINGS_IN_FORCE, "0227"}
+
 
 class Action(StrEnum):
     ISSUED = auto()
@@ -35,6 +44,8 @@ class Mark(StrEnum):
 
 @frozen
 class ZoneForecast:
+    """One zone as one bulletin lists it."""
+
     code: str
     name: str
     level: Level
@@ -84,7 +95,7 @@ class Unknown:
 
 @frozen
 class Bulletin(Serializable):
-    """`forecast` and `observations` are None where the bulletin has no such section."""
+    """What one bulletin says. `forecast` and `observations` are None where it has no such section."""
 
     id: str
     format: Format
@@ -124,7 +135,7 @@ def series(bulletin: Bulletin) -> str:
 
 
 def scope(bulletin: Bulletin) -> frozenset[str]:
-    """The earthquakes that a bulletin speaks for. The text formats name none, and speak for the event."""
+    """The earthquake ids that a bulletin is about. One in a text format has none, and is about its event."""
     return frozenset(bulletin.event_ids if bulletin.format.traits.is_xml else (bulletin.format,))
 
 
@@ -142,12 +153,3 @@ def is_only_a_forecast(bulletin: Bulletin) -> bool:
     return (
         highest(level for zone in zones for level in (zone.level, zone.last_level) if level) is Level.FORECAST
     )
-
-
-NANKAI_TROUGH_EXTRA = "0150"
-WARNINGS_IN_FORCE = "0211"
-# A tsunami is possible, or is being looked into.
-LEAVE_IT_OPEN = frozenset({"0216", "0221", "0222", "0223", "0224", "0225", "0226", "0228", "0229"})
-# There is nothing for Japan to fear.
-CLOSE_IT = frozenset({"0212", "0213", "0214", "0215", "0230"})
-ABOUT_A_TSUNAMI = LEAVE_IT_OPEN | CLOSE_IT | {WARNINGS_IN_FORCE, "0227"}

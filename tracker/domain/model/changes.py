@@ -1,4 +1,7 @@
-"""Applies many changes to frozen rows, making each changed row once."""
+"""The domain events: one small past-tense change for each thing that can change.
+
+The `type` names are stored in users' logs and printed in their JSON. They never change.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
@@ -24,8 +27,16 @@ from tracker.domain.model.entities import (
 from tracker.domain.model.state import Situation
 from tracker.domain.model.values import Arrival, Direction, Height, Level, Missing, Mode, Phase, Potential
 
+T = TypeVar("T")
+
+
+# Every change by its name. Each class enters itself.
+STORED_TYPES: dict[str, type["Change[Any]"]] = {}
+
 
 class Drafts:
+    """Applies many changes to frozen rows, making each changed row once."""
+
     def __init__(self, rows: Mapping[str, Any]) -> None:
         self._rows = dict(rows)
         self._drafts: dict[str, Fields] = {}
@@ -51,13 +62,6 @@ class Drafts:
         return self._rows | {
             key: type(self._rows[key])(*draft.values()) for key, draft in self._drafts.items()
         }
-
-
-T = TypeVar("T")
-
-
-# Every change by its name. Each class enters itself.
-STORED_TYPES: dict[str, type["Change[Any]"]] = {}
 
 
 @frozen
@@ -86,10 +90,11 @@ class Change(Generic[T]):
     missing: Missing | None = None
 
     def __init_subclass__(cls) -> None:
+        """Registers a change that has a name, and takes its `value_type` from its base class's brackets."""
         super().__init_subclass__()
         if "type" in vars(cls):
-            ((value,), is_a_table) = get_args(vars(cls)["__orig_bases__"][0]), hasattr(cls, "row_key")
-            cls.value_type = GenericAlias(tuple, (value, ...)) if is_a_table else value
+            (value,) = get_args(vars(cls)["__orig_bases__"][0])
+            cls.value_type = GenericAlias(tuple, (value, ...)) if hasattr(cls, "row_key") else value
             STORED_TYPES[cls.type] = cls
 
     def apply(self, drafts: Drafts) -> None:

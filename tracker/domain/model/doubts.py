@@ -37,7 +37,7 @@ class DoubtZone(Serializable):
 
 @frozen
 class Doubt(Serializable):
-    """`since` and `until` are None where the span is open."""
+    """Something that is not known, and for which span. `since` and `until` are None where that is open."""
 
     type: DoubtType
     event: str | None
@@ -68,7 +68,7 @@ class Evidence(StrEnum):
 
 @frozen
 class Move:
-    """We held one level, and a bulletin that we lack had given another."""
+    """A zone that we held at one level, while a bulletin that we lack had given it another."""
 
     code: str
     held: Level
@@ -79,6 +79,8 @@ class Move:
 
 @frozen
 class Gap:
+    """Bulletins that others show to be missing. One cause is one gap, however many zones show it."""
+
     key: str
     type: DoubtType
     evidence: Evidence

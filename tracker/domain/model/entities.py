@@ -10,6 +10,8 @@ from tracker.domain.model.values import Arrival, Direction, Height, Level, Missi
 
 @frozen
 class Zone:
+    """A forecast zone in an event's situation."""
+
     code: str
     name: str
     level: Level = Level.NONE

@@ -24,6 +24,8 @@ from tracker.domain.model.values import Arrival, Height, Level, Mode, Phase, Pot
 
 @frozen
 class Situation:
+    """Everything that can be said of an event, apart from the time of asking."""
+
     phase: Phase = Phase.NO_WARNING
     expires_at: datetime | None = None
     levels_inferred: bool = False
@@ -58,7 +60,7 @@ class Situation:
 
 @frozen
 class EventLabel:
-    """Of its first earthquake, and its highest level anywhere."""
+    """What tells one event from another in a list: its first earthquake, and its highest level anywhere."""
 
     origin_time: datetime | None = None
     place: str | None = None
@@ -69,6 +71,8 @@ class EventLabel:
 
 @frozen
 class ZoneState(Serializable):
+    """A zone as users get it: a `Zone` with the clock applied, and with what its gauges report."""
+
     code: str
     name: str
     name_en: str | None

@@ -28,7 +28,7 @@ def changes_on(coast: Coast, changes: Iterable[HistoryEntry]) -> list[HistoryEnt
 
 
 def is_in_the_story_of(coast: Coast, change: HistoryEntry) -> bool:
-    """A timeline for people also gives the earthquake."""
+    """Whether a coast's timeline for people has this change. It also gives the earthquake."""
     return concerns(coast, change) or change.type == c.EarthquakeReported.type
 
 
@@ -66,7 +66,7 @@ def state_on(coast: Coast, state: EventState) -> EventState:
 
 
 def doubts_on(coast: Coast, doubts: Iterable[Doubt]) -> tuple[Doubt, ...]:
-    """A doubt stands on every coast, but names only this one's zones. So does a gap."""
+    """The doubts, each naming only this coast's zones. A doubt itself stands on every coast."""
     return tuple(evolve(doubt, zones=rows_on(coast, doubt.zones)) for doubt in doubts)
 
 

@@ -44,7 +44,7 @@ def event_doubts(
     *,
     stale: bool,
 ) -> tuple[Doubt, ...]:
-    """`now` has the clock applied. `gaps` may come from later bulletins than it counts."""
+    """An event's doubts. `now` has the clock applied; `gaps` may come from later bulletins than it counts."""
     doubts = gap_doubts(event, (gap for gap in in_time_order(gaps) if gap.bears_on(clock, updated_at)))
     if now.phase is Phase.WARNING_NOT_SEEN:
         doubts.append(Doubt(DoubtType.WARNING_NOT_SEEN, event))
@@ -76,7 +76,7 @@ def misdated_doubt(event: str, last_heard_at: datetime) -> Doubt:
 
 
 def outlook_after(held: Outlook | None, bulletin: Bulletin) -> Outlook | None:
-    """The newest comment about a tsunami counts. A bulletin with none changes nothing."""
+    """What earthquake bulletins leave open, after one more. The newest comment about a tsunami counts."""
     codes = set(bulletin.comment.codes) if bulletin.comment and bulletin.kind is Kind.EARTHQUAKE else set()
     if not codes & ABOUT_A_TSUNAMI:
         return held
@@ -95,7 +95,7 @@ def outlook_after(held: Outlook | None, bulletin: Bulletin) -> Outlook | None:
 def national_doubts(
     events: Sequence[EventState], unexplained_word_at: datetime | None, moment: datetime
 ) -> list[Doubt]:
-    """`unexplained_word_at`: when an earthquake bulletin spoke of warnings that we do not hold."""
+    """The country's doubts. `unexplained_word_at` is when JMA last spoke of warnings that we do not hold."""
     doubts = [doubt for event in events for doubt in event.doubts if _is_national(doubt, event, moment)]
     if is_recent(unexplained_word_at, moment):
         reported = [d for event in events for d in event.doubts if d.type is DoubtType.WARNINGS_REPORTED]
@@ -157,7 +157,7 @@ def awaits_a_warning(sources: Iterable[SourceStatus], now: datetime) -> bool:
 
 
 def _still_lacking(status: SourceStatus) -> list[Lacking]:
-    """Without what another follower of the same source has fetched since."""
+    """What the followers of a source lack, less what another of them has fetched since."""
     return [
         each
         for own in status.progress
@@ -180,7 +180,7 @@ def is_catching_up(doubts: Sequence[Doubt]) -> bool:
 
 
 def worth_an_alert(doubts: Sequence[Doubt], now: datetime) -> list[Doubt]:
-    """Without the doubts of a source in its first minute of catching up, which most often ends them."""
+    """The doubts, less those of a source in its first minute of catching up, which most often ends them."""
     routine = {
         doubt.source
         for doubt in doubts

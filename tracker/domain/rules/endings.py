@@ -12,12 +12,12 @@ from tracker.domain.model.values import Level, Phase
 
 
 def has_expired(expiry: datetime | None, moment: datetime) -> bool:
-    """From the very instant. `projections.views` says the same in SQL."""
+    """An expiry counts from its very instant. `projections.views` says the same in SQL."""
     return expiry is not None and expiry <= moment
 
 
 def level_at(level: Level, expiry: datetime | None, moment: datetime) -> Level:
-    """An expiry ends a forecast, and never a warning."""
+    """A level at a moment. An expiry ends a forecast, and never a warning."""
     return Level.NONE if level is Level.FORECAST and has_expired(expiry, moment) else level
 
 
@@ -40,7 +40,7 @@ def zones_ended_by(expiry: datetime, situation: Situation) -> frozenset[str]:
 
 
 def is_stale(level: Level, expiry: datetime | None, updated_at: datetime | None, moment: datetime) -> bool:
-    """A level that nothing will end, a day after the last word of it. It is said, and never cleared."""
+    """Whether a level has no expiry and its last bulletin is a day old. That is said, and clears nothing."""
     if level is Level.NONE or expiry is not None or updated_at is None:
         return False
     return moment - updated_at >= DAY
@@ -57,5 +57,6 @@ def is_all_clear(before: Phase, after: Phase) -> bool:
 
 
 def withdraws(retraction: Bulletin, earlier: Bulletin) -> bool:
+    """Whether a retraction withdraws an earlier bulletin: it is of that series, and lists all its ids."""
     same_kind = series(earlier) == series(retraction)
     return same_kind and retraction.coverage is Coverage.ALL and scope(earlier) <= scope(retraction)

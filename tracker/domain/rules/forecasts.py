@@ -117,7 +117,7 @@ def expiry_of_zone(code: str, forecasts: Iterable[Forecast]) -> datetime | None:
 
 
 def _no_expiry_in_force(forecast: Forecast) -> Forecast:
-    """An expiry never ends a warning."""
+    """The forecast without its expiry if a zone is in force, since an expiry never ends a warning."""
     in_force = forecast.expires_at and any(zone.level.in_force for zone in forecast.zones.values())
     return evolve(forecast, expires_at=None) if in_force else forecast
 
@@ -195,7 +195,7 @@ def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Fore
 
 
 def _retract_information(forecast: Forecast, retraction: Bulletin) -> Forecast:
-    """A step down that only the information gave is undone. A step up may show a missed warning: it stays."""
+    """Undoes a step down that only the information gave. A step up may show a missed warning, and stays."""
     if not (forecast.inferred and forecast.ids <= scope(retraction)):
         return forecast
     not_retracted = (warned for warned in forecast.as_warned if warned.warned_under & forecast.warned_under)

@@ -218,7 +218,7 @@ def _was_overtaken(gap: Gap, turn: Turn) -> bool:
 
 
 def _gives_the_levels(turn: Turn) -> bool:
-    """Not so for racing information that was overruled: a warning may have gone missing before it."""
+    """Whether we show this bulletin's levels. Not so for racing information that was overruled."""
     bulletin = turn.bulletin
     if bulletin.kind is Kind.WARNING:
         return turn.after is not turn.before and bulletin.coverage is not Coverage.DETAILS
@@ -294,7 +294,7 @@ def _number_gap(
 
 
 def _less(gap: Gap, bulletin: Bulletin) -> Gap:
-    """A number can come out of turn."""
+    """The gap without this bulletin's number, which can come out of turn."""
     return _without(gap, bulletin.serial) if gap.shown_by is bulletin.kind else gap
 
 
@@ -306,7 +306,7 @@ _OF_INFORMATION = ("stations", "estimates", "tides", "points")
 
 
 def missed_since(changes: Sequence[Change[Any]], closed: Sequence[Gap]) -> list[datetime | None]:
-    """For each change: since when it may have held already. `closed` has the gaps that its bulletin ends."""
+    """For each of a bulletin's changes, since when one of the gaps that it `closed` may have made it."""
     since: list[datetime | None] = [None] * len(changes)
     moved_here = {change.zone for change in changes if isinstance(change, c.ZoneLevelChanged)}
     for gap in closed:

@@ -1,4 +1,4 @@
-"""What bulletins report beside the levels: observations, estimates, tides, comments and earthquakes."""
+"""What bulletins report beside the levels: gauges, estimates, tides, comments and earthquakes."""
 
 from collections.abc import Mapping
 

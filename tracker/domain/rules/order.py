@@ -12,7 +12,7 @@ _ACTIONS_IN_ORDER = (Action.RETRACTED, Action.ISSUED, Action.CORRECTED)
 
 
 def send_slot(bulletin: Bulletin) -> tuple[datetime, int, int, int]:
-    """A bulletin's place in history, as far as it tells. Two in one slot are tied."""
+    """A sort key for history, from what the bulletin says of itself. Two with one key are tied."""
     if bulletin.advice:
         return bulletin.sent_at, bulletin.serial or 0, bulletin.advice.part, 0
     return (
@@ -24,10 +24,10 @@ def send_slot(bulletin: Bulletin) -> tuple[datetime, int, int, int]:
 
 
 def send_order(bulletin: Bulletin) -> tuple[tuple[datetime, int, int, int], str]:
-    """The one order of history. It ends in the content digest, so arrival never breaks a tie."""
+    """The sort key of history. It ends in the content digest, so arrival never breaks a tie."""
     return send_slot(bulletin), bulletin.id
 
 
 def is_superseded_twin(bulletin: Bulletin, kinds_in_current_xml: frozenset[Kind]) -> bool:
-    """In 2013 both formats were sent side by side. Once the current one is seen, the older sets nothing."""
+    """Whether it is in the format from before 2013, and its kind has been seen in the current one."""
     return bulletin.format is Format.XML_BEFORE_2013 and bulletin.kind in kinds_in_current_xml

@@ -1,4 +1,4 @@
-"""The one present: what every view shows of a situation, by our clock.
+"""The present: what every view shows of a situation, by our clock.
 
 That clock can be slow, by seconds or by a time zone. So the present takes in every bulletin held, and each
 zone has the highest level that it has at any time from our clock on. A warning never waits for the clock,
@@ -18,7 +18,7 @@ from tracker.domain.rules.forecasts import Forecast, expiry_of_zone, higher
 
 
 def present(situation: Situation, clock: datetime) -> Situation:
-    """The situation itself, where the clock makes no difference."""
+    """The situation with expiries applied and step downs that are dated ahead held back."""
     now = after_expiries(situation, clock)
     waiting = sorted(yet_to_end(situation, clock), key=lambda earlier: earlier.level.rank)
     if not waiting:
@@ -47,7 +47,7 @@ def yet_to_end(situation: Situation, clock: datetime) -> list[EarlierLevel]:
 
 
 def words_held_until(situation: Situation, clock: datetime) -> datetime | None:
-    """While the highest level waits to be lowered, so does its order to evacuate."""
+    """Until when the highest level waits to be lowered, and with it its order to evacuate."""
     top = max(yet_to_end(situation, clock), key=lambda each: (each.level.rank, each.until), default=None)
     return top.until if top and top.level.rank > situation.level.rank else None
 
@@ -55,7 +55,7 @@ def words_held_until(situation: Situation, clock: datetime) -> datetime | None:
 def earlier_levels_after(
     held: Mapping[str, EarlierLevel], before: Sequence[Forecast], after: Sequence[Forecast], moment: datetime
 ) -> Mapping[str, EarlierLevel]:
-    """A zone keeps one for each level above its present one, so there are few."""
+    """The levels that zones have stepped down from: one for each level above the present one."""
     zones = higher(forecast.zones for forecast in after)
 
     def is_above_now(code: str, level: Level) -> bool:

@@ -23,18 +23,18 @@ def allowed_metres(zone: Zone) -> float | None:
 
 
 def is_above_forecast(wave: Height | None, zone: Zone | None) -> bool:
-    """Heights are rounded, so one equal to the bound is not above it."""
+    """Whether a wave exceeds what the zone's forecast allows. Both are rounded, so equal is not above."""
     bound = allowed_metres(zone) if zone else None
     return bound is not None and size(wave)[0] > bound
 
 
 def forecast_in(situation: Situation, code: str | None) -> Zone | None:
-    """None while we hold no levels, since the forecast is then unknown and not absent."""
+    """A zone's forecast in a situation. None while we hold no levels, since it is then unknown."""
     if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
         return None
     return situation.zones.get(code, Zone(code, ZONES[code].japanese) if code in ZONES else None)
 
 
 def forecast_since(situation: Situation, code: str | None, wave_at: datetime) -> Zone | None:
-    """The highest since the wave, so that one which is reported after a step down is no surprise."""
+    """A zone's highest forecast since a wave, so that one reported after a step down is no surprise."""
     return forecast_in(present(situation, wave_at), code)

@@ -1,4 +1,4 @@
-"""What counts as getting worse. All of it is told, with the value before, however brief the account."""
+"""Whether a forecast has got worse: a taller wave, or a sooner one."""
 
 from datetime import datetime, timedelta
 
@@ -12,7 +12,7 @@ _IMMINENT = timedelta(minutes=10)
 
 
 def is_taller(before: Height | None, after: Height | None) -> bool:
-    """A first height is news, but not a rise. Nor is the number that 高い, or no word at all, stood for."""
+    """Whether a height has risen. A first height has not, nor the number that 高い or no word stood for."""
     if before is None or after is None:
         return False
     if after.qualifier is Qualifier.HUGE:  # it has no upper bound
@@ -28,7 +28,7 @@ def is_taller(before: Height | None, after: Height | None) -> bool:
 
 
 def is_sooner(before: Arrival | None, after: Arrival | None, moment: datetime) -> bool:
-    """An earlier time; or the wave is on its way, or here, before the time that was given."""
+    """Whether the time is earlier, or the wave is on its way or here before the time that was given."""
     if before is None or after is None:
         return False
     if before.time and after.time and after.time < before.time:

@@ -40,6 +40,8 @@ def grouped(
 
 
 class Account:
+    """The changes that are being narrated, and which of them have been told."""
+
     def __init__(
         self, changes: Sequence[HistoryEntry], occasion: ChangeContext, t: Language, *, verbose: bool
     ) -> None:
@@ -54,7 +56,7 @@ class Account:
         return self._by_type.get(change_type, [])
 
     def take(self, change_type: str, wanted: Callable[[HistoryEntry], object] = bool) -> list[HistoryEntry]:
-        """Those that are wanted and not yet told. From here on they count as told."""
+        """The changes of a type that are wanted and not yet told. From here on they count as told."""
         taken = [c for c in self.all_of(change_type) if id(c) not in self._told and wanted(c)]
         self._told.update(map(id, taken))
         return taken
@@ -75,7 +77,7 @@ class Account:
         return self.t.join(list(items), None if self.verbose else most)
 
     def zones(self, changes: Iterable[HistoryEntry]) -> str:
-        """Of many zones, those are named that expect the tallest wave, and then the soonest."""
+        """Their zones' names. Of many, those are named that expect the tallest wave, and then the soonest."""
         heights, arrivals = self.new_values("zone_height_changed"), self.new_values("zone_arrival_changed")
 
         def urgency(change: HistoryEntry) -> tuple[float, tuple[bool, float]]:

@@ -44,14 +44,14 @@ def what_is_new(account: Account) -> tuple[list[Line], list[Line]]:
 
 
 def _orders_of_calmer_coasts(coast: Sequence[str], situation: Situation) -> set[str]:
-    """A coast that must evacuate is not also told that leaving the water will do."""
+    """The codes of orders for lower levels, which a coast that must evacuate is not told."""
     levels = {situation.zones[code].level for code in coast if code in situation.zones}
     ordered = highest(levels & ORDERS.keys())
     return {code for level, code in ORDERS.items() if level.rank < ordered.rank and level not in levels}
 
 
 def _speaks_for_now(bulletin: Bulletin, account: Account) -> bool:
-    """Not if a later one has taken its place, nor if it is a lifting that waits for our clock."""
+    """Whether its words still stand: no later one has replaced it, and it is no lifting that waits."""
     if any(change.after.rank > change.before.rank for change in account.all_of("zone_level_changed")):
         return True
     kind = series(bulletin) + ("_retraction" if bulletin.action is Action.RETRACTED else "")
@@ -108,12 +108,12 @@ def _marks(headline: str, comment: Comment | None) -> frozenset[str]:
 
 
 def _mark(sentence: str, *, is_headline: bool) -> str:
-    """A headline that differs only in its time, "as of 16:27", is the same headline."""
+    """A sentence as it is compared. A headline that differs only in its time, "as of 16:27", is the same."""
     return "".join((without_times(sentence) if is_headline else sentence).split())
 
 
 def _rank(said: Said, account: Account) -> Rank:
-    """That warnings are in force is no news where we hold them."""
+    """How much a comment matters here. That warnings are in force is no news where we hold them."""
     is_known = said.code == WARNINGS_IN_FORCE and not account.occasion.after.outlook
     return Rank.ASIDE if is_known else said.rank
 
