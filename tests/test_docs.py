@@ -112,3 +112,10 @@ def test_the_python_page_gives_each_signature_as_it_is():
         parameters = inspect.signature(function).parameters.values()
         shown = [p.replace(annotation=p.empty) for p in parameters if p.name not in ("self", "header")]
         assert f"`{function.__name__}{inspect.Signature(shown)}`" in page
+
+
+def test_each_module_of_rules_has_its_section():
+    linked = re.findall(
+        r"(?m)^Code: .*rules/(\w+)\.py\)$", (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+    )
+    assert sorted(linked) == sorted(path.stem for path in (ROOT / "tracker/domain/rules").glob("[!_]*.py"))

@@ -1,3 +1,5 @@
+""""""
+
 import csv
 import io
 import json
@@ -8,12 +10,13 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 from rich.cells import cell_len
 
-from tests.support import A, at, many_bulletins, run, run_json
+from tests.support import QUAKE, A, at, inform, many_bulletins, run, run_json, state_of, zones
 from tracker import Tracker
 from tracker.domain.model.changes import CHANGE_TYPES
-from tracker.testing import Quake, Station, Zone, information
+from tracker.testing import Quake, Station, Zone, information, warning
 from tracker.wording.changes import LABELS
 
 NANKAI = "20251105"
@@ -186,3 +189,39 @@ def test_it_starts_without_pandas_though_that_is_installed():
 
 def test_with_no_standard_output_at_all_there_is_no_traceback(drills):
     assert run("events", before=["sh", "-c", 'exec "$@" >&-', "sh"]).stderr == ""
+
+
+def test_a_failed_gauge_shows_both_its_failure_and_its_height():
+    data = inform(5, Station("21001", "宮古", 3.6, "at_least", missing=True, important=True), iwate="warning")
+    assert "重要　欠測".encode() in data
+    state = state_of(data)
+    (station,) = state.stations
+    assert (station.missing, station.important) == (True, True)
+    assert station.height.to_dict() == {"metres": 3.6, "qualifier": "at_least"}
+    assert state.zones[0].missing_stations == ("21001",)
+    run("ingest", "-", input=data, text=False)
+    for view in (["state", A], ["stations", A], ["history", A], ["diff", A, 0, 1], ["state"]):
+        assert any("欠測" in line and "3.6 m or more" in line for line in run(*view).stdout.splitlines()), (
+            view
+        )
+
+
+def test_a_magnitude_that_is_no_number_is_said_in_words_and_is_null_in_json():
+    for over_m8, words in ((True, "over M8"), (False, "magnitude unknown")):
+        data = warning(at(0), zones(iwate="warning"), quakes=[evolve(QUAKE, magnitude=None, over_m8=over_m8)])
+        told = run("replay", "-", input=data, text=False).stdout.decode()
+        assert words in told
+        assert "nan" not in told.lower()
+        first = run("replay", "-", "--format", "json", input=data, text=False).stdout.splitlines()[0]
+        assert (json.loads(first)["after"]["magnitude"], json.loads(first)["after"]["over_m8"]) == (
+            None,
+            over_m8,
+        )
+
+
+def test_a_scenario_replayed_twice_into_one_database_tells_the_same():
+    first, second = (run("replay", "nankai-trough", "--db", "twice.db").stdout for _ in range(2))
+    assert first == second
+    assert "Major warning" in second
+    with Tracker("twice.db") as tracker:
+        assert len(tracker.bulletins()) == 13

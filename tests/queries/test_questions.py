@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import A, at, inform, tracking, warn
 from tracker import NotFoundError, Tracker, TrackerError
-from tracker.testing import Station
+from tracker.testing import Station, Zone, warning
 
 
 def test_a_lifting_sent_at_noon_and_received_at_one():
@@ -90,3 +90,16 @@ def test_history_filters_and_a_miss_suggests_near_names():
         ):
             with pytest.raises(NotFoundError, match=hint):
                 tracker.history(A, **filters)
+
+
+def test_a_diff_back_to_before_a_zone_was_listed_takes_its_level_away():
+    with tracking(warn(0, iwate="warning")) as tracker:
+        moves = [(c.zone, c.before, c.after) for c in tracker.diff(A, 1, 0) if c.type == "zone_level_changed"]
+    assert moves == [("210", "warning", "none")]
+
+
+def test_a_diff_dates_a_level_from_its_own_bulletin_and_not_from_a_later_height():
+    taller = warning(at(9), [Zone("210", "major_warning", 10)], event_id=A)
+    with tracking(warn(0, iwate="advisory"), warn(5, iwate="major_warning"), taller) as tracker:
+        times = {change.type: change.sent_at for change in tracker.diff(A, 1, 3)}
+    assert (times["zone_level_changed"], times["zone_height_changed"]) == (at(5), at(9))

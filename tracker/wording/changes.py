@@ -11,6 +11,7 @@ from tracker.domain.model.entities import Comment, Earthquake, Estimate, Point, 
 from tracker.domain.model.state import ZoneState
 from tracker.domain.model.values import Arrival, Height, Level, Missing, Phase, Potential, size
 from tracker.domain.rules.waves import allowed_metres
+from tracker.wording.catalogue import ENGLISH
 from tracker.wording.comment_glosses import Rank
 from tracker.wording.jma_words import what_is_said
 from tracker.wording.language import Language
@@ -138,7 +139,8 @@ def word_change(change: HistoryEntry, t: Language, gaps: Sequence[Gap] = ()) -> 
 
 def within_a_sentence(change: HistoryEntry, t: Language) -> str:
     subject, what, before, after = word_change(change, t)
-    return f"{subject} {what.lower()} {from_to(before, after)}".strip()
+    what = what.lower() if t.code == ENGLISH else what  # other languages keep their capitals
+    return f"{subject} {what} {from_to(before, after)}".strip()
 
 
 def from_to(before: str, after: str) -> str:

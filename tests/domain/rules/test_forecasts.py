@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.formats.texts import code_telegram
 from tests.support import A, B, at, inform, levels, state_of, tracking, warn, zones
 from tracker.testing import Station, Zone, information, retraction, warning
 
@@ -237,3 +238,15 @@ def test_a_zone_that_is_renamed_as_it_is_lowered_keeps_its_peak():
 
 def test_an_unknown_code_does_not_hide_an_advisory():
     assert state_of(warn(0, iwate="99", miyagi="advisory")).level == "advisory"
+
+
+def test_information_for_one_of_two_joined_events_is_held_against_its_own_warning():
+    join = inform(5, Station("21001", "宮古", 0.1), ids=f"{A} {B}")
+    state = state_of(warn(0, iwate="warning"), warn(1, B, noto="advisory"), join, inform(9, iwate="warning"))
+    assert (levels(state), state.levels_inferred) == ({"210": "warning", "360": "advisory"}, False)
+
+
+def test_a_code_telegram_that_is_sent_days_after_its_time_of_issue_replaces_the_one_issued_then():
+    again = code_telegram("T FN 210 62").replace(b"070111175300", b"070114175300")
+    with tracking(code_telegram("T FN 210 51"), again) as tracker:
+        assert [event.level for event in tracker.events()] == ["advisory"]

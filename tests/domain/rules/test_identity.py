@@ -5,10 +5,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from attrs import evolve
 
-from tests.support import QUAKE, A, B, C, at, inform, levels, state_of, tracking, warn, zones
-from tracker import NotFoundError, TrackerError
-from tracker.common.times import parse_time
-from tracker.testing import Station, earthquake, retraction, warning
+from tests.formats.texts import advisory
+from tests.support import QUAKE, A, B, C, at, levels, state_of, tracking, warn, zones
+from tracker import NotFoundError, Tracker, parse
+from tracker.domain.rules.identity import group_into_events
+from tracker.testing import earthquake, retraction, warning
 
 
 def drill(sent_at, event_id=A, mode="drill"):
@@ -67,49 +68,31 @@ def test_earthquakes_pair_with_ids_by_position_and_the_newest_word_wins():
     )
 
 
-def test_the_national_view_takes_each_zones_highest_level_and_names_the_events():
-    with tracking(
-        warn(0, iwate="advisory"), warn(5, B, iwate="warning"), warn(9, B, iwate="none")
-    ) as tracker:
-        nation = tracker.state(at=at(6))
-        assert (nation.level, nation.updated_at, nation.zones[0].events) == ("warning", at(5), (A, B))
-        assert tracker.state(at=at(9)).zones[0].events == (A,)
-        assert (tracker.state(at=at(-1)).updated_at, tracker.state().stale) == (None, True)
+def test_an_advisory_is_lifted_under_a_grown_id():
+    with tracking(warn(0, iwate="advisory"), warn(60, f"{A} {B}", iwate="none")) as tracker:
+        assert [(event.event, event.phase) for event in tracker.events()] == [(A, "lifted")]
+        assert tracker.state(B).event == A
 
 
-def test_the_national_view_does_not_pass_ignorance_off_as_calm():
-    says_in_force = earthquake(at(5), event_id=B, comments=["0211"])
-    for unseen in (says_in_force, inform(5, Station("21001", "宮古", 0.5))):
-        with tracking(unseen) as tracker:
-            assert [tracker.state(at=at(n)).warning_not_seen for n in (4, 6, 1500)] == [False, True, False]
-    for explained in (warn(0, iwate="warning"), warn(9, iwate="none")):
-        with tracking(says_in_force, explained) as tracker:
-            assert not tracker.state(at=at(10)).warning_not_seen
+def test_every_event_is_still_there_after_a_restart():
+    with Tracker("restart.db") as tracker:
+        tracker.ingest(warn(0, iwate="warning"), warn(5, iwate="none"), warn(10, B, noto="warning"))
+    with Tracker("restart.db") as tracker:
+        assert {event.event: event.phase for event in tracker.events()} == {A: "lifted", B: "in_force"}
+        assert levels(tracker.state()) == {"360": "warning"}
 
 
-@pytest.mark.parametrize(
-    "typed",
-    [
-        *(
-            "2024-01-01T07:22:00Z",
-            "2024-01-01T16:22",
-            "2024/1/1 16:22",
-            "2024年1月1日16時22分",
-            "20240101T1622",
-        ),
-        *(
-            "２０２４／１／１　１６：２２",
-            "2024-01-01 16:22:00 JST",
-            "2024/1/1 7:22 UTC",
-            "2024-01-01 08:22+01:00",
-        ),
-    ],
-)
-def test_times_are_read_as_people_type_them(typed):
-    assert parse_time(typed) == datetime(2024, 1, 1, 7, 22, tzinfo=UTC)
+def grouped(*story):
+    """Each event's bulletins, by their places in the story."""
+    bulletins = list(map(parse, story))
+    return sorted(sorted(map(bulletins.index, event)) for event in group_into_events(bulletins))
 
 
-@pytest.mark.parametrize("typed", ["", "16:22", "2024/13/1", "0001-01-01", "yesterday"])
-def test_what_is_no_time_is_refused(typed):
-    with pytest.raises(TrackerError):
-        parse_time(typed)
+def test_a_bulletin_with_both_ids_joins_two_events_and_leaves_a_third():
+    apart = warn(0, A, iwate="warning"), warn(1, B, noto="warning"), warn(2, C, miyagi="warning")
+    assert grouped(*apart, warn(9, f"{A} {B}", iwate="none")) == [[0, 1, 3], [2]]
+
+
+def test_a_drill_and_an_advisory_stay_apart_from_an_actual_event():
+    drill = warning(at(9), zones(iwate="none"), event_id=A, mode="drill")
+    assert grouped(warn(0, iwate="warning"), drill, advisory()) == [[0], [1], [2]]

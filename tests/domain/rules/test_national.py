@@ -60,3 +60,23 @@ def test_word_of_warnings_counts_only_if_it_was_sent_after_the_lifting(seconds, 
 
 def test_an_earthquake_bulletin_that_tells_of_no_warnings_leaves_none_unseen():
     assert not nation(earthquake(at(0), event_id=A, comments=["0215"])).warning_not_seen
+
+
+def test_the_national_view_takes_each_zones_highest_level_and_names_the_events():
+    with tracking(
+        warn(0, iwate="advisory"), warn(5, B, iwate="warning"), warn(9, B, iwate="none")
+    ) as tracker:
+        nation = tracker.state(at=at(6))
+        assert (nation.level, nation.updated_at, nation.zones[0].events) == ("warning", at(5), (A, B))
+        assert tracker.state(at=at(9)).zones[0].events == (A,)
+        assert (tracker.state(at=at(-1)).updated_at, tracker.state().stale) == (None, True)
+
+
+def test_the_national_view_does_not_pass_ignorance_off_as_calm():
+    says_in_force = earthquake(at(5), event_id=B, comments=["0211"])
+    for unseen in (says_in_force, inform(5, Station("21001", "宮古", 0.5))):
+        with tracking(unseen) as tracker:
+            assert [tracker.state(at=at(n)).warning_not_seen for n in (4, 6, 1500)] == [False, True, False]
+    for explained in (warn(0, iwate="warning"), warn(9, iwate="none")):
+        with tracking(says_in_force, explained) as tracker:
+            assert not tracker.state(at=at(10)).warning_not_seen

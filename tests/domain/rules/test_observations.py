@@ -3,7 +3,7 @@
 from attrs import evolve
 
 from tests.support import A, at, inform, state_of, tracking, warn, zones
-from tracker.testing import Estimate, Station, offshore, retraction, warning
+from tracker.testing import Estimate, Station, Tide, Zone, information, offshore, retraction, warning
 from tracker.wording.doubts import cautions
 from tracker.wording.language import Language
 
@@ -93,3 +93,16 @@ def test_comments_are_kept_per_kind_and_the_nankai_trough_notice_is_shown():
     state = state_of(evacuate, offshore(at(5), [BUOY], event_id=A, comments=["0115"]))
     assert {c.kind: c.codes for c in state.comments} == {"warning": ("0122", "0150"), "offshore": ("0115",)}
     assert "Nankai Trough Extra Information is out." in cautions(state, Language("en"))
+
+
+def test_a_warning_leaves_the_high_tides():
+    tides = information(at(2), [Zone("210", "advisory", tides=(Tide("21001", "宮古", at(200)),))], event_id=A)
+    state = state_of(warn(0, iwate="advisory"), tides, warn(10, iwate="warning"))
+    assert [(tide.code, tide.high_tide_at) for tide in state.tides] == [("21001", at(200))]
+
+
+def test_rising_clears_when_a_later_bulletin_lacks_it():
+    rising = Station("21001", "宮古", 1.0, rising=True)
+    bulletins = inform(5, rising, iwate="warning"), inform(9, evolve(rising, rising=False), iwate="warning")
+    assert state_of(*bulletins, minutes=6).zones[0].rising_stations == ("21001",)
+    assert state_of(*bulletins).zones[0].rising_stations == ()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import A, B, at, inform, levels, state_of, tracking, warn
+from tests.support import A, B, at, inform, levels, state_of, tracking, warn, zones
 from tracker.testing import Station, Zone, earthquake, information, offshore, retraction, warning
 
 
@@ -76,3 +76,25 @@ def test_within_a_second_the_older_format_goes_first_and_so_counts_for_the_peak(
     old = warning(at(0), [Zone("210", "warning")], event_id=A, before_2013=True)
     (zone,) = state_of(warn(0, iwate="advisory"), old).zones
     assert (zone.level, zone.peak_level) == ("advisory", "warning")
+
+
+def test_a_warning_that_comes_after_its_lifting_does_not_come_back():
+    state = state_of(warn(60, iwate="none"), warn(0, iwate="warning"))
+    assert (state.phase, state.zones[0].peak_level) == ("lifted", "warning")
+
+
+def test_a_warning_and_information_in_one_second_both_apply():
+    state = state_of(inform(0, Station("21001", "宮古", 0.5), iwate="warning"), warn(0, iwate="warning"))
+    assert (state.level, state.levels_inferred, state.stations[0].height.metres) == ("warning", False, 0.5)
+
+
+def test_the_older_format_sets_levels_for_as_long_as_it_is_the_only_one():
+    old = {"event_id": A, "before_2013": True}
+    story = warning(at(0), zones(iwate="advisory"), **old), warning(at(5), zones(iwate="warning"), **old)
+    assert state_of(*story).level == "warning"
+
+
+def test_a_late_bulletin_in_the_current_format_removes_a_zone_that_only_the_older_one_listed():
+    old = warning(at(5), zones(miyagi="warning"), event_id=A, before_2013=True)
+    state = state_of(old, warn(0, iwate="advisory"))
+    assert [(zone.code, zone.level) for zone in state.zones] == [("210", "advisory")]
