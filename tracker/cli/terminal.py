@@ -7,13 +7,13 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import pairwise, product, zip_longest
 from typing import Any
 
 import click
-from rich.cells import cell_len
 
 from tracker.cli.output import printable
 from tracker.domain.model.values import Mode
@@ -153,7 +153,14 @@ _LONGEST_WORD = 24
 
 
 def width_of(text: str) -> int:
-    return len(text) if text.isascii() else cell_len(text)
+    return len(text) if text.isascii() else _cell_len()(text)
+
+
+@cache
+def _cell_len() -> Callable[[str], int]:
+    from rich.cells import cell_len  # here, so that JSON starts without it
+
+    return cell_len
 
 
 def wrapped(text: str, width: int) -> list[str]:

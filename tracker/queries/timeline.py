@@ -20,7 +20,6 @@ from tracker.domain.model.state import EventState, EventSummary, Situation
 from tracker.domain.model.values import Phase
 from tracker.domain.rules.identity import SAME_ORIGIN_TIME, same_earthquake
 from tracker.places.lookup import Coast, Wanted, find_coast
-from tracker.storage.records import Address
 from tracker.storage.store import Store
 
 
@@ -84,7 +83,7 @@ class Timeline:
     @cached_property
     def steps(self) -> list[Step]:
         places = bulletins.places_in_log(self._store.db, self.row.event)
-        counted = (Address(*places[entry.id]) for entry in self.bulletins)
+        counted = (places[entry.id] for entry in self.bulletins)
         return list(history.steps(self._store.log.reader.bulletin(address) for address in counted))
 
     @cached_property

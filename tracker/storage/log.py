@@ -176,7 +176,7 @@ class LogReader:
                 held = {address: self.receipt(address) for address in event.bulletins}
         return held
 
-    def receipt(self, address: Address) -> Receipt:
+    def receipt(self, address: tuple[str, int]) -> Receipt:
         stream, version = address
         for stored in self._recorder.select_events(stream, gt=version - 1, lte=version):
             if isinstance(receipt := decode(stored).event, Receipt):
@@ -205,7 +205,7 @@ class LogReader:
                 return stored.id - 1
         return head
 
-    def _bulletin(self, address: Address) -> Bulletin:
+    def _bulletin(self, address: tuple[str, int]) -> Bulletin:
         return _delivery(self.receipt(address)).bulletin
 
     def _membership(self, stream: str, version: int | None = None) -> Iterator[StreamEvent]:

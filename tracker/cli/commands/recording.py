@@ -14,16 +14,13 @@ from tracker.cli.output import complain, printable, what_was_skipped
 from tracker.cli.progress import day_progress, progress_bar
 from tracker.cli.results import print_result
 from tracker.cli.tables import states
-from tracker.cli.terminal import Terminal
+from tracker.cli.tables.lists import counts_in_words, show_download
 from tracker.common import clock
 from tracker.common.errors import Message, about
 from tracker.common.times import JST
-from tracker.wording.doubts import what_is_missing
-from tracker.wording.language import Language
 
 if TYPE_CHECKING:
     from tracker.live.sources import Source
-    from tracker.services.download import DownloadReport, FoundEvent
     from tracker.services.ingest import IngestReport
 
 
@@ -48,16 +45,6 @@ def show_ingest_report(settings: Common, report: "IngestReport") -> None:
     print_result(settings, report, counts_in_words(report, settings.t))
     if report.rejected:
         raise click.exceptions.Exit(1)
-
-
-def counts_in_words(report: "IngestReport", t: Language) -> str:
-    return t(
-        "{recorded} recorded, {duplicates} duplicates, {skipped} skipped, {rejected} rejected",
-        recorded=report.recorded,
-        duplicates=report.duplicates,
-        skipped=report.skipped,
-        rejected=len(report.rejected),
-    )
 
 
 @click.command()
@@ -85,41 +72,13 @@ def download(
         report = app.download(source, days, day_progress(t), earthquakes=earthquakes)
     for failure in report.rejected:
         complain(about(failure.source, failure.reason))
-    print_result(settings, report, lambda out: _show_download(out, report), "events")
+    print_result(settings, report, lambda out: show_download(out, report), "events")
     if report.rejected:
         raise click.exceptions.Exit(1)
 
 
 def _day(moment: datetime) -> date:
     return moment.astimezone(JST).date()
-
-
-def _show_download(out: Terminal, report: "DownloadReport") -> None:
-    t = out.t
-    out.say(counts_in_words(report, t))
-    if report.events:
-        out.say()
-        out.table(
-            [t("Event"), t("Bulletins"), t("Highest level"), t("Whole?")],
-            [
-                [e.event, str(e.bulletins), (t.term("level", e.peak_level), e.peak_level), _wholeness(e, t)]
-                for e in report.events
-            ],
-            whole=(0, 1, 2),
-        )
-    if report.rejected:
-        out.say()
-        out.say((t("Some pages could not be read, so bulletins may be missing. Run it again."), "alert"))
-    elif not report.events:
-        out.say(t("The archive lists no tsunami bulletin on those days."))
-
-
-def _wholeness(event: "FoundEvent", t: Language) -> tuple[str, str]:
-    if event.whole:
-        return t("whole"), ""
-    ongoing = [] if event.ended else [t("it goes on after these days")]
-    reasons = t.join([*what_is_missing(event.doubts, t), *ongoing])
-    return (t("not whole: {reasons}", reasons=reasons) if reasons else t("not known")), "alert"
 
 
 @click.command()

@@ -1,7 +1,6 @@
 """The commands that copy, check and repair a database."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 from attrs import frozen
@@ -9,11 +8,7 @@ from attrs import frozen
 from tracker.cli.commands.recording import show_ingest_report
 from tracker.cli.options import Common, common
 from tracker.cli.results import print_result
-from tracker.cli.terminal import Terminal
-from tracker.wording.language import Language
-
-if TYPE_CHECKING:
-    from tracker.services.verify import Verification
+from tracker.cli.tables.lists import count_of_events, show_verification
 
 
 @click.command()
@@ -62,7 +57,7 @@ def rebuild(settings: Common) -> None:
     with settings.open() as tracker:
         tracker.rebuild()
         counts = _Counts(events=len(tracker.events(all=True)), bulletins=len(tracker.bulletins()))
-    events = _events(counts.events, settings.t)
+    events = count_of_events(counts.events, settings.t)
     words = settings.t.plural(
         "Rebuilt {events} from {count} bulletin",
         "Rebuilt {events} from {count} bulletins",
@@ -72,11 +67,6 @@ def rebuild(settings: Common) -> None:
     print_result(settings, counts, words)
 
 
-def _events(count: int, t: Language) -> str:
-    """Worded apart, because only one number of a sentence can choose its plural form."""
-    return t.plural("{count} event", "{count} events", count)
-
-
 @click.command()
 @common()
 def verify(settings: Common) -> None:
@@ -84,26 +74,6 @@ def verify(settings: Common) -> None:
 
     with settings.open() as tracker:
         result = tracker.verify()
-    print_result(settings, result, lambda out: _show_verification(out, result, settings.db), "differences")
+    print_result(settings, result, lambda out: show_verification(out, result, settings.db), "differences")
     if not result.ok:
         raise click.exceptions.Exit(1)
-
-
-def _show_verification(out: Terminal, result: "Verification", database: Path) -> None:
-    t = out.t
-    for each in result.differences:
-        out.say(
-            (t.term("stored", each.where), "alert"), f": {each.event or database}: {t.tell(each.message)}"
-        )
-    if result.ok:
-        words = t.plural(
-            "{count} bulletin in {events} agrees with the log and the projections.",
-            "{count} bulletins in {events} agree with the log and the projections.",
-            result.bulletins,
-            events=_events(result.events, t),
-        )
-        out.say(words)
-    elif all(each.where == "projections" for each in result.differences):
-        out.say(t("The log is sound: run `rebuild`."))
-    else:
-        out.say(t("Restore a backup, or run `regenerate`."))

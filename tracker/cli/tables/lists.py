@@ -1,7 +1,9 @@
-"""Lists of events, bulletins, changes and alerts, for people."""
+"""Lists of events, bulletins, changes and alerts, and the outcome of a download or a check, for people."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from projections.bulletins import BulletinEntry
 from tracker.application import AlertDelivery
@@ -12,10 +14,16 @@ from tracker.domain.model.state import EventSummary
 from tracker.domain.model.values import Level
 from tracker.places.lookup import Place, ZoneEntry
 from tracker.wording.changes import word_change
-from tracker.wording.doubts import doubt_lines, gap_notice
+from tracker.wording.doubts import doubt_lines, gap_notice, what_is_missing
+from tracker.wording.language import Language
 from tracker.wording.places import what_it_meant
 from tracker.wording.salience import change_tone, is_routine, stands
 from tracker.wording.status import event_notes, event_place, event_status
+
+if TYPE_CHECKING:
+    from tracker.services.download import DownloadReport, FoundEvent
+    from tracker.services.ingest import IngestReport
+    from tracker.services.verify import Verification
 
 
 def show_events(out: Terminal, events: Sequence[EventSummary], peaks: Mapping[str, Level] | None) -> None:
@@ -178,3 +186,66 @@ def show_alerts(out: Terminal, listed: Sequence[AlertDelivery]) -> None:
         out.labelled(destination, t.join(notes), gutter="   " if each.status == "delivered" else "!! ")
     if not listed:
         out.say(t("No alert has been sent."))
+
+
+def counts_in_words(report: "IngestReport", t: Language) -> str:
+    return t(
+        "{recorded} recorded, {duplicates} duplicates, {skipped} skipped, {rejected} rejected",
+        recorded=report.recorded,
+        duplicates=report.duplicates,
+        skipped=report.skipped,
+        rejected=len(report.rejected),
+    )
+
+
+def show_download(out: Terminal, report: "DownloadReport") -> None:
+    t = out.t
+    out.say(counts_in_words(report, t))
+    if report.events:
+        out.say()
+        out.table(
+            [t("Event"), t("Bulletins"), t("Highest level"), t("Whole?")],
+            [
+                [e.event, str(e.bulletins), (t.term("level", e.peak_level), e.peak_level), _wholeness(e, t)]
+                for e in report.events
+            ],
+            whole=(0, 1, 2),
+        )
+    if report.rejected:
+        out.say()
+        out.say((t("Some pages could not be read, so bulletins may be missing. Run it again."), "alert"))
+    elif not report.events:
+        out.say(t("The archive lists no tsunami bulletin on those days."))
+
+
+def _wholeness(event: "FoundEvent", t: Language) -> tuple[str, str]:
+    if event.whole:
+        return t("whole"), ""
+    ongoing = [] if event.ended else [t("it goes on after these days")]
+    reasons = t.join([*what_is_missing(event.doubts, t), *ongoing])
+    return (t("not whole: {reasons}", reasons=reasons) if reasons else t("not known")), "alert"
+
+
+def count_of_events(count: int, t: Language) -> str:
+    """Worded apart, because only one number of a sentence can choose its plural form."""
+    return t.plural("{count} event", "{count} events", count)
+
+
+def show_verification(out: Terminal, result: "Verification", database: Path) -> None:
+    t = out.t
+    for each in result.differences:
+        out.say(
+            (t.term("stored", each.where), "alert"), f": {each.event or database}: {t.tell(each.message)}"
+        )
+    if result.ok:
+        words = t.plural(
+            "{count} bulletin in {events} agrees with the log and the projections.",
+            "{count} bulletins in {events} agree with the log and the projections.",
+            result.bulletins,
+            events=count_of_events(result.events, t),
+        )
+        out.say(words)
+    elif all(each.where == "projections" for each in result.differences):
+        out.say(t("The log is sound: run `rebuild`."))
+    else:
+        out.say(t("Restore a backup, or run `regenerate`."))
