@@ -45,7 +45,7 @@ def test_what_a_failed_transaction_wrote_is_forgotten(monkeypatch):
     with Tracker("tsunami.db") as tracker:
         tracker.ingest(warn(0, iwate="advisory"))
         with monkeypatch.context() as patch:
-            patch.setattr(zone_summaries, "COLUMNS", {"lost": str})
+            patch.setattr(zone_summaries, "ZONE_COLUMNS", {"lost": str})
             with pytest.raises(StorageError):
                 tracker.ingest(warn(10, iwate="warning"))
         tracker.ingest(warn(30, iwate="none"))
