@@ -22,7 +22,7 @@ from tracker.domain.model.entities import (
     Tide,
     Zone,
 )
-from tracker.places.forecast_zones import english_name
+from tracker.places.gazetteer import english_name
 
 Row = TypeVar("Row")
 

@@ -9,7 +9,7 @@ from lxml import etree
 from tests.formats.test_xml import FULL
 from tests.support import JMA, SCENARIOS, SHARED, levels, narrowed, needs_jma, run, run_json
 from tracker import Tracker, parse
-from tracker.places.forecast_zones import ZONES
+from tracker.places.gazetteer import ZONES
 
 pytestmark = needs_jma
 

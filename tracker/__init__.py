@@ -21,14 +21,14 @@ if TYPE_CHECKING:
     from tracker.domain.model.changes import HistoryEntry
     from tracker.domain.model.state import EventState, EventSummary, NationalState
     from tracker.domain.model.values import Level
-    from tracker.formats.reader import parse
     from tracker.services.ingest import IngestReport
     from tracker.services.verify import Verification
+    from tracker.sources.parsing import parse
 
 # Loaded on first use, so that importing `projections` is no cycle and a query loads no XML parser.
 _HOMES = {
     "tracker.api": ("Tracker",),
-    "tracker.formats.reader": ("parse",),
+    "tracker.sources.parsing": ("parse",),
     "tracker.common.errors": (
         "TrackerError",
         "BulletinError",

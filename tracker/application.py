@@ -34,9 +34,10 @@ if TYPE_CHECKING:
     from tracker.live.sources import Source
     from tracker.queries.change_feed import ChangeFeed, News
     from tracker.services.download import DayProgress, DownloadReport
-    from tracker.services.ingest import Batch, IngestReport, Input, Progress
+    from tracker.services.ingest import Batch, IngestReport, Progress
     from tracker.services.replay import Replay
     from tracker.services.subscription import Subscription
+    from tracker.sources.files import Input
     from tracker.sources.nii.client import Archive
     from tracker.watch.watcher import Watch, Watcher
 

@@ -14,7 +14,7 @@ import httpx
 from tests.servers.sse import serving
 from tests.support import A, from_now
 from tracker import Tracker
-from tracker.places.forecast_zones import ZONES
+from tracker.places.gazetteer import ZONES
 from tracker.testing import Station, Zone, information, warning
 
 _steps = count()

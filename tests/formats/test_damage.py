@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.formats.texts import advisory
 from tests.support import JMA, SCENARIOS, warn
 from tracker import BulletinError, parse
-from tracker.formats.damage import STRAY_MARK, STRAY_MARKS
+from tracker.formats.text import STRAY_MARK, STRAY_MARKS
 from tracker.services.ingest import Batch
 
 BUILT = {

@@ -27,10 +27,8 @@ from tests.support import (
 from tracker import NotFoundError, Tracker, TrackerError, parse
 from tracker.common.times import parse_time
 from tracker.places.epicentres import english_epicentre
-from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import gauge_sites
+from tracker.places.gazetteer import ZONES, gauge_sites, prefectures_of, town_coasts
 from tracker.places.lookup import find_coast
-from tracker.places.towns import prefectures_of, town_coasts
 from tracker.testing import Quake, Station, Zone, earthquake, warning
 
 NOTO = Quake(at(-2), "石川県能登地方", 37.5, 137.2, 10, 7.6)

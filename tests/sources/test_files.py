@@ -17,7 +17,7 @@ import pytest
 from tests.formats.envelopes import attached
 from tests.support import SCENARIOS, answers, run, run_json, warn
 from tracker import Tracker
-from tracker.formats.framing import MAX_BULLETIN_BYTES
+from tracker.sources.framing import MAX_BULLETIN_BYTES
 from tracker.storage.database import is_on_a_share
 
 GOOD = warn(0, iwate="warning")

@@ -11,7 +11,7 @@ from tracker import StorageError, Tracker
 from tracker.storage.editions import EDITIONS
 from tracker.testing import Station
 
-LEVEL_CODE = "tracker/formats/categories.py", '"51": Level.WARNING', '"51": Level.MAJOR_WARNING'
+LEVEL_CODE = "tracker/formats/jma_xml/vocabulary.py", '"51": Level.WARNING', '"51": Level.MAJOR_WARNING'
 ZONES_REQUIRED = "tracker/formats/jma_xml/telegram.py", "and not zones:", "and len(zones) != 1:"
 IDENTITY = "tracker/domain/rules/identity.py"
 
@@ -36,10 +36,13 @@ def test_a_changed_rule_shows_in_the_digest_and_a_changed_comment_does_not(tomor
         LEVEL_CODE,
         ("tracker/domain/rules/forecasts.py", "    return merged", "        return merged"),
         ("tracker/formats/code_telegram.py", '" ".join', '"".join'),
+        ("tracker/formats/nwpta.py", "_MAX_LINE = 500", "_MAX_LINE = 400"),
+        ("tracker/sources/envelopes.py", "MAX_PARTS = 1000", "MAX_PARTS = 999"),
+        ("tracker/places/zones.tsv", "\n210\t", "\n211\t"),
         ("projections/changes.py", "if not shift:", "if shift:"),
     ):
         digests.append(digest_of_the_rules(tomorrow.edit(*change).folder))
-    assert (digests[0] == digests[1], len(set(digests))) == (True, 5)
+    assert (digests[0] == digests[1], len(set(digests))) == (True, 8)
 
 
 def record(*bulletins):
@@ -142,7 +145,7 @@ def test_verify_fails_on_a_field_that_no_change_carries(tomorrow):
         "    warning_signalled: bool = False\n",
         "    warning_signalled: bool = False\n    tilted: bool = False\n",
     )
-    tomorrow.edit("tracker/formats/jma_xml/tsunami.py", "sensor=sensor,", "sensor=sensor, tilted=True,")
+    tomorrow.edit("tracker/formats/jma_xml/body.py", "sensor=sensor,", "sensor=sensor, tilted=True,")
     tomorrow.run("ingest", "-", input=inform(5, Station("21001", "宮古", 1, height_at=at(4))), text=False)
     messages = [difference["message"] for difference in tomorrow.json("verify", status=1)["differences"]]
     assert "stations 21001 tilted: the log gives False, and the bulletins True" in messages

@@ -21,12 +21,14 @@ PACKAGES = ("tracker", "projections")
 def digest_of_the_rules(root=ROOT):
     """Of the code that turns bytes into bulletins, those into changes and those into rows, less comments."""
     script = (
-        "import sys, projections.projector, tracker.formats.reader\n"
+        "import sys, projections.projector, tracker.sources.parsing\n"
         "for name, module in sorted(sys.modules.items()):\n"
         "    if name.startswith(('tracker.', 'projections.')): print(module.__file__)"
     )
     paths = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).splitlines()
     code = "".join(_code_of(Path(path).read_text(encoding="utf-8")) for path in paths)
+    lists = (path.read_text(encoding="utf-8") for path in sorted(root.glob("tracker/places/*.tsv")))
+    code += "".join(line for text in lists for line in text.splitlines(True) if not line.startswith("#"))
     return hashlib.sha256(code.encode()).hexdigest()[:16]
 
 

@@ -87,7 +87,7 @@ MUTANTS = {
         ('"zones"\n    field = "expires_at"', 'None\n    field = "expires_at"'),
         ('return self.subject or ""', 'return self.subject and ""'),
     ],
-    "tracker/formats/categories.py": [
+    "tracker/formats/jma_xml/vocabulary.py": [
         *categories("00 50 60", "NONE", "FORECAST"),
         *categories("71 72 73", "FORECAST", "NONE"),
         *categories("62", "ADVISORY", "FORECAST"),

@@ -20,7 +20,7 @@ from tracker.live.health import Health
 from tracker.places.lookup import ZoneEntry
 from tracker.services.download import DownloadReport
 from tracker.storage.watches import AlertDelivery
-from tracker.testing.bulletins import Header
+from tracker.testing.builder import Header
 from tracker.watch.alert import Alert
 from tracker.web.monitoring import Monitor
 from tracker.web.server import application

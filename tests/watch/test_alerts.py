@@ -12,7 +12,7 @@ from tests.support import JMA, QUAKE, A, B, from_now, needs_jma, sql, zones
 from tests.wording.told import output
 from tracker import Tracker, parse
 from tracker.common import clock
-from tracker.places.forecast_zones import ZONES
+from tracker.places.gazetteer import ZONES
 from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
 from tracker.watch import watcher
 

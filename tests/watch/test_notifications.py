@@ -13,7 +13,7 @@ from tests.support import A, from_now, run, run_json
 from tests.watch.test_delivery import record
 from tests.wording.told import output
 from tracker import Tracker
-from tracker.places.forecast_zones import ZONES
+from tracker.places.gazetteer import ZONES
 from tracker.testing import Station, Zone, information
 from tracker.watch.notifications import notifications
 

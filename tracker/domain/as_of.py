@@ -25,8 +25,7 @@ from tracker.domain.rules.doubts import event_doubts
 from tracker.domain.rules.endings import is_stale, level_at
 from tracker.domain.rules.peaks import event_peak, known_peaks
 from tracker.domain.rules.present import present, words_held_until
-from tracker.places.forecast_zones import english_name
-from tracker.places.gauges import gauge_sites
+from tracker.places.gazetteer import english_name, gauge_sites
 
 Row = TypeVar("Row")
 

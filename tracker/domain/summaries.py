@@ -17,7 +17,7 @@ from tracker.domain.model.entities import Station
 from tracker.domain.model.products import Kind
 from tracker.domain.model.state import Situation
 from tracker.domain.model.values import Height, Level, Qualifier, tallest
-from tracker.places.forecast_zones import english_name
+from tracker.places.gazetteer import english_name
 
 AT_MOST, AT_LEAST, UNCERTAIN = "at_most", "at_least", "uncertain"
 _DURATIONS = "minutes_at_level"

@@ -16,10 +16,10 @@ from tracker.domain.model.bulletin import Action, Bulletin, Coverage, Unknown, Z
 from tracker.domain.model.entities import Earthquake
 from tracker.domain.model.products import Format, Kind
 from tracker.domain.model.values import Arrival, ArrivalState, Height, Level, Mode
-from tracker.formats.categories import LEVELS
-from tracker.formats.damage import refuse_stray_marks, squeezed
-from tracker.formats.digest import bulletin_id
-from tracker.places.forecast_zones import ZONES, japanese_name
+from tracker.formats import FormatReader
+from tracker.formats.jma_xml.vocabulary import LEVELS
+from tracker.formats.text import bulletin_id, decode_western, refuse_stray_marks, squeezed
+from tracker.places.gazetteer import ZONES, japanese_name
 
 _KINDS = dict.fromkeys(("01", "02", "03", "30"), Kind.WARNING)
 _KINDS |= dict.fromkeys(("04", "05", "06", "31"), Kind.INFORMATION)
@@ -56,7 +56,7 @@ _WHOLE_RECORDS = {
     "AR": r"(\d{3})",
     "QF": r"(R\d{3})(\d\d)(\d\d)(\d{10}|/+)(\d)(\d\d[\dL]L|/+)",
 }
-_WHOLE_OPENING = (
+_WHOLE_E0 = (
     r"(E0)(/*)(\d{10})(?:(\d{10})([\d/]{3})([\d/]{3})([\d/]{2})([\d/]{3})"
     r"(0\d{3})(0\d{4})([\d/]{3})([\d/]{2})|/*)"
 )
@@ -65,8 +65,8 @@ _UNREAD_GROUPS = ("HD", "HR", "HN", "IN", "OP")
 _MAX_CHARACTERS = 100_000
 
 
-def read_code_telegram(text: str) -> Bulletin:
-    tokens = text[:_MAX_CHARACTERS].split()
+def _read(data: bytes) -> Bulletin:
+    tokens = decode_western(data)[:_MAX_CHARACTERS].split()
     if len(tokens) < 5:
         raise BulletinError("cut short: the code ends before 9999")
     type_code, office, status, sent, parts = tokens[:5]
@@ -85,8 +85,8 @@ def read_code_telegram(text: str) -> Bulletin:
     expected = (("office", office, _OFFICES), ("status", status, _STATUSES), ("parts", parts, ("C11",)))
     unknowns = [Unknown(place, value) for place, value, known in expected if value not in known]
     mode, action = _STATUSES.get(status, _STATUSES["00"])
-    opening, *groups = f" {' '.join(tokens[5:end])}".split(" T ")
-    issued_at, quake = _opening(_respaced(opening, _WHOLE_OPENING).split(), unknowns)
+    e0, *groups = f" {' '.join(tokens[5:end])}".split(" T ")
+    issued_at, quake = _read_e0(_respaced(e0, _WHOLE_E0).split(), unknowns)
     event_id = f"code-{(issued_at or sent_at).astimezone(JST):%Y%m%d%H%M}"
     zones, coverage = _zones(groups, unknowns)
     # A regional centre speaks for its own coasts only, and one part of several for some coasts.
@@ -144,7 +144,7 @@ def _unset(token: str) -> bool:
     return not token.strip("/")
 
 
-def _opening(tokens: list[str], unknowns: list[Unknown]) -> tuple[datetime | None, Earthquake | None]:
+def _read_e0(tokens: list[str], unknowns: list[Unknown]) -> tuple[datetime | None, Earthquake | None]:
     """`E0`, slashes, the issue and origin times, four codes of place, then position, depth and magnitude."""
     if tokens[:1] == ["E0"]:
         tokens = tokens[1:]
@@ -193,9 +193,7 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
         return LEVELS.get(category, Level.UNKNOWN)
 
     in_force = {record[1]: level(record[1], record[2]) for record in records["FN"]}
-    changed = {
-        record[1]: (level(record[1], record[2]), level(record[1], record[3])) for record in records["FR"]
-    }
+    changed = {r[1]: (level(r[1], r[2]), level(r[1], r[3])) for r in records["FR"]}
     details = {record[1]: _details(record, unknowns) for record in records["QF"]}
     imminent = {record[1] for record in records["AR"]} | {r[1] for r in records["FR"] if r[4] == "1"}
     # FN lists what is in force. A zone that FR names and FN does not is at the category that FR gives it.
@@ -207,11 +205,8 @@ def _zones(groups: list[str], unknowns: list[Unknown]) -> tuple[tuple[ZoneForeca
         height, arrival = details.get(code, (None, None))
         if code in imminent:
             arrival = Arrival(ArrivalState.IMMINENT, arrival.time if arrival else None)
-        name = japanese_name(code)
-        last_level = changed[code][0] if code in changed else None
-        zones.append(
-            ZoneForecast(code, name, listed.get(code, Level.NONE), last_level, height, arrival=arrival)
-        )
+        now, last = listed.get(code, Level.NONE), changed[code][0] if code in changed else None
+        zones.append(ZoneForecast(code, japanese_name(code), now, last, height, arrival=arrival))
     return tuple(zones), Coverage.DETAILS if zones and "FN" not in names else Coverage.ALL
 
 
@@ -240,3 +235,15 @@ def _details(record: re.Match[str], unknowns: list[Unknown]) -> tuple[Height | N
     if urgency == "20":
         return _HEIGHTS.get(height), Arrival(ArrivalState.IMMINENT, arrives_at)
     return _HEIGHTS.get(height), Arrival(ArrivalState.EXPECTED, arrives_at) if arrives_at else None
+
+
+def _has_lost_its_opening(data: bytes) -> bool:
+    return bool(re.search(rb"(?s)\d{10}.*\sT\s+(FN|FR|QF)\s+R?\d{3}\s", data[:300]))
+
+
+READER = FormatReader(
+    opening=rb"(?<!\d)\d\d\s{1,99}\d\d\s{1,99}\d\d\s{1,99}\d{12}\s{1,99}C[\d/]{2}",
+    read=_read,
+    has_lost_its_opening=_has_lost_its_opening,
+    remains=rb"\sT\s{1,9}(?:FN|FR|QF)\s{1,9}R?\d{3}\s",
+)

@@ -17,7 +17,7 @@ from tracker.live.sources import Source
 from tracker.queries.change_feed import News
 from tracker.services.ingest import Batch, record_batch
 from tracker.services.subscription import POLL_SECONDS, Subscription
-from tracker.sources.found import Found, Rejection
+from tracker.sources.files import Found, Rejection
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.source import LiveSource, PollResult, SourceRefusedError
 from tracker.storage.store import Store

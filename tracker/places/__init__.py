@@ -1,1 +1,1 @@
-"""The gazetteer: forecast zones, towns, gauges and epicentres."""
+"""Forecast zones, towns, gauges and epicentres: their lists as TSV files, and the search of them."""

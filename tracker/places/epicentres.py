@@ -3,8 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from tracker.places.region_list import REGIONS
-from tracker.places.towns import town_coasts
+from tracker.places.gazetteer import read_rows, town_coasts
 
 _POINTS = {
     "北": "north",
@@ -57,8 +56,7 @@ def english_epicentre(name: str) -> str | None:
 
 @cache
 def _regions() -> dict[str, str]:
-    listed = (each.strip().split(" ", 1) for each in REGIONS.split(","))
-    return {**dict(coast.prefecture for coast in town_coasts()), **dict(listed)}
+    return dict(coast.prefecture for coast in town_coasts()) | dict(read_rows("regions.tsv"))
 
 
 @lru_cache(1024)

@@ -15,9 +15,7 @@ from attrs import frozen
 
 from tracker.common.errors import Message, NotFoundError
 from tracker.common.serializing import Serializable
-from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import gauge_sites, latin_name
-from tracker.places.towns import Name, prefectures_of, town_coasts
+from tracker.places.gazetteer import ZONES, Name, gauge_sites, latin_name, prefectures_of, town_coasts
 
 # One place or several. None, like an empty list, is every coast.
 Wanted = str | Sequence[str] | None
@@ -29,10 +27,8 @@ _SPELLINGS = str.maketrans(
 )
 _KIND_IN_LATIN = re.compile(r" (prefecture|ken|city|shi|town|cho|machi|village|mura|ward|ku)\b")
 # 仙台市宮城野区 is in 仙台市, and 鳳珠郡能登町 is 能登町.
-_WARD, _DISTRICT = (
-    re.compile("(?<=市).{1,4}区$"),
-    re.compile("(^|(?<=[道都府県]))[^道都府県]{1,4}郡(?=.+[町村]$)"),
-)
+_WARD = re.compile("(?<=市).{1,4}区$")
+_DISTRICT = re.compile("(^|(?<=[道都府県]))[^道都府県]{1,4}郡(?=.+[町村]$)")
 _WHOLE_NAME = re.compile(".+[市町村区県]")
 # A gauge's code begins with its zone's. The higher numbers are offshore.
 _COASTAL_GAUGE_CODE = re.compile(r"([0-9]{3})[0-3][0-9]")
@@ -48,9 +44,8 @@ class Place:
 
     def is_a_zone_called(self, typed: str) -> bool:
         code = self.zones[0]
-        return self.kind == "zone" and folded(typed) in map(
-            folded, (code, self.name.japanese, *ZONES.get(code, ()))
-        )
+        names = code, self.name.japanese, *ZONES.get(code, ())
+        return self.kind == "zone" and folded(typed) in map(folded, names)
 
 
 @frozen
@@ -99,9 +94,8 @@ def places_called(typed: str, listed: Listed = ()) -> list[Place]:
     """One for each coast that it could mean. Raises if there is none."""
     if zone := _zone_called(folded(typed), listed):
         return [zone]
-    name = _DISTRICT.sub(
-        "", _WARD.sub("", _plain(typed).replace(" ", " " if _plain(typed).isascii() else ""))
-    )
+    name = _plain(typed)
+    name = _DISTRICT.sub("", _WARD.sub("", name if name.isascii() else name.replace(" ", "")))
     whole = [place for place, spellings in _places() if name in spellings]
     # 大津市 is not 泉大津市. But 宮古 may be short for 宮古島, though a gauge has just that name.
     is_whole = _WHOLE_NAME.fullmatch(name) or any(place.kind == "prefecture" for place in whole)
@@ -113,11 +107,8 @@ def places_called(typed: str, listed: Listed = ()) -> list[Place]:
         raise _not_found(typed, name)
     # 千葉 means the prefecture, which has all the other places of that name in it.
     others = (each for each in found if each.kind != "prefecture")
-    if (
-        _is_short_for(name, found[0])
-        and found[0].kind == "prefecture"
-        and all(set(each.zones) <= set(found[0].zones) for each in others)
-    ):
+    is_prefecture = found[0].kind == "prefecture" and _is_short_for(name, found[0])
+    if is_prefecture and all(set(each.zones) <= set(found[0].zones) for each in others):
         return found[:1]
     by_coast: dict[tuple[str, ...], Place] = {}
     for place in found:
@@ -181,11 +172,8 @@ def _is_part(name: str, spellings: Sequence[str]) -> bool:
 
 
 def _is_short_for(name: str, place: Place) -> bool:
-    return place.kind != "gauge" and name in (
-        _plain(place.name.japanese)[:-1],
-        _plain(place.name.japanese),
-        _plain(place.name.latin),
-    )
+    japanese, latin = map(_plain, place.name)
+    return place.kind != "gauge" and name in (japanese[:-1], japanese, latin)
 
 
 @cache
@@ -213,7 +201,7 @@ def _all_places() -> Iterator[Place]:
     yield from (Place("gauge", Name(site.name, site.latin), (site.zone,)) for site in gauge_sites().values())
 
 
-def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
+def find_zone(wanted: str, listed: Listed) -> str:
     """A zone's code. `listed` adds the codes and names that the bulletins use."""
     names = {code: list(zone) for code, zone in ZONES.items()}
     for code, name in listed:
@@ -221,7 +209,7 @@ def find_zone(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
     return _find(Message("no zone {name!r}", name=wanted), wanted, names)
 
 
-def find_station(wanted: str, listed: Iterable[tuple[str, str]]) -> str:
+def find_station(wanted: str, listed: Listed) -> str:
     names: dict[str, list[str]] = {}
     for code, name in listed:
         names.setdefault(code, []).extend(filter(None, (name, latin_name(name))))
@@ -234,7 +222,7 @@ def _find(not_found: str, wanted: str, names: Mapping[str, Sequence[str]]) -> st
     exact = {code for spelt, _, code in spellings if spelt == typed}
     if len(exact) == 1:
         return exact.pop()
-    # Part of a name is only ever suggested: the wrong coast's all clear is worse than a second try.
+    # Part of a name is only ever suggested.
     near = [(name, code) for spelt, name, code in spellings if typed and typed in spelt]
     if not near:
         close = difflib.get_close_matches(typed, [spelt for spelt, _, _ in spellings], 3)

@@ -23,7 +23,7 @@ from tracker.domain.rules.coasts import (
 )
 from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.summaries import StationSummary, ZoneSummary, bound_of_duration
-from tracker.places.gauges import gauge_sites
+from tracker.places.gazetteer import gauge_sites
 from tracker.places.lookup import Coast
 from tracker.queries.timeline import Timeline
 from tracker.wording import figures as bounded

@@ -9,7 +9,7 @@ from tracker.domain.rules.coasts import (
     is_in_the_story_of,
 )
 from tracker.domain.summaries import ZoneSummary, bound_of_duration
-from tracker.places.gauges import gauge_sites
+from tracker.places.gazetteer import gauge_sites
 from tracker.places.lookup import Coast
 from tracker.queries import lookup
 from tracker.queries.timeline import Timeline, When

@@ -14,7 +14,7 @@ from tracker.domain.model.values import Level, Mode, Phase
 from tracker.domain.rules.doubts import gap_doubts
 from tracker.queries.timeline import Timeline, When
 from tracker.services.ingest import Batch, IngestReport, record_batch
-from tracker.sources.found import RawBulletin, Rejection
+from tracker.sources.files import RawBulletin, Rejection
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.nii.client import FIRST_DAY, Archive
 from tracker.storage.store import Store

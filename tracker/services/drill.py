@@ -9,11 +9,10 @@ from itertools import count
 from tracker.common.errors import ScenarioError
 from tracker.common.times import JST, YEARS
 from tracker.domain.event import Delivery
-from tracker.domain.rules.order import send_order
 from tracker.formats.jma_xml.drill_copy import as_drill
-from tracker.formats.reader import xml_of
-from tracker.services.ingest import Batch
-from tracker.sources.found import RawBulletin
+from tracker.services.ingest import Batch, in_send_order
+from tracker.sources.files import RawBulletin
+from tracker.sources.parsing import locate
 from tracker.storage.records import unpack
 
 _SECOND = timedelta(seconds=1)
@@ -49,7 +48,7 @@ def make_drill(
     batch: Batch, drill: Batch, speed: float, until: datetime | None, taken: Collection[str]
 ) -> None:
     """Fills `drill`. It gets earthquake ids that are not `taken`."""
-    originals = [each for each in _in_the_order_sent(batch) if not until or each.bulletin.sent_at <= until]
+    originals = [each for each in _xml_deliveries(batch) if not until or each.bulletin.sent_at <= until]
     drill.rejected, drill.skipped = batch.rejected, batch.skipped
     if not originals:
         return
@@ -61,18 +60,19 @@ def make_drill(
     for each in originals:
         bulletin, source = each.bulletin, f"{each.source} (as a drill)"
         own_ids = {id_: new_ids[id_, bulletin.mode] for id_ in bulletin.event_ids}
-        data = as_drill(xml_of(unpack(each.original)), bulletin.sent_at, clock.move, own_ids)
+        _, telegram = locate(unpack(each.original))
+        data = as_drill(telegram, bulletin.sent_at, clock.move, own_ids)
         drill.add(RawBulletin(source, source, data, expected=True))
 
 
-def _in_the_order_sent(batch: Batch) -> list[Delivery]:
+def _xml_deliveries(batch: Batch) -> list[Delivery]:
     deliveries = {d.bulletin.id: d for spooled in batch.spooled if (d := batch.deliver(spooled, None))}
     for delivery in deliveries.values():
         if not delivery.bulletin.format.traits.is_xml:
             raise ScenarioError(
                 "{source}: it is not XML, and only XML can be made a drill", source=delivery.source
             )
-    return sorted(deliveries.values(), key=lambda delivery: send_order(delivery.bulletin))
+    return in_send_order(deliveries.values())
 
 
 def _unused_ids(now: datetime, taken: Collection[str]) -> Iterator[str]:

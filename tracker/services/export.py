@@ -13,9 +13,8 @@ from tracker.common.times import JST
 from tracker.domain.model.products import PRODUCTS
 from tracker.domain.model.values import Mode
 from tracker.services.ingest import Batch, IngestReport, record_batch
-from tracker.sources.found import RawBulletin, Rejection
-from tracker.sources.scenario import VERSION
-from tracker.sources.streams import MANIFEST
+from tracker.sources.files import RawBulletin, Rejection
+from tracker.sources.scenario import MANIFEST, VERSION
 from tracker.storage import bookkeeping
 from tracker.storage import watches as tables
 from tracker.storage.database import copy_table
@@ -31,12 +30,11 @@ def original_bytes(store: Store, bulletin: BulletinEntry) -> bytes:
 
 
 def gather_event(store: Store, event: Sequence[BulletinEntry], batch: Batch) -> None:
-    """With no receive times, so that a replay goes in the order sent."""
+    """Adds an event's bulletins to a batch with no receive times, so that a replay goes in the order sent."""
     with store.reading():
         for bulletin in event:
-            batch.add(
-                RawBulletin(bulletin.source, bulletin.source, original_bytes(store, bulletin), expected=True)
-            )
+            data = original_bytes(store, bulletin)
+            batch.add(RawBulletin(bulletin.source, bulletin.source, data, expected=True))
 
 
 def export(store: Store, event: Sequence[BulletinEntry], folder: Path) -> None:
@@ -78,13 +76,11 @@ def regenerate(store: Store, into: Store) -> IngestReport:
             for stored in store.log.reader.stored(0, store.log.reader.head(), [Receipt.type]):
                 try:
                     kept = read_kept(stored)
-                    batch.add(
-                        RawBulletin(kept.source, kept.source, unpack(kept.original), True, kept.received_at)
-                    )
+                    data = unpack(kept.original)
+                    batch.add(RawBulletin(kept.source, kept.source, data, True, kept.received_at))
                 except StorageError as error:
-                    batch.rejected.append(
-                        Rejection(Message("position {id} of the log", id=stored.id), str(error))
-                    )
+                    position = Message("position {id} of the log", id=stored.id)
+                    batch.rejected.append(Rejection(position, str(error)))
         report = record_batch(into, batch, None, lambda done, total: None)
     with store.guard(), into.guard():
         for table in (bookkeeping.POSITIONS_TABLE, bookkeeping.RUN_STATES_TABLE, *tables.TABLES):

@@ -1,7 +1,6 @@
 """Gathers the bulletins that a set of paths holds, and records them in the order sent."""
 
 import io
-import os
 import posixpath
 import tempfile
 import zlib
@@ -9,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import IO, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from attrs import frozen
 
@@ -27,16 +26,11 @@ from tracker.common.serializing import Serializable
 from tracker.common.times import TypedTime, moment_within, parse_time
 from tracker.domain.event import Delivery, Original
 from tracker.domain.rules.order import send_order
-from tracker.formats.reader import parse, sort_hint
-from tracker.sources.files import read_path
-from tracker.sources.found import Found, Manifest, RawBulletin, Rejection, Spoiled
-from tracker.sources.relay_names import with_time_from_its_name
-from tracker.sources.scenario import Scenario, bundled_scenarios, read_scenario
-from tracker.sources.streams import MANIFEST, read_stream
+from tracker.sources.files import Found, Input, Manifest, RawBulletin, Rejection, Skipped, Spoiled, read_input
+from tracker.sources.parsing import parse, sort_hint
+from tracker.sources.scenario import MANIFEST, Scenario, read_scenario
 from tracker.storage.records import pack
 from tracker.storage.store import Store
-
-Input = bytes | str | os.PathLike[str] | IO[bytes]
 
 # Past this, the compressed bulletins wait in a temporary file that has no name.
 _MEMORY_BYTES = 16 * 1024**2
@@ -58,6 +52,8 @@ class SpooledBulletin(NamedTuple):
 
 
 class Batch:
+    """Bulletins that wait, compressed and unread, to be sorted, and what was found beside them."""
+
     def __init__(self, database: Path | None = None) -> None:
         self._database = database
         self.spooled: list[SpooledBulletin] = []
@@ -75,7 +71,7 @@ class Batch:
 
     def gather(self, inputs: Iterable[Input], on_bulletin: Callable[[], None] = lambda: None) -> None:
         for given in inputs:
-            self.take(map(with_time_from_its_name, _find(given, self._database)), on_bulletin)
+            self.take(read_input(given, self._database), on_bulletin)
 
     def take(self, finds: Iterable[Found], on_bulletin: Callable[[], None] = lambda: None) -> None:
         first, manifests = len(self.spooled), []
@@ -87,19 +83,14 @@ class Batch:
                 on_bulletin()
             elif isinstance(found, Manifest):
                 manifests.append(found)
-            elif isinstance(found, Rejection):
-                self.rejected.append(found)
-                files.add(found.source)
-            elif isinstance(found, Spoiled):
+            elif isinstance(found, Skipped):
+                self.skipped[found.what] += 1
+            else:
                 self.rejected.append(Rejection(found.source, found.reason))
                 files.add(found.source)
-                self.spooled[first:] = [
-                    each
-                    for each in self.spooled[first:]
-                    if not f"{each.file}/".startswith(f"{found.source}/")
-                ]
-            else:
-                self.skipped[found.what] += 1
+                if isinstance(found, Spoiled):
+                    own, spoiled = self.spooled[first:], f"{found.source}/"
+                    self.spooled[first:] = [each for each in own if not f"{each.file}/".startswith(spoiled)]
         for manifest in manifests:
             self.spooled[first:] = self._delivered(self.spooled[first:], manifest, files)
 
@@ -119,19 +110,8 @@ class Batch:
                 folder=tempfile.gettempdir(),
                 cause=error.strerror,
             ) from None
-        self.spooled.append(
-            SpooledBulletin(
-                event_id=event_id,
-                sent_at=sent_at,
-                offset=offset,
-                size=size,
-                sha256=original.sha256,
-                source=raw.source,
-                file=raw.file,
-                expected=raw.expected,
-                received_at=raw.received_at,
-            )
-        )
+        origin = raw.source, raw.file, raw.expected, raw.received_at
+        self.spooled.append(SpooledBulletin(event_id, sent_at, offset, size, original.sha256, *origin))
 
     def deliver(self, spooled: SpooledBulletin, received_at: datetime | None) -> Delivery | None:
         """Read a bulletin, or note why it cannot be. Without a time it is received as it is sent."""
@@ -185,20 +165,7 @@ class Batch:
         ]
 
 
-def _find(given: Input, database: Path | None) -> Iterator[Found]:
-    if isinstance(given, bytes | bytearray | memoryview):
-        return read_stream(io.BytesIO(given), "(bytes)", named=True)
-    if not isinstance(given, str | os.PathLike):
-        return read_stream(
-            given, "(standard input)" if getattr(given, "name", "") == "<stdin>" else "(stream)", named=True
-        )
-    path = Path(given)
-    if path.name == MANIFEST and path.is_file():
-        return read_path(path.parent, database)
-    return read_path(path if os.path.lexists(path) else bundled_scenarios().get(str(given), path), database)
-
-
-# Told how many bulletins are done, and of how many. The total is None while they are being gathered.
+# Is told how many bulletins are done, and of how many. The total is None while they are being gathered.
 Progress = Callable[[int, int | None], None]
 
 _BULLETINS_A_TRANSACTION = 64
@@ -244,14 +211,17 @@ def _transactions(batch: Batch, received_at: datetime | None) -> Iterator[list[D
     deliveries: list[Delivery] = []
     size = 0
     # Of two copies of a bulletin, the one received first is recorded.
-    for spooled in sorted(
-        batch.spooled, key=lambda w: (w.event_id, w.sent_at, w.received_at or now, w.offset)
-    ):
+    in_order = sorted(batch.spooled, key=lambda s: (s.event_id, s.sent_at, s.received_at or now, s.offset))
+    for spooled in in_order:
         if delivery := batch.deliver(spooled, received_at or spooled.received_at or now):
             deliveries.append(delivery)
             size += spooled.size
         if len(deliveries) >= _BULLETINS_A_TRANSACTION or size >= _COMPRESSED_BYTES_A_TRANSACTION:
-            yield sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
+            yield in_send_order(deliveries)
             deliveries, size = [], 0
     if deliveries:
-        yield sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
+        yield in_send_order(deliveries)
+
+
+def in_send_order(deliveries: Iterable[Delivery]) -> list[Delivery]:
+    return sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))

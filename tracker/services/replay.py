@@ -1,4 +1,4 @@
-"""Plays a batch in the order in which it was received, and holds a scenario's expectations against it."""
+"""Plays a batch in the order in which it was received, and checks a scenario's expectations."""
 
 import posixpath
 from collections.abc import Iterator
@@ -14,12 +14,11 @@ from tracker.domain.event import Delivery
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import Gap
 from tracker.domain.model.state import EventState
-from tracker.domain.rules.order import send_order
 from tracker.places.lookup import find_station, find_zone
 from tracker.queries import lookup
 from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, ClockUpdate
 from tracker.queries.timeline import Timeline, When
-from tracker.services.ingest import Batch, SpooledBulletin
+from tracker.services.ingest import Batch, SpooledBulletin, in_send_order
 from tracker.sources.scenario import Expectation
 from tracker.storage.store import Store
 
@@ -40,7 +39,7 @@ class Beat:
 
 
 class Replay:
-    """Give it an empty store, so that it tells the same story whatever is recorded already."""
+    """Plays a batch into an empty store, so that the result never depends on what is recorded already."""
 
     def __init__(self, store: Store, batch: Batch, until: datetime | None) -> None:
         self._batch = batch
@@ -77,10 +76,8 @@ class Replay:
 
         self._timed = {spooled.source for spooled in self._batch.spooled if spooled.received_at}
         for _, together in groupby(sorted(self._batch.spooled, key=played_at), played_at):
-            deliveries = filter(
-                None, (self._batch.deliver(spooled, spooled.received_at) for spooled in together)
-            )
-            yield from sorted(deliveries, key=lambda delivery: send_order(delivery.bulletin))
+            deliveries = (self._batch.deliver(spooled, spooled.received_at) for spooled in together)
+            yield from in_send_order(filter(None, deliveries))
 
     def _expire(self, feed: ChangeFeed, until: datetime) -> Iterator[Beat]:
         for due in feed.due(until):
@@ -100,7 +97,7 @@ class Replay:
             return [(timeline.state(), timeline.gaps) for timeline in timelines]
 
     def check(self) -> tuple[int, list[str]]:
-        """How many expectations were held against the state, and what failed."""
+        """How many expectations were checked, and what failed."""
         count, failures = 0, list[str]()
         for folder, scenario in self._batch.scenarios.items():
             for expectation in scenario.expectations:
@@ -112,10 +109,8 @@ class Replay:
                     wrong = list(_unmet(expectation, self._state(folder, expectation, when)))
                 except NotFoundError as error:
                     wrong = [str(error)]
-                name = posixpath.basename(folder) or folder
-                failures += [
-                    about(f"{name}: {expectation.key} ({iso(when.clock)})", words) for words in wrong
-                ]
+                subject = f"{posixpath.basename(folder) or folder}: {expectation.key} ({iso(when.clock)})"
+                failures += [about(subject, words) for words in wrong]
         return count, failures
 
     def _state(self, folder: str, expectation: Expectation, when: When) -> EventState:

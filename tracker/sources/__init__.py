@@ -1,1 +1,4 @@
-"""Where bytes come from: files, archives, scenarios, a feed and a watched folder."""
+"""Everything that finds a bulletin's bytes. They flow one way:
+
+live, nii ─▶ files ─▶ archives, envelopes ─▶ framing ─▶ parsing ─▶ a reader in `tracker.formats`
+"""

@@ -11,7 +11,6 @@ from attrs import frozen
 from tracker.common.errors import ScenarioError, TrackerError
 from tracker.common.times import JST, parse_time, utc
 from tracker.domain.model.values import Level, Phase
-from tracker.sources.streams import MANIFEST
 from tracker.sources.toml_tables import Table, as_flag, as_text, one_of, read_toml
 
 VERSION = 1
@@ -112,3 +111,6 @@ def _time(value: Any) -> datetime:
     if isinstance(value, str):
         return parse_time(value)
     raise ScenarioError("must be a date and time, such as 2024-01-01T16:22:00+09:00")
+
+
+MANIFEST = "scenario.toml"

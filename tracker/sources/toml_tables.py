@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from tracker.common.errors import Message, TrackerError, about
-from tracker.formats.encoding import wide_codec
+from tracker.formats.text import wide_codec
 
 T = TypeVar("T")
 

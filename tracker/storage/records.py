@@ -20,7 +20,7 @@ from tracker.common.errors import StorageError
 from tracker.domain.event import Delivery, Original
 from tracker.domain.model.changes import STORED_TYPES, Change
 from tracker.domain.model.values import Height, Missing
-from tracker.formats.reader import parse
+from tracker.sources.parsing import parse
 from tracker.storage.editions import check_edition
 
 

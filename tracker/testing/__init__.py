@@ -3,8 +3,18 @@
 Levels, qualifiers, arrival states and modes are the words of the JSON output.
 """
 
-from tracker.testing.bulletins import earthquake, information, offshore, retraction, warning
-from tracker.testing.parts import Estimate, Quake, Station, Tide, Zone
+from tracker.testing.builder import (
+    Estimate,
+    Quake,
+    Station,
+    Tide,
+    Zone,
+    earthquake,
+    information,
+    offshore,
+    retraction,
+    warning,
+)
 
 __all__ = [
     "Estimate",

@@ -16,7 +16,7 @@ from tracker.domain.model.entities import Estimate
 from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import Level, Mode, highest
 from tracker.domain.rules.doubts import in_order, stale_doubt, worth_an_alert
-from tracker.places.forecast_zones import japanese_name
+from tracker.places.gazetteer import japanese_name
 from tracker.watch.alert import Alert, AlertType, AlertZone, Reason, ZoneInForce
 from tracker.watch.coast import CoastState
 from tracker.watch.comparison import Difference, Move

@@ -11,9 +11,7 @@ from tracker.domain.model.entities import Earthquake
 from tracker.domain.model.products import Kind
 from tracker.domain.model.values import Arrival, ArrivalState, Direction, Height
 from tracker.places.epicentres import english_epicentre
-from tracker.places.forecast_zones import ZONES
-from tracker.places.gauges import latin_name
-from tracker.places.towns import Name
+from tracker.places.gazetteer import ZONES, Name, latin_name
 from tracker.wording.catalogue import Translator
 from tracker.wording.terms import HEIGHTS, MONTHS, TERMS
 

@@ -230,7 +230,7 @@ def show(settings: Common, bulletin: str) -> None:
     with settings.open() as tracker:
         data = tracker.show(bulletin)
     if sys.stdout.isatty():
-        from tracker.formats.encoding import ascii_compatible, decode_western
+        from tracker.formats.text import ascii_compatible, decode_western
 
         print(printable(decode_western(ascii_compatible(data)).replace("\r", "")))
     else:

@@ -43,8 +43,7 @@ class _ScenarioRow:
 @common()
 def scenarios(settings: Common) -> None:
     """List the bundled scenarios."""
-    from tracker.sources.scenario import bundled_scenarios, read_scenario
-    from tracker.sources.streams import MANIFEST
+    from tracker.sources.scenario import MANIFEST, bundled_scenarios, read_scenario
 
     listed = []
     for name, folder in bundled_scenarios().items():

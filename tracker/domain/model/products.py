@@ -11,7 +11,7 @@ from tracker.common.errors import Phrase
 
 
 class FormatTraits(NamedTuple):
-    # The module of `tracker.formats` that reads it.
+    # The module of `tracker.formats` whose `READER` finds and reads it.
     reader: str
     # It carries JMA's earthquake ids and can be rewritten as a drill. A text format's ids are ours.
     is_xml: bool = False
@@ -20,8 +20,8 @@ class FormatTraits(NamedTuple):
 
 
 class Format(StrEnum):
-    XML_BEFORE_2013 = "xml_before_2013", FormatTraits("jma_xml", is_xml=True)
-    XML = "xml", FormatTraits("jma_xml", is_xml=True)
+    XML_BEFORE_2013 = "xml_before_2013", FormatTraits("jma_xml.telegram", is_xml=True)
+    XML = "xml", FormatTraits("jma_xml.telegram", is_xml=True)
     CODE = "code", FormatTraits("code_telegram", has_marks=False)
     NWPTA = "nwpta", FormatTraits("nwpta")
 

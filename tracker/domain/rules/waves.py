@@ -6,7 +6,7 @@ from tracker.domain.model.entities import Zone
 from tracker.domain.model.state import Situation
 from tracker.domain.model.values import Height, Level, Phase, Qualifier, size
 from tracker.domain.rules.present import present
-from tracker.places.forecast_zones import ZONES
+from tracker.places.gazetteer import ZONES
 
 # The most that a level allows where no height is stated. 高い is the height of a warning.
 METRES_ALLOWED = {Level.NONE: 0.2, Level.FORECAST: 0.2, Level.ADVISORY: 1.0, Level.WARNING: 3.0}

@@ -1,1 +1,1 @@
-"""The reader of JMA's disaster-information XML."""
+"""JMA's disaster-information XML. Start at `telegram`."""

@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 from lxml import etree
 
 from tracker.common.times import JST, iso
-from tracker.formats.damage import STRAY_MARK
-from tracker.formats.jma_xml.document import parse_as_written
 from tracker.formats.jma_xml.elements import full_width, instant, list_of, local_name
+from tracker.formats.jma_xml.telegram import parse_as_written
 from tracker.formats.jma_xml.vocabulary import DIGITS_OF_AN_ID
+from tracker.formats.text import STRAY_MARK, as_utf8
 
 Move = Callable[[datetime], datetime]
 
@@ -27,8 +27,8 @@ _UNITS = {"year": "年", "month": "月", "day": "日", "hour": "時", "minute": 
 _DAYS_AROUND = 15
 
 
-def as_drill(utf8: bytes, sent_at: datetime, move: Move, new_ids: Mapping[str, str]) -> bytes:
-    root = parse_as_written(utf8)
+def as_drill(telegram: bytes, sent_at: datetime, move: Move, new_ids: Mapping[str, str]) -> bytes:
+    root = parse_as_written(as_utf8(telegram))
     for element in root.iter(etree.Element):
         name, text = local_name(element), element.text or ""
         if element.tail and STRAY_MARK.search(element.tail):

@@ -11,8 +11,7 @@ from lxml.etree import _Element as Element
 
 from tracker.common.times import YEARS
 from tracker.domain.model.bulletin import Unknown
-from tracker.formats.damage import squeezed, unbroken
-from tracker.formats.digest import fold_width
+from tracker.formats.text import fold_width, squeezed, unbroken
 
 T = TypeVar("T")
 Parts = dict[str, Element]

@@ -5,20 +5,35 @@ import re
 from tracker.domain.model import products
 from tracker.domain.model.bulletin import Action, Mark
 from tracker.domain.model.products import Format, Kind
-from tracker.domain.model.values import ArrivalState, Direction, Mode, Qualifier
+from tracker.domain.model.values import ArrivalState, Direction, Level, Mode, Qualifier
+from tracker.formats.jma_xml.elements import word_of
 
 # By Control/Title.
 PRODUCTS = {
-    each.title: (each.code, kind, each.format) for each, kind in products.PRODUCTS.items() if each.title
+    word_of(each.title): (each.code, kind, each.format)
+    for each, kind in products.PRODUCTS.items()
+    if each.title
 }
-# JMA renames a product when it revises it: with a letter, as above, or with a year in brackets.
-_RENAMED = re.compile(
-    r"(津波警報・注意報・予報|津波情報|沖合の津波観測に関する情報)(?:[A-Za-z0-9]{1,4}|a?[(（]\w{1,12}[)）])"
-)
+# JMA renames a product when it revises it: with a letter, or with a year in brackets.
+_STEMS = (title.removesuffix("a") for title, (_, kind, _) in PRODUCTS.items() if kind.traits.is_of_a_tsunami)
+_RENAMED = re.compile(f"({'|'.join(map(re.escape, _STEMS))})" + r"(?:[A-Za-z0-9]{1,4}|a?[(（]\w{1,12}[)）])")
 MODES = {"通常": Mode.ACTUAL, "訓練": Mode.DRILL, "試験": Mode.TEST}
 ACTIONS = {"発表": Action.ISSUED, "訂正": Action.CORRECTED, "取消": Action.RETRACTED}
 MARKS = {"追加": Mark.ADDED, "更新": Mark.REVISED}
 DIRECTIONS = {"押し": Direction.RISE, "引き": Direction.FALL}
+# Category codes, which the code telegram has too.
+LEVELS = {
+    "00": Level.NONE,
+    "50": Level.NONE,
+    "60": Level.NONE,
+    "71": Level.FORECAST,
+    "72": Level.FORECAST,
+    "73": Level.FORECAST,
+    "62": Level.ADVISORY,
+    "51": Level.WARNING,
+    "52": Level.MAJOR_WARNING,
+    "53": Level.MAJOR_WARNING,
+}
 
 ARRIVALS = {
     "ただちに津波来襲と予測": ArrivalState.IMMINENT,
@@ -72,6 +87,13 @@ COMMENT_CODES = frozenset(f"{code:04}" for first, last in _COMMENT_RUNS for code
 
 def product_of(title: str) -> tuple[str, Kind, Format] | None:
     """A tsunami title with a suffix that we do not know is the current product of that name."""
+    title = word_of(title)
     if title not in PRODUCTS and (renamed := _RENAMED.fullmatch(title)):
         return PRODUCTS.get(f"{renamed[1]}a") or PRODUCTS[renamed[1]]
     return PRODUCTS.get(title)
+
+
+def kind_of_title(title: str) -> Kind | None:
+    """By an XML telegram's Control/Title. None if it is not one that we read."""
+    product = product_of(title)
+    return product[1] if product else None

@@ -14,7 +14,7 @@ from lxml.etree import _Element as Element
 from tracker.common.errors import TrackerError
 from tracker.common.times import iso, parse_time
 from tracker.domain.model.products import Kind
-from tracker.formats.reader import kind_of_title
+from tracker.formats.jma_xml.vocabulary import kind_of_title
 
 _PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"

@@ -14,7 +14,7 @@ from tracker.common.supervisor import BackOff
 from tracker.common.times import DAY
 from tracker.domain.model.sources import Lacking
 from tracker.domain.rules.doubts import BULLETIN_PATIENCE
-from tracker.sources.found import RawBulletin
+from tracker.sources.files import RawBulletin
 from tracker.sources.live.atom import Listing, read_listing
 from tracker.sources.live.backlog import Backlog, Wanted
 from tracker.sources.live.checkpoints import FeedCheckpoints

@@ -12,12 +12,18 @@ from tracker.common import clock
 from tracker.common.errors import Message, about, in_words
 from tracker.common.times import iso
 from tracker.domain.model.products import Kind
-from tracker.formats.reader import glance
-from tracker.sources.files import belongs_to, list_files, readable_name
-from tracker.sources.found import Found, Manifest, Rejection
+from tracker.formats.jma_xml.telegram import glance
+from tracker.sources.files import (
+    Found,
+    Manifest,
+    Rejection,
+    belongs_to,
+    list_files,
+    read_stream,
+    readable_name,
+)
 from tracker.sources.live.backlog import Backlog, Wanted
 from tracker.sources.live.source import Coverage, PollResult, Recorder
-from tracker.sources.streams import read_stream
 
 _TEMPORARY_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".crdownload", ".download", "~")
 _USUAL_INTERVAL, _USUAL_PATIENCE = 0.25, 1.0

@@ -9,7 +9,7 @@ from attrs import Factory, define, frozen
 
 from tracker.common.errors import TrackerError
 from tracker.domain.model.sources import Lacking
-from tracker.sources.found import Found, Rejection
+from tracker.sources.files import Found, Rejection
 
 
 class SourceRefusedError(TrackerError):

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from tracker.common.errors import BulletinError, Message, OtherProductError, TrackerError
 from tracker.common.supervisor import BackOff
-from tracker.formats.reader import parse
 from tracker.sources.live.http import FetchError, Origin, service_origin, without_secrets
 from tracker.sources.nii.pages import DayPage, ShapeError, read_day, read_telegram
+from tracker.sources.parsing import parse
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from lxml import etree
 from tracker.common.errors import Message, TrackerError
 from tracker.common.times import DAY, JST, parse_time
 from tracker.domain.model.products import Kind
-from tracker.formats.envelopes import html_of
-from tracker.formats.reader import kind_of_title
+from tracker.formats.jma_xml.vocabulary import kind_of_title
+from tracker.sources.envelopes import html_of
 
 _ID = re.compile(r"[\w-]{1,80}", re.ASCII)
 # A telegram of 23:59 may be listed under the next day.

@@ -10,12 +10,12 @@ from tracker.common.errors import BulletinError, Message, OtherProductError, Tra
 from tracker.common.supervisor import BackOff
 from tracker.common.times import DAY, YEARS, iso, parse_time
 from tracker.domain.model.products import Kind
-from tracker.formats.reader import parse
 from tracker.sources.live.backlog import Backlog, Wanted
 from tracker.sources.live.dmdata.news import Outstanding, Problem, Telegram, Tell
 from tracker.sources.live.dmdata.service import REFUSED_SECONDS, Account, Listed, Service, kind_of
 from tracker.sources.live.http import FetchError
 from tracker.sources.live.source import SourceRefusedError
+from tracker.sources.parsing import parse
 
 # The relay allows 50 telegrams in five minutes, and asks for fewer than two requests a second.
 DOWNLOADS_A_WINDOW, WINDOW_SECONDS, SECONDS_APART = 50, 305.0, 0.55

@@ -10,6 +10,7 @@ from tracker.common.errors import about
 from tracker.common.times import iso
 from tracker.domain.model.sources import Lacking
 from tracker.domain.rules.doubts import BULLETIN_PATIENCE, FIRST_LOOK_PATIENCE
+from tracker.sources.files import read_stream
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.dmdata.backfill import Backfill
 from tracker.sources.live.dmdata.news import (
@@ -25,7 +26,6 @@ from tracker.sources.live.dmdata.service import API, Account, kind_of
 from tracker.sources.live.dmdata.socket import Socket
 from tracker.sources.live.http import FetchError
 from tracker.sources.live.source import Coverage, PollResult, Recorder, SourceRefusedError
-from tracker.sources.streams import read_stream
 
 _SECONDS_BETWEEN_PASSES = 1.0
 _TELEGRAMS_TO_REDO = 200

@@ -4,11 +4,12 @@ import bz2
 import copy
 import lzma
 import sys
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Protocol
+from typing import IO, Protocol, Self
 
 from tracker.common.errors import Message
 
@@ -144,3 +145,25 @@ class ZipMember:
 
     def close(self) -> None:
         self._file.close()
+
+
+class TarHeader(tarfile.TarInfo):
+    """tarfile takes a damaged header, after the first, for the archive's end."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise tarfile.ReadError(Message("{cause}; the files after it are lost", cause=error)) from None
+
+
+def zip_name(member: zipfile.ZipInfo) -> str:
+    """Japanese Windows writes names in Shift_JIS, and others in UTF-8, without saying so."""
+    if not member.flag_bits & 0x800:
+        for codec in ("utf-8", "cp932"):
+            with suppress(UnicodeError):
+                return member.filename.encode("cp437").decode(codec)
+    return member.filename

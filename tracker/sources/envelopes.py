@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from lxml import etree
 
 from tracker.common.errors import BulletinError, Message
-from tracker.formats.encoding import ascii_compatible, decode_any
-from tracker.formats.framing import excerpts, has_an_opening
+from tracker.formats.text import ascii_compatible, decode_any
+from tracker.sources.framing import excerpts, has_an_opening
 
 if TYPE_CHECKING:
     from email.message import Message as Letter
+
 
 MAIL, PAGE = Message("an e-mail"), Message("a saved web page")
 MAX_PARTS = 1000

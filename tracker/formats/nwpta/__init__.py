@@ -1,1 +1,0 @@
-"""The Northwest Pacific Tsunami Advisory."""
