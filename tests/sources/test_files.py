@@ -14,7 +14,7 @@ from pathlib import Path, PureWindowsPath
 
 import pytest
 
-from tests.formats.envelopes import attached
+from tests.sources.envelopes import attached
 from tests.support import SCENARIOS, answers, run, run_json, warn
 from tracker import Tracker
 from tracker.sources.framing import MAX_BULLETIN_BYTES

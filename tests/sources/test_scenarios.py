@@ -22,7 +22,7 @@ def test_a_bundled_scenario_is_what_its_script_builds_says_that_it_is_constructe
     assert all(parse(data).mode == "drill" or b"CONSTRUCTED DRILL" in data for data in files.values())
     told = run("replay", name, "--check").stdout
     assert "(constructed drill)" in told
-    assert told.endswith("expectations hold.\n")
+    assert told.endswith(("expectations hold.\n", "The 1 expectation holds.\n"))
     assert not Path("tsunami.db").exists()
 
 

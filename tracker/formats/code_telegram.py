@@ -1,6 +1,6 @@
 """Reads the code part of the old tsunami forecast telegram (ツナミヨホウ).
 
-There is no specification at hand, only JMA's two examples. So this reads the shape that they show, and
+We have no specification, only JMA's two examples. So this reads the shape that they show, and
 notes every other group or code as unknown rather than guess at it.
 """
 

@@ -31,13 +31,9 @@ from tracker.formats.text import (
     squeezed,
 )
 
-_LINES_OF_A_REGION = 2
-
-
 # 0920Z 24 MAR
 _TIME = r"(\d\d)(\d\d)Z ?(\d\d?) ?([A-Z]{3})"
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-
 
 _ISSUER = "ISSUED BY NWPTAC(JMA)"
 _FORECASTS = "ESTIMATED TSUNAMI ARRIVAL TIMES AND WAVE AMPLITUDES"
@@ -78,17 +74,16 @@ _HAS_A_VALUE = re.compile(rf"\d\.\d[NSEW]|\d[ZM]\b|{_WAVE}(?! -)|THERE IS |EVALU
 _OPENS_THE_PROSE = re.compile("|".join(map(re.escape, (*_REMARKS, "THIS WILL BE"))))
 # E-mail writes a space and a `=` so.
 _STRAY = f"=20|=3D|{STRAY_MARK.pattern}"
+_LINES_OF_A_REGION = 2
 _MOST_LINES_A_ROW = 8
 _MAX_CHARACTERS = 200_000  # twenty times JMA's stated maximum
 _MAX_LINE = 500
-
 
 _MARKS = {"(ADDITION)": Mark.ADDED, "(REVISION)": Mark.REVISED, "(CANCELLATION)": Mark.CANCELLED}
 _PLACE = re.compile(r"([A-Z][\w.,'()/& -]*?) (\d\d?\.\d)([NS]) (\d{1,3}\.\d)([EW])(?: (.*))?", re.ASCII)
 _PART_OF_A_ROW = re.compile(r"\d\.\d[NSEW]\b|\d{4}Z \d")
 _MEASURED = re.compile(rf"{_WAVE} (?!-)")
 _WORDS = {"HUGE": Qualifier.HUGE, "HIGH": Qualifier.HIGH, "----": Qualifier.UNSTATED}
-
 
 _NEXT_HEADING = re.compile(rb"(?m)^[ \x01]{0,9}[A-Z]{4}\d\d [A-Z]{4} \d{6}")
 # A `=` is sure to close an advisory after its last word, or with nothing but a time stamp before ETX.

@@ -23,16 +23,15 @@ _SURE_WORDS = re.compile("通常|訓練|試験|気象|津波")
 _LOST_CHARACTER = re.compile("\ufffd".encode())
 _SURE_IN_UTF8 = re.compile(_SURE_WORDS.pattern.encode())
 
-
 # JMA writes these in prose at most, and never in a value.
 STRAY_MARKS = '=>|*#?!^`\\";@$%{}[]'
 STRAY_MARK = re.compile(f"[{re.escape(STRAY_MARKS)}]")
 _LINE_BREAK = re.compile(r"(?<![ \t])[ \t]*[\r\n]\s*")
 
-
+_SPACE = re.compile(rb"\s*")
+# A `=`, the rest of its line, and the end of the transmission.
 TEXT_CLOSING = re.compile(rb"=[^\r\n=]{0,40}(?:[\r\n]|\Z)(?:\s*(?:\(ETX\)|ETX|\x03))?\s*")
 _LONGEST_TEXT_BYTES = 256 * 1024
-
 
 # Full-width ASCII, the full-width and no-break spaces, and the characters that code pages disagree on.
 _VARIABLE = re.compile("[！-～\u3000\xa0〜−‐–—―･]")
@@ -43,9 +42,6 @@ _FOLDED = _ASCII | _OTHERS
 _FULL_WIDTH_ASCII = re.compile(rb"(\xef(?:\xbc[\x81-\xbf]|\xbd[\x80-\x9e]))")
 _FOLDED_BYTES = {wide.encode(): narrow.encode() for wide, narrow in _ASCII.items()}
 _OTHER_BYTES = [(character.encode(), folded.encode()) for character, folded in _OTHERS.items()]
-
-
-_SPACE = re.compile(rb"\s*")
 
 _GIVE_XML = Message("give the XML telegram itself")
 _OTHER_FILES = {

@@ -165,7 +165,7 @@ class Batch:
         ]
 
 
-# Is told how many bulletins are done, and of how many. The total is None while they are being gathered.
+# Called with how many bulletins are done, and of how many. The total is None while they are being gathered.
 Progress = Callable[[int, int | None], None]
 
 _BULLETINS_A_TRANSACTION = 64
@@ -186,7 +186,7 @@ def ingest(
     received_at: datetime | None = None,
     progress: Progress | None = None,
 ) -> tuple[IngestReport, Counter[str]]:
-    """Also says what the skipped files were."""
+    """The report, and a count of each kind of thing that was skipped."""
     store.require_writable()
     tell = progress or (lambda done, total: None)
     with Batch(store.path) as batch:

@@ -1,4 +1,4 @@
-"""Unpacks what Python's library can, a little at a time, so that no bomb fills the memory."""
+"""Unpacks compressed streams and archives a little at a time, so that no bomb fills the memory."""
 
 import bz2
 import copy

@@ -122,12 +122,8 @@ def _parts(message: "Letter") -> Contents:
         for part in message.get_payload():
             yield from _parts(part)  # type: ignore[arg-type]
         # E-mails that were simply joined end to end.
-        if (
-            rest := (message.epilogue or "").lstrip().encode("ascii", "surrogateescape")
-        ) and kind_of_envelope(rest):
-            yield from _mailbox(rest)
-        else:
-            yield from _quoted(rest)
+        rest = (message.epilogue or "").lstrip().encode("ascii", "surrogateescape")
+        yield from _mailbox(rest) if rest and kind_of_envelope(rest) else _quoted(rest)
     else:
         yield from _part(message)
     if any(type(defect).__name__.startswith(_LOSSES) for defect in message.defects):

@@ -24,8 +24,6 @@ from tracker.sources.framing import MAX_BULLETIN_BYTES, split_bulletins
 from tracker.sources.scenario import MANIFEST, bundled_scenarios
 
 _MAX_FOLDER_DEPTH = 64
-
-
 _MAX_NESTING = 4
 _MAX_MEMBERS = 200_000
 _MAX_FRAGMENTS = 100

@@ -20,16 +20,16 @@ _MAX_TRAILER_BYTES = 200
 _SEARCHED_BYTES = 16 * 1024
 _CHUNK_BYTES = 256 * 1024
 
+READERS = load_readers()
 # By the name of its group in `_OPENING`.
-_READERS = {f"reader{number}": reader for number, reader in enumerate(load_readers())}
+_BY_GROUP = {f"reader{number}": reader for number, reader in enumerate(READERS)}
 
 
 def _any_of(patterns: Iterable[bytes]) -> re.Pattern[bytes]:
     return re.compile(b"|".join(filter(None, patterns)))
 
 
-READERS = _READERS.values()
-_OPENING = _any_of(b"(?P<%b>%b)" % (name.encode(), reader.opening) for name, reader in _READERS.items())
+_OPENING = _any_of(b"(?P<%b>%b)" % (name.encode(), reader.opening) for name, reader in _BY_GROUP.items())
 _TAIL = _any_of(reader.tail for reader in READERS)
 _REMAINS = _any_of([_TAIL.pattern, *(reader.remains for reader in READERS)])
 _TRACES = _any_of(reader.traces for reader in READERS)
@@ -47,7 +47,7 @@ def find_opening(data: bytes, start: int = 0) -> re.Match[bytes] | None:
 
 
 def reader_of(opening: re.Match[bytes]) -> FormatReader:
-    return _READERS[opening.lastgroup or ""]
+    return _BY_GROUP[opening.lastgroup or ""]
 
 
 def bulletin_end(data: bytes, opening: re.Match[bytes]) -> int:

@@ -34,12 +34,10 @@ from tracker.places.gazetteer import ZONES, japanese_name
 # Each information bulletin repeats the last one's tide table, and sharing its rows makes comparing them free.
 _same_tide = lru_cache(256)(Tide)
 
-
 # TsunamiHeight's text, then its attributes' names and values.
 RawHeight = tuple[str, *tuple[tuple[str, str], ...]]
 
 _REMEMBERED = 256
-
 
 _EARTHQUAKE = frozenset({"OriginTime", "ArrivalTime", "Hypocenter", "Magnitude"})
 _HYPOCENTRE = frozenset({"Area", "Source"})

@@ -36,7 +36,6 @@ _CODED_COMMENTS = ("WarningComment", "ForecastComment", "VarComment")
 _COMMENTS = frozenset({*_CODED_COMMENTS, "FreeFormComment"})
 _MAX_EVENT_IDS = 200
 
-
 _SEISMOLOGY = "http://xml.kishou.go.jp/jmaxml1/body/seismology1/"
 _BASIS = "http://xml.kishou.go.jp/jmaxml1/elementBasis1/"
 # A browser shows a dash before each element that can be folded, and copying takes it along.
@@ -44,7 +43,6 @@ _DASH = "(?:-|−)".encode()
 _HANDLE = re.compile(rb"(?m)^[ \t]{0,99}%b\s{0,9}(?=<\w)" % _DASH)
 _HANDLE_OF_THE_ROOT = re.compile(rb"%b\s{0,9}<(?:\w+:)?(?:Report|Control)\b" % _DASH)
 _CLOSING = re.compile(rb"</([\w.-]+:)?Report\s*>\s*")
-_TITLE_AND_STATUS = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<.*?Status>([^<]+)<")
 
 # The declaration, if there is one, is overridden: the text has been made UTF-8 already.
 _PARSER = etree.XMLParser(
@@ -57,7 +55,6 @@ _PARSER = etree.XMLParser(
     remove_comments=True,
     remove_pis=True,
 )
-
 
 # Prose and names are kept as they are, with any mark. These are read for their meaning.
 _VALUE = re.compile(
@@ -72,10 +69,10 @@ _SPILT_ATTRIBUTE = re.compile(f"({'|'.join(_ATTRIBUTES)})=")
 _FOLDED = "..."
 _MARK_BYTES = STRAY_MARKS.encode()
 
-
-_TITLE_AND_TIME = re.compile(r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<(?:.*?DateTime>([^<]+)<)?")
-
-
+# For a telegram that is not parsed, or cannot be.
+_TITLE = r"(?s)Control>\s*<(?:\w+:)?Title>([^<]+)<"
+_TITLE_AND_STATUS = re.compile(f"{_TITLE}.*?Status>([^<]+)<")
+_TITLE_AND_TIME = re.compile(f"{_TITLE}(?:.*?DateTime>([^<]+)<)?")
 _TIME_AND_ID = re.compile(rb"(?s)<DateTime>([-:TZ\d]{20})</DateTime>.*?<EventID>(\d{1,64})")
 # Most telegrams begin so, and need no looking into.
 AS_JMA_SENDS_IT = re.compile(rb"<\?xml version=[\"'][^>]{0,60}>\s{0,9}<Report xmlns=\"")

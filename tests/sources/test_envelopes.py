@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.formats.envelopes import GREETING, SIGNATURE, attached, letter, page
 from tests.formats.texts import advisory, code_telegram
+from tests.sources.envelopes import GREETING, SIGNATURE, attached, letter, page
 from tests.support import JMA, SCENARIOS, SHARED, needs_jma
 from tracker import Tracker, parse
 
