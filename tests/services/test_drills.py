@@ -40,7 +40,7 @@ FAST = "--speed", 1e9
 def drill_of(*inputs, speed=1):
     with Batch() as batch, Batch() as drill:
         batch.gather(inputs)
-        make_drill(batch, drill, speed, None, None)
+        make_drill(batch, drill, speed, None, ())
         return [unpack(drill.deliver(spooled, None).original) for spooled in drill.spooled]
 
 

@@ -1,7 +1,7 @@
 """Reads the lists of zones, towns and gauges from the TSV files beside this module."""
 
+import os
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 
@@ -35,7 +35,9 @@ class GaugeSite(NamedTuple):
 
 def read_rows(file: str) -> list[list[str]]:
     """Without the comments and the row of headings."""
-    lines = Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()
+    # Importing pathlib would take longer than the reading.
+    with open(os.path.join(os.path.dirname(__file__), file), encoding="utf-8") as text:  # noqa: PTH118, PTH120, PTH123
+        lines = text.read().splitlines()
     return [line.split("\t") for line in lines if not line.startswith("#")][1:]
 
 

@@ -20,7 +20,6 @@ from tracker.common.errors import StorageError
 from tracker.domain.event import Delivery, Original
 from tracker.domain.model.changes import STORED_TYPES, Change
 from tracker.domain.model.values import Height, Missing
-from tracker.sources.parsing import parse
 from tracker.storage.editions import check_edition
 
 
@@ -251,6 +250,8 @@ def unpack(original: Original) -> bytes:
 
 def reread(kept: StoredDelivery) -> Delivery:
     """The bulletin as today's reader reads it, under the id that it was given. Raises what `parse` raises."""
+    from tracker.sources.parsing import parse  # here, so that a query loads no XML parser
+
     bulletin = parse(unpack(kept.original))
     if bulletin.id != kept.bulletin.id:
         bulletin = evolve(bulletin, id=kept.bulletin.id)
