@@ -6,7 +6,7 @@ import pytest
 
 from tests.reports.pages import ends_at, record, summary, with_gaps, workbook
 from tests.support import A, at, inform, warn, zones
-from tracker.testing import Station, Zone, retraction, warning
+from tracker.testing import Station, Zone, offshore, retraction, warning
 
 ALERT, MAJOR_WARNING, ADVISORY = "FFF2C7", "4B0066", "F5D800"
 
@@ -209,20 +209,14 @@ def test_the_timeline_has_a_row_for_each_gap_before_the_changes_that_end_it():
     assert "Advisory at some time after 1 Jan 12:40 → None" in columns(workbook()["Timeline"])["After"]
 
 
-def test_a_gap_has_its_row_at_the_bulletin_that_ends_it_though_a_later_one_shows_it():
-    record(
-        warn(0, iwate="warning"),
-        inform(5, iwate="advisory"),
-        warning(at(9), [Zone("210", "none", last_level="advisory")], event_id=A),
-    )
-    gaps = [row[:2] for row in rows(workbook()["Timeline"]) if "missing" in row[4]]
-    assert gaps == [["12:05", "Tsunami information"]]
+def test_a_gap_has_its_row_at_the_bulletin_that_ends_it_and_until_then_at_the_one_that_shows_it():
+    def gaps():
+        return [row[:2] for row in rows(workbook()["Timeline"]) if "missing" in row[4]]
 
-
-def test_a_gap_that_nothing_ends_has_its_row_at_the_bulletin_that_shows_it():
-    record(inform(5, Station("21001", "宮古", 1)))
-    gaps = [row[:2] for row in rows(workbook()["Timeline"]) if "missing" in row[4]]
-    assert gaps == [["12:05", "Tsunami information"]]
+    record(offshore(at(5), [Station("21090", "岩手釜石沖", 1)], event_id=A))
+    assert gaps() == [["12:05", "Offshore observations"]]
+    record(inform(9, iwate="warning"))
+    assert gaps() == [["12:09", "Tsunami information"]]
 
 
 def test_each_finding_is_under_its_heading_and_a_coast_has_its_own():

@@ -1,6 +1,6 @@
 """Faults to plant by hand: what mutmut skips (constants, defaults and properties), and likely slips.
 
-By area and file: a text that is in the file once, and what takes its place. `mutation.py --faults` plants them.
+By area and file: a text that is in the file once, and what takes its place.
 """
 
 from itertools import pairwise
@@ -31,7 +31,7 @@ _RULES = {
         ("has_tsunami_bulletin: bool = False", "has_tsunami_bulletin: bool = True"),
         ("frozenset[Kind] = frozenset()", "frozenset[Kind] = frozenset(Kind)"),
     ],
-    "tracker/domain/situation.py": [
+    "tracker/domain/model/state.py": [
         ("= Phase.NO_WARNING", "= Phase.LIFTED"),
         ("levels_inferred: bool = False", "levels_inferred: bool = True"),
         ("highest(zone.level for", "highest(zone.peak_level for"),
@@ -40,19 +40,19 @@ _RULES = {
         ("z.expires_at for z", "None for z"),
         (" if time}", " if not time}"),
     ],
-    "tracker/domain/bulletin.py": [
-        *swaps("Kind.{}", "WARNING INFORMATION OFFSHORE EARTHQUAKE", ", "),
-        *swaps("Format.{}", "XML_BEFORE_2013 XML CODE", ", "),
+    "tracker/domain/rules/order.py": [
+        ("= tuple(Kind),", "= tuple(Kind)[::-1],"),
+        (", tuple(Format)", ", tuple(Format)[::-1]"),
         *swaps("Action.{}", "RETRACTED ISSUED CORRECTED", ", "),
-        ("Coverage = Coverage.ALL", "Coverage = Coverage.PART"),
     ],
+    "tracker/domain/model/bulletin.py": [("Coverage = Coverage.ALL", "Coverage = Coverage.PART")],
     "tracker/domain/rules/identity.py": [
         ("minutes=2", "minutes=1"),
         ("minutes=2", "minutes=3"),
         ("KM = 300", "KM = 290"),
         ("KM = 300", "KM = 310"),
     ],
-    "tracker/domain/values.py": [
+    "tracker/domain/model/values.py": [
         *swaps("{} = auto()", "NONE FORECAST UNKNOWN ADVISORY WARNING MAJOR_WARNING", "\n    "),
         ("return list(Level)", "return sorted(Level)"),
         ("self.rank > Level", "self.rank >= Level"),
@@ -61,11 +61,11 @@ _RULES = {
         ("HIGH: 1.01", "HIGH: 1.0"),
         ("OBSERVING: 0.01", "OBSERVING: 0.0"),
     ],
-    "tracker/domain/times.py": [("hours=24", "hours=23"), ("hours=24", "hours=25")],
+    "tracker/common/times.py": [("hours=24", "hours=23"), ("hours=24", "hours=25")],
     "tracker/domain/compare.py": [
         (f"    c.{name}Changed,\n", "") for name in ("LevelsInferred", "Expiry", "Phase")
     ],
-    "tracker/domain/changes.py": [
+    "tracker/domain/model/changes.py": [
         ('field = "phase"', "field = None"),
         ('field = "levels_inferred"', 'field = "incomplete"'),
         ('field = "level"', 'field = "height"'),
@@ -73,19 +73,19 @@ _RULES = {
         ('"zones"\n    field = "expires_at"', 'None\n    field = "expires_at"'),
         ('return self.subject or ""', 'return self.subject and ""'),
     ],
-    "tracker/formats/categories.py": [
+    "tracker/formats/jma_xml/vocabulary.py": [
         *categories("00 50 60", "NONE", "FORECAST"),
         *categories("71 72 73", "FORECAST", "NONE"),
         *categories("62", "ADVISORY", "FORECAST"),
         *categories("51", "WARNING", "ADVISORY"),
         *categories("52 53", "MAJOR_WARNING", "WARNING"),
     ],
-    "projections/expiry.py": [
+    "projections/views.py": [
         ("} <= {", "} < {"),
         ("} <= {", "} >= {"),
         ("}, 0)", "}, 1)"),
         ("}, 0)", "}, NULL)"),
-        ("%dT%H", "%d %H"),
+        ("%dT%H:%M:%SZ')", "%d %H:%M:%SZ')"),
         ("%SZ')", "%S')"),
         ("%SZ')", "%SZ', 'now', '+9 hours')"),
     ],

@@ -20,7 +20,7 @@ from tracker.domain.model.values import Level, size
 from tracker.domain.rules.coasts import doubts_on, state_on
 from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.summaries import StationSummary, ZoneSummary, bound_of_duration
-from tracker.places.gauges import gauge_sites
+from tracker.places.gazetteer import gauge_sites
 from tracker.places.lookup import Coast
 from tracker.queries.timeline import Timeline
 from tracker.wording import figures as bounded

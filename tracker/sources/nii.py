@@ -16,9 +16,10 @@ from tracker.common.errors import BulletinError, Message, OtherProductError, Tra
 from tracker.common.supervisor import BackOff
 from tracker.common.times import DAY, JST, parse_time
 from tracker.domain.model.products import Kind
-from tracker.formats.envelopes import html_of
-from tracker.formats.reader import kind_of_title, parse
+from tracker.formats.jma_xml.vocabulary import kind_of_title
+from tracker.sources.envelopes import html_of
 from tracker.sources.live.http import FetchError, Origin, service_origin, without_secrets
+from tracker.sources.parsing import parse
 
 _ID = re.compile(r"[\w-]{1,80}", re.ASCII)
 # A telegram of 23:59 may be listed under the next day.

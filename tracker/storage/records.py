@@ -20,7 +20,6 @@ from tracker.common.errors import StorageError
 from tracker.domain.event import Delivery, Original
 from tracker.domain.model.changes import STORED_TYPES, Change
 from tracker.domain.model.values import Height, Missing
-from tracker.formats.reader import parse
 from tracker.storage.editions import check_edition
 
 
@@ -76,7 +75,7 @@ class StoredDelivery:
 
 @frozen
 class Receipt:
-    """`BulletinRecorded`, and the edition that decided the changes which follow it."""
+    """The stored form of `BulletinRecorded`, with the edition that decided the changes which follow it."""
 
     type: ClassVar[str] = "bulletin_recorded"
 
@@ -89,7 +88,7 @@ class Receipt:
 
 @frozen
 class Join:
-    """`EventsJoined`. The other stream has ended, so it tells for good which bulletins came along."""
+    """The stored form of `EventsJoined`. The other stream has ended, and so says which bulletins came."""
 
     type: ClassVar[str] = "events_joined"
 
@@ -98,7 +97,7 @@ class Join:
 
 @frozen
 class EventAbsorbed:
-    """The last word of a stream whose event was joined to another."""
+    """The last entry of a stream whose event was joined to another."""
 
     type: ClassVar[str] = "event_absorbed"
 
@@ -107,7 +106,7 @@ class EventAbsorbed:
 
 @frozen
 class Restatement:
-    """`EventRestated`. The changes that follow lead from nothing to the corrected situation."""
+    """The stored form of `EventRestated`. The changes after it lead from nothing to the corrected state."""
 
     type: ClassVar[str] = "event_restated"
 
@@ -251,6 +250,8 @@ def unpack(original: Original) -> bytes:
 
 def reread(kept: StoredDelivery) -> Delivery:
     """The bulletin as today's reader reads it, under the id that it was given. Raises what `parse` raises."""
+    from tracker.sources.parsing import parse  # here, so that a query loads no XML parser
+
     bulletin = parse(unpack(kept.original))
     if bulletin.id != kept.bulletin.id:
         bulletin = evolve(bulletin, id=kept.bulletin.id)

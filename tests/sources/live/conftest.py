@@ -5,9 +5,9 @@ from sqlite_utils import Database
 
 from tests.simulation.machine import Machine
 from tracker.common.errors import BulletinError
-from tracker.formats.reader import parse
-from tracker.sources.found import RawBulletin, Rejection, Spoiled
+from tracker.sources.files import RawBulletin, Rejection, Spoiled
 from tracker.sources.live.checkpoints import FeedCheckpoints
+from tracker.sources.parsing import parse
 
 
 class Recorder:

@@ -29,7 +29,7 @@ from tracker.common.times import DAY, YEARS, iso, parse_time
 from tracker.domain.model.products import PRODUCTS, Format, Kind
 from tracker.domain.model.sources import Lacking
 from tracker.domain.rules.doubts import BULLETIN_PATIENCE, FIRST_LOOK_PATIENCE
-from tracker.formats.reader import parse
+from tracker.sources.files import read_stream
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.http import (
     MAX_RESPONSE_BYTES,
@@ -43,7 +43,7 @@ from tracker.sources.live.http import (
     without_secrets,
 )
 from tracker.sources.live.source import Backlog, Coverage, PollResult, Recorder, SourceRefusedError, Wanted
-from tracker.sources.streams import read_stream
+from tracker.sources.parsing import parse
 
 KEY_VARIABLE = "DMDATA_API_KEY"
 API = "https://api.dmdata.jp"

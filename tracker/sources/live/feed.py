@@ -21,8 +21,8 @@ from tracker.common.times import DAY, iso, parse_time
 from tracker.domain.model.products import Kind
 from tracker.domain.model.sources import Lacking
 from tracker.domain.rules.doubts import BULLETIN_PATIENCE
-from tracker.formats.reader import kind_of_title
-from tracker.sources.found import RawBulletin
+from tracker.formats.jma_xml.vocabulary import kind_of_title
+from tracker.sources.files import RawBulletin
 from tracker.sources.live.checkpoints import FeedCheckpoints
 from tracker.sources.live.http import FetchError, Origin, short_digest, without_secrets
 from tracker.sources.live.source import Backlog, Coverage, PollResult, Recorder, Wanted

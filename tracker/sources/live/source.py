@@ -14,7 +14,7 @@ from tracker.common.times import DAY
 from tracker.domain.model.products import Kind
 from tracker.domain.model.sources import Lacking
 from tracker.domain.rules.doubts import BULLETIN_PATIENCE
-from tracker.sources.found import Found, Rejection
+from tracker.sources.files import Found, Rejection
 from tracker.sources.live.http import FetchError
 
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from lxml import etree
 
 from tracker.common.errors import BulletinError, Message
-from tracker.formats.encoding import ascii_compatible, decode_any
-from tracker.formats.framing import excerpts, has_an_opening
+from tracker.formats.text import ascii_compatible, decode_any
+from tracker.sources.framing import excerpts, has_an_opening
 
 if TYPE_CHECKING:
     from email.message import Message as Letter
+
 
 MAIL, PAGE = Message("an e-mail"), Message("a saved web page")
 MAX_PARTS = 1000
@@ -121,12 +122,8 @@ def _parts(message: "Letter") -> Contents:
         for part in message.get_payload():
             yield from _parts(part)  # type: ignore[arg-type]
         # E-mails that were simply joined end to end.
-        if (
-            rest := (message.epilogue or "").lstrip().encode("ascii", "surrogateescape")
-        ) and kind_of_envelope(rest):
-            yield from _mailbox(rest)
-        else:
-            yield from _quoted(rest)
+        rest = (message.epilogue or "").lstrip().encode("ascii", "surrogateescape")
+        yield from _mailbox(rest) if rest and kind_of_envelope(rest) else _quoted(rest)
     else:
         yield from _part(message)
     if any(type(defect).__name__.startswith(_LOSSES) for defect in message.defects):
