@@ -2,16 +2,22 @@
 
 import json
 import re
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from tests.formats.texts import advisory
 from tests.reports.pages import record, summary, with_gaps
-from tests.support import QUAKE, A, B, at, from_now, warn, zones
+from tests.support import QUAKE, A, B, C, at, from_now, warn, zones
 from tracker.application import Application
-from tracker.reports.geography import geojson
+from tracker.domain.model.products import Kind
+from tracker.domain.model.sources import Lacking, Progress, SourceStatus
+from tracker.places.lookup import EVERY_COAST
+from tracker.reports.geography import geography, geojson
 from tracker.reports.page import render
-from tracker.testing import Estimate, Station, Zone, information, offshore, warning
+from tracker.storage.store import Store
+from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
 
 # The keys whose integers are no numbers of phrases.
 _FIGURES = ("number", "opensAt", "stationsNeverFolded", "position", "inForce", "version")
@@ -170,9 +176,14 @@ def test_the_pages_review_is_the_workbooks(app):
 
 
 def test_an_expiry_has_a_frame_of_its_own_in_its_place(app):
-    record(warn(0, iwate="forecast", expires=30), warn(60, iwate="advisory"))
+    record(
+        warn(0, iwate="forecast", expires=20),
+        warn(9, iwate="forecast", expires=30),
+        warn(60, iwate="advisory"),
+    )
     assert [(frame["at"], frame["title"], frame["level"]) for frame in event_page(app)["frames"]] == [
         (at(0).timestamp(), "Tsunami forecast", "forecast"),
+        (at(9).timestamp(), "Tsunami forecast", "forecast"),
         (at(30).timestamp(), "No bulletin: the expiry time", "none"),
         (at(60).timestamp(), "Warning bulletin", "advisory"),
     ]
@@ -193,6 +204,7 @@ def test_a_lifting_that_is_dated_ahead_is_not_where_the_page_ends(app):
     )
     *_, lifting, last = event_page(app)["frames"]
     assert (last["title"], last["level"], last["at"]) == ("Now, by our clock", "warning", lifting["at"])
+    assert overview(app)["events"][0]["version"][-1] == pytest.approx(from_now().timestamp() / 10, abs=9)
 
 
 def test_a_lifting_is_no_all_clear_while_another_event_is_in_force(app):
@@ -211,7 +223,9 @@ def test_jmas_orders_an_arrival_and_an_estimate_are_in_the_frame(app):
     assert (first["zones"][0]["height"], first["zones"][0]["arrival"]) == ("5 m 重要", "12:30")
     (said,) = first["statements"]
     assert [len(said[rank]) for rank in ("orders", "notices", "routine")] == [1, 1, 0]
-    assert "high ground" in said["orders"][0]
+    assert ("high ground" in said["orders"][0], "Constructed" in said["notices"][0]) == (True, True)
+    story = event_page(app, zone="岩手県")["frames"][0]["story"]
+    assert ("high ground" in str(story), "high ground" in str(first["lines"])) == (True, False)
     assert last["estimates"] == [["Iwate", "4 m"]]
 
 
@@ -240,6 +254,7 @@ def test_the_overview_raises_the_alarm_for_what_is_in_force_and_not_for_a_drill(
     record(
         warning(from_now(-9), levels, event_id=A, quakes=[QUAKE], comments=["0122"]),
         information(from_now(-8), levels, [gauge], event_id=A, quakes=[QUAKE]),
+        earthquake(from_now(-7), event_id=C),
         warning(from_now(-5), zones(noto="major_warning"), event_id=B, mode="drill"),
     )
     told = overview(app)
@@ -265,6 +280,7 @@ def test_the_overview_raises_the_alarm_for_what_is_in_force_and_not_for_a_drill(
         ("220", A, []),
     ]
     assert [each["code"] for each in nation["gauges"]] == ["21001"]
+    assert [nation[name] for name in ("stations", "points", "quakes", "estimates")] == [[]] * 4
     assert "high ground" in nation["statements"][0]["orders"][0]
 
 
@@ -294,6 +310,8 @@ def test_the_page_holds_its_data_and_the_meaning_of_each_level(app):
     html = render("ja", app.page(A))
     data = json.loads(re.search(r"(?s)<script[^>]*application/json[^>]*>(.*?)</script>", html)[1])
     assert (data["event"]["event"], data["languages"][data["language"]]["tag"]) == (A, "ja")
+    assert "connect-src 'none'" in html.replace("&#39;", "'")
+    assert "210" in data["geography"]["zones"]
     assert (data["legend"], data["utcOffset"]) == (
         ["major_warning", "warning", "advisory", "forecast"],
         32400,
@@ -316,9 +334,51 @@ def test_each_geojson_feature_says_that_it_is_a_drill_and_in_doubt(app):
         1,
     )
     assert (feature["type"], feature["geometry"]["type"]) == ("Feature", "MultiLineString")
+    assert feature["geometry"]["coordinates"] == geography()["zones"]["210"]
+    assert "Japan Meteorological Agency" in collection["credit"]
     wanted = {"event": f"{A}-drill", "mode": "drill", "doubts": ["stale"], "code": "210", "level": "warning"}
     assert {name: feature["properties"][name] for name in wanted} == wanted
     assert geojson(app.state("nwpta"))["features"][0]["geometry"] == {
         "type": "Point",
         "coordinates": [144.7, 13.4],
     }
+
+
+def test_a_doubt_with_no_level_marks_the_banner_and_a_first_wave_may_be_in_words(app):
+    record(information(at(0), [], [Station("21001", "宮古", first_wave="rise")], event_id=A))
+    (frame,) = event_page(app)["frames"]
+    assert (frame["level"], frame["inDoubt"]) == ("none", True)
+    assert frame["stations"][0]["first"] != "-"
+
+
+def test_a_retraction_is_told_as_one(app):
+    record(warn(0, iwate="warning"), retraction(at(5), event_id=A))
+    lines = str(event_page(app)["frames"][-1]["lines"])
+    assert ("取消 retracted" in lines, "Lifted" in lines) == (True, False)
+
+
+def test_the_review_of_every_coast_is_brief_and_says_when_nothing_is_in_doubt(app):
+    record(warn(0, iwate="warning"), warn(9, iwate="none"))
+    content = app.page(A, EVERY_COAST)
+    review = in_english(content["review"], content["phrases"])
+    assert review["labels"] == [
+        "First warning or advisory",
+        "Time at each level",
+        "Highest wave observed",
+        "Lifted",
+    ]
+    assert (review["isInDoubt"], review["doubts"]) == (False, [summary()["What is in doubt"]])
+
+
+def test_a_source_that_is_silent_or_catching_up_is_a_trouble_above_every_view(app):
+    now = from_now()
+    lacking = Progress(now, (Lacking(Kind.WARNING, now, from_now(3600)),), now)
+    with closing(Store(Path("tsunami.db"))) as store, store.guard():
+        store.followers.note(SourceStatus("silent", 60, from_now(-7200), None, True, (Progress(now),)), "1")
+        store.followers.note(SourceStatus("behind", 60, now, None, True, (lacking,)), "1")
+    told = overview(app)
+    behind, silent = told["troubles"]
+    assert ("behind" in behind, "This is not an all clear" in behind) == (True, True)
+    assert silent.startswith("The data may be old. silent")
+    assert ("silent" in told["sources"], "behind" in told["sources"]) == (True, True)
+    assert (told["alarm"]["isQuiet"], told["nation"]["inDoubt"]) == (False, True)

@@ -5,8 +5,8 @@ from datetime import datetime
 import pytest
 
 from tests.reports.pages import ends_at, record, summary, with_gaps, workbook
-from tests.support import A, at, inform, warn, zones
-from tracker.testing import Station, Zone, offshore, retraction, warning
+from tests.support import QUAKE, A, at, inform, warn, zones
+from tracker.testing import Station, Zone, information, offshore, retraction, warning
 
 ALERT, MAJOR_WARNING, ADVISORY = "FFF2C7", "4B0066", "F5D800"
 
@@ -163,9 +163,10 @@ def test_after_a_gap_of_days_a_level_and_its_forecast_may_have_been_higher():
 
 
 def test_a_time_that_a_missing_bulletin_may_have_come_before_says_by():
-    record(inform(0, iwate="warning"), inform(9, iwate="none"))
+    record(information(at(0), zones(iwate="warning"), event_id=A, quakes=[QUAKE]), inform(9, iwate="none"))
     told = columns(workbook()["Zones"])
     assert (told["First warned (JST)"], told["Lifted (JST)"]) == (["by 12:00"], ["by 12:09"])
+    assert told["Minutes after the earthquake"] == ["2 at most"]
     inexact = told["Figures that are not exact"][0].splitlines()
     assert inexact[:2] == ["First warned (JST): by 1 Jan 12:00", "Lifted (JST): by 1 Jan 12:09"]
 
@@ -246,3 +247,37 @@ def test_a_row_is_tall_enough_for_its_lines():
     ends_at(60)
     sheet = workbook()["Zones"]
     assert sheet.row_dimensions[2].height >= 15 * len(sheet["N2"].value.splitlines()) > 15
+
+
+def test_the_highest_wave_is_named_with_its_own_gauge():
+    record(inform(9, Station("21001", "宮古", 1), Station("21003", "釜石", 2), iwate="none"))
+    assert summary()["Highest wave observed"] == "2 m at Kamaishi 釜石"
+
+
+def test_a_zone_with_a_wave_and_no_warning_was_never_warned_or_lifted():
+    record(warn(0, miyagi="advisory"), inform(9, Station("21001", "宮古", 0.1), miyagi="advisory"))
+    labels = (
+        "First warning or advisory",
+        "Highest level",
+        "Time at each level",
+        "Lifted",
+        "Highest wave observed",
+    )
+    none = "None in the bulletins held"
+    assert [summary()[label] for label in labels] == [none, none, None, None, "0.1 m at Miyako 宮古"]
+
+
+def test_a_zone_that_only_a_missing_bulletin_warned_says_so():
+    record(warning(at(0), [Zone("210", "none", last_level="warning")], event_id=A))
+    told = summary()
+    assert told["First warning or advisory"] == "In a bulletin that we lack"
+    assert told["Lifted"] == "At a time that we do not know"
+
+
+def test_a_gauge_that_was_retracted_keeps_its_row():
+    record(
+        warn(0, iwate="warning"),
+        inform(9, Station("21001", "宮古", 1), iwate="warning"),
+        retraction(at(10), "information", event_id=A),
+    )
+    assert columns(workbook()["Gauges"])["Code"] == ["21001"]

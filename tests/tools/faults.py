@@ -70,7 +70,7 @@ _RULES = {
         ('field = "levels_inferred"', 'field = "incomplete"'),
         ('field = "level"', 'field = "height"'),
         ('field = "peak_level"', 'field = "level"'),
-        ('"zones"\n    field = "expires_at"', 'None\n    field = "expires_at"'),
+        ('"zone_expiry_changed"\n    field = "expires_at"', '"zone_expiry_changed"\n    field = None'),
         ('return self.subject or ""', 'return self.subject and ""'),
     ],
     "tracker/formats/jma_xml/vocabulary.py": [

@@ -54,7 +54,7 @@ AREAS = {
     "watch": Area(["tracker/watch"], ["tests/watch/test_alerts.py"]),
     "sources": Area(
         ["tracker/sources/live"],
-        [f"tests/sources/live/test_{name}.py" for name in ("feed", "folder", "relay", "http")],
+        [f"tests/sources/live/test_{name}.py" for name in ("checkpoints", "feed", "folder", "relay", "http")],
     ),
     "reports": Area(
         ["tracker/reports"], ["tests/reports/test_workbook.py", "tests/reports/test_page_data.py"]

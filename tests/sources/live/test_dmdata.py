@@ -1,7 +1,6 @@
 import base64
 import json
 import signal
-import time
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
@@ -14,12 +13,11 @@ from tests.servers.dmdata import KEY, DmdataServer
 from tests.servers.feed import FeedServer
 from tests.sources.test_files import zipped
 from tests.support import A, at, environment, eventually, from_now, run, run_json, running, sql, warn, zones
-from tracker import StorageError, TrackerError
+from tracker import StorageError
 from tracker.domain.rules.doubts import source_doubts
 from tracker.live.follower import Follower
 from tracker.live.sources import source_for
 from tracker.sources.live import dmdata
-from tracker.sources.live.dmdata import API, Account
 from tracker.storage.store import Store
 from tracker.testing import earthquake, warning
 
@@ -233,14 +231,6 @@ def test_a_key_that_may_not_backfill_still_gets_the_socket_and_is_catching_up(re
     assert (len(relay.asked(what)), following.doubts()[0]) == (1, "catching_up")
 
 
-def test_sockets_that_end_at_once_are_opened_ever_more_slowly(relay, follow):
-    following, began = connected(follow, relay), time.monotonic()
-    for count in range(2, 8):
-        relay.fail(4503)
-        following.until(lambda count=count: len(relay.connections) == count)
-    assert time.monotonic() - began > 63 * dmdata.SOCKET_BACK_OFF
-
-
 @pytest.mark.parametrize("body", ["!", base64.b64encode(b"\x1f\x8b cut").decode(), None], ids=range(3))
 def test_a_telegram_that_is_damaged_on_the_socket_is_fetched_whole(relay, follow, body):
     following = connected(follow, relay)
@@ -323,12 +313,6 @@ def test_the_key_and_the_ticket_go_nowhere_else(relay, follow):
         following = follow()
         following.until(lambda: following.told and relay.connections)
         assert not other.requests
-    real = Account.from_environment(None)
-    assert (real.api, real.data, KEY in repr(real)) == (API, "https://data.api.dmdata.jp", False)
-    urls = "wss://ws003.api.dmdata.jp/v2", "ws://ws003.api.dmdata.jp/v2", "wss://api.dmdata.jp.example.com/v2"
-    assert [real.may_connect_to(url) for url in urls] == [True, False, False]
-    with pytest.raises(TrackerError, match="only over https"):
-        Account.from_environment("http://example.com")
 
 
 def test_a_folder_called_dmdata_is_still_followed(relay):

@@ -334,3 +334,15 @@ def test_atom_is_read_by_its_standard(entry):
     feed = f'<feed xmlns="http://www.w3.org/2005/Atom">{entry}</feed>'.encode()
     listing = read_listing(feed, "http://127.0.0.1/feed/eqvol.xml")
     assert listing.entries == [("http://127.0.0.1/data/1", "warning", "")]
+
+
+def test_of_several_links_the_one_that_says_it_is_xml_is_taken():
+    entry = f'<entry>{PLAIN}<link href="/page"/><link type="application/xml" href="/1"/></entry>'
+    assert read_listing(f"<feed>{entry}</feed>".encode(), URL).entries[0].url == "https://jma.test/1"
+
+
+def test_a_validator_that_cannot_be_sent_back_is_not_kept(jma, start, poll):
+    jma.headers = {"ETag": "é"}
+    poll(start())
+    poll(start())
+    assert jma.conditions[SHORT] == {}

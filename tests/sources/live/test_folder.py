@@ -81,12 +81,12 @@ def test_a_full_folder_is_read_in_parts_with_no_pause_and_is_lacking_meanwhile(f
     assert (lacking(folder), folder.seconds_to_next_pass()) == (["warning"], 0)
 
 
-@pytest.mark.parametrize("name", ["new", "sub/new", "newest"])
+@pytest.mark.parametrize("name", ["new", "sub/new", "a-newest"])
 def test_a_full_folder_notices_a_new_or_newest_file_at_once(machine, write, look, recorder, name):
     for number in range(60):
         write(f"sub/{number}")
     machine.seconds += 1
-    write("newest")
+    write("a-newest")
     look()
     machine.seconds += 0.1
     write(name, warn(1, iwate="advisory"))
@@ -131,3 +131,10 @@ def test_a_file_that_cannot_be_opened_is_reported_once_and_counts_as_a_warning(
     assert lacking(folder) == ["warning"]
     look(2)
     assert (recorder.names, lacking(folder)) == (["inbox/1"], [])
+
+
+def test_a_half_written_file_that_is_completed_is_read_and_never_reported(write, look, recorder):
+    write("1", WARNING[:900])
+    look()
+    write("1")
+    assert (look(), look(5), recorder.names) == ([], [], ["inbox/1"])

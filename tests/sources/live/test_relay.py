@@ -8,9 +8,12 @@ from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import Close
 
 from tests.simulation.machine import Event, Process
 from tests.support import A, at, inform, warn
+from tracker import TrackerError
 from tracker.common.times import iso
 from tracker.sources.live import dmdata
 from tracker.sources.live.dmdata import API, Account, Relay
@@ -32,11 +35,12 @@ class Dmdata:
     """Stands in for the relay's origins and its socket. `faults` maps a request's name to a status."""
 
     def __init__(self, machine):
-        self.machine, self.page_size, self.faults = machine, 100, {}
+        self.machine, self.page_size, self.faults, self.retry_after = machine, 100, {}, 0
         # Newest first. A request is "start", "close 1", "list" or a telegram's id.
         self.listed, self.data, self.requests, self.times = [], {}, [], []
         self.types, self.messages, self.sent, self.is_deaf = [], [], [], False
-        self._woken = Event(machine)
+        # The type of a socket's first message, or what opening one raises.
+        self.greeting, self._woken = "start", Event(machine)
 
     def publish(self, id_, type_="VTSE41", *, ago=0, pushed=False):
         self.data[id_] = TSUNAMI_TELEGRAMS[type_][1] if type_ in TSUNAMI_TELEGRAMS else QUAKE
@@ -65,7 +69,7 @@ class Dmdata:
         self.requests.append(name)
         self.times.append(self.machine.seconds)
         if status := self.faults.get(name):
-            raise FetchError(f"HTTP {status}", status=status)
+            raise FetchError(f"HTTP {status}", status=status, pause=self.retry_after)
         return Response(url, self.data.get(name) or self._answer(name, json, dict(parse_qsl(query))), {})
 
     def _answer(self, name, wanted, query):
@@ -78,7 +82,8 @@ class Dmdata:
             )
             answer = {"websocket": socket, "classifications": wanted["classifications"]}
         elif name == "list":
-            assert (query["classification"], query["test"]) == ("telegram.earthquake", "including")
+            asked = [query[each] for each in ("classification", "test", "formatMode")]
+            assert asked == ["telegram.earthquake", "including", "raw"]
             start = int(query.get("cursorToken", 0))
             end = start + min(self.page_size, int(query["limit"]))
             answer = {
@@ -88,9 +93,12 @@ class Dmdata:
         return json.dumps(answer).encode()
 
     @contextmanager
-    def connect(self, url, **_):
+    def connect(self, url, subprotocols, **_):
+        assert subprotocols == ["dmdata.v2"]
         self.messages.clear()
-        self.push(type="start")
+        if isinstance(self.greeting, Exception):
+            raise self.greeting
+        self.push(type=self.greeting)
         yield self
 
     def recv(self, timeout):
@@ -216,7 +224,9 @@ def test_a_pushed_tsunami_telegram_is_awaited_for_an_hour_until_it_is_stored(
     server.publish("1", code, pushed=True)
     wait(1)
     assert following.lacking() == lacking
-    assert all(each.awaited_until - now >= timedelta(hours=1) for each in following.relay.coverage().lacking)
+    for each in following.relay.coverage().lacking:
+        assert timedelta(0) <= each.noticed_at - now < timedelta(seconds=1)
+        assert each.awaited_until - each.noticed_at == timedelta(hours=1)
 
 
 def test_warnings_come_first_then_the_other_tsunami_telegrams_each_newest_first(server, follow):
@@ -411,5 +421,110 @@ def test_when_all_sockets_are_in_use_it_closes_only_its_own_of_an_earlier_run(se
     follow()
     server.faults = {"start": 409, "close 1": 404}
     following = follow()
+    assert server.requests[2:5] == ["start", "close 1", "start"]
     assert [each for each in server.requests if each.startswith("close")] == ["close 1"]
     assert "sockets are in use" in following.problems[-1]
+
+
+def test_a_gap_is_not_closed_by_a_list_that_was_read_before_it(server, follow, wait):
+    server.publish("1")
+    server.faults["1"] = 500
+    following = follow()
+    following.is_paused = True
+    server.faults["list"] = 500
+    server.push("not JSON")
+    del server.faults["1"]
+    wait(10)
+    following.is_paused = False
+    wait(2)
+    assert following.lacking() == [None]
+
+
+def test_the_list_is_read_on_past_a_page_that_ends_where_the_overlap_does(server, follow):
+    server.page_size = 1
+    for id_, seconds in ("1", 3 * DAY + 10 * MINUTE), ("2", 3 * DAY + 10 * MINUTE), ("3", 0):
+        server.publish(id_, ago=seconds)
+    follow()
+    assert server.fetched() == ["3", "2", "1"]
+
+
+@pytest.mark.parametrize(("status", "is_asked_again"), [(500, True), (429, False)])
+def test_a_new_gap_cuts_a_pause_short_unless_the_relay_asked_for_it(
+    server, follow, wait, status, is_asked_again
+):
+    server.faults["list"] = status
+    follow(40)
+    asked = server.requests.count("list")
+    server.push("not JSON")
+    wait(1.5)
+    assert server.requests.count("list") == asked + is_asked_again
+
+
+def test_retry_after_puts_off_the_next_socket(server, follow):
+    server.faults["start"], server.retry_after = 503, 90
+    follow(100)
+    assert server.times_of("start") == pytest.approx([0, 90], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("greeting", "said"),
+    [
+        ("pong", "its socket never started"),
+        (ConnectionClosed(Close(1011, ""), None), "its socket was closed (1011)"),
+        (ConnectionClosed(None, None), "its socket broke off"),
+        (OSError("cannot open wss://ws.api.dmdata.jp?ticket=abc"), "cannot open wss://ws.api.dmdata.jp"),
+    ],
+    ids=range(4),
+)
+def test_a_socket_that_does_not_start_says_why_without_its_ticket(server, follow, recorder, greeting, said):
+    server.greeting = greeting
+    assert (follow(20).problems[0], recorder.times_heard) == (f"dmdata.jp: {said}", 0)
+
+
+@pytest.mark.parametrize(("lasts", "pause"), [(1, 4), (20, 1)])
+def test_only_a_socket_that_has_lasted_is_replaced_at_once(machine, server, follow, wait, lasts, pause):
+    follow(0.1)
+    for seconds in 1.1, 2.1 + lasts, 9:
+        ended_at = machine.seconds
+        server.push(type="error", code=4503, close=True)
+        wait(seconds)
+    assert server.times_of("start")[3] - ended_at == pytest.approx(pause, abs=0.1)
+
+
+def test_the_end_of_the_contract_is_a_refusal(server, follow, wait):
+    following = follow()
+    server.push(type="error", code=4807, error="Ended.")
+    wait(1)
+    assert following.results[-1].is_refused
+    assert following.problems[-1].endswith("tsunami bulletins; its socket says 4807, 'Ended.'")
+
+
+@pytest.mark.parametrize(
+    ("item", "said"),
+    [
+        ({"receivedTime": "never"}, "has a time that is none"),
+        ({"head": None}, "is not of the shape that we expect"),
+    ],
+)
+def test_a_strange_list_is_never_taken_for_an_empty_one(server, follow, recorder, item, said):
+    server.publish("1")
+    server.listed[0] |= item
+    following = follow(continuous=False)
+    assert (following.problems, recorder.times_heard) == ([f"dmdata.jp: its list of telegrams {said}"], 0)
+
+
+def test_the_key_goes_only_to_the_relay_over_https_or_to_this_machine(monkeypatch):
+    """Accounts are only made. They connect to nothing."""
+    monkeypatch.setenv("DMDATA_API_KEY", " s3cret\n")
+    real, local = Account.from_environment(None), Account.from_environment("http://localhost:1/")
+    assert (real, "s3cret" in repr(real)) == (Account(API, "https://data.api.dmdata.jp", "s3cret"), False)
+    assert (local.api, local.data) == ("http://localhost:1",) * 2
+    urls = "wss://ws003.api.dmdata.jp/v2", "ws://ws003.api.dmdata.jp/v2", "wss://api.dmdata.jp.example.com/v2"
+    assert [real.may_connect_to(url) for url in urls] == [True, False, False]
+    with pytest.raises(TrackerError, match=r"^--url http://example\.com: the key is sent only over https"):
+        Account.from_environment("http://example.com")
+    monkeypatch.delenv("DMDATA_API_KEY")
+    with pytest.raises(
+        TrackerError, match=r"^dmdata needs an API key in the environment variable DMDATA_API_KEY$"
+    ):
+        Account.from_environment(None)
