@@ -14,13 +14,14 @@ WARNING = warn(0, iwate="warning")
 
 @pytest.fixture
 def write(machine):
-    """A file that was written a minute ago, and whose folder does not show it by its time."""
+    """Its time is a minute ago. As on a real disk, only a new file changes its folder's time."""
 
     def write(name, data=WARNING):
         path, time = Path("inbox", name), machine.now().timestamp() - 60
         path.parent.mkdir(parents=True, exist_ok=True)
+        changed = [path] if path.exists() else [path, path.parent]
         path.write_bytes(data)
-        for each in path, path.parent:
+        for each in changed:
             os.utime(each, (time, time))
 
     Path("inbox").mkdir()

@@ -36,6 +36,7 @@ class Dmdata:
 
     def __init__(self, machine):
         self.machine, self.page_size, self.faults, self.retry_after = machine, 100, {}, 0
+        self.socket_url = "wss://ws.api.dmdata.jp"
         # Newest first. A request is "start", "close 1", "list" or a telegram's id.
         self.listed, self.data, self.requests, self.times = [], {}, [], []
         self.types, self.messages, self.sent, self.is_deaf = [], [], [], False
@@ -78,7 +79,7 @@ class Dmdata:
             assert (wanted["test"], wanted["formatMode"]) == ("including", "raw")
             self.types, socket = (
                 wanted["types"],
-                {"id": self.requests.count(name), "url": "wss://ws.api.dmdata.jp"},
+                {"id": self.requests.count(name), "url": self.socket_url},
             )
             answer = {"websocket": socket, "classifications": wanted["classifications"]}
         elif name == "list":
@@ -528,3 +529,17 @@ def test_the_key_goes_only_to_the_relay_over_https_or_to_this_machine(monkeypatc
         TrackerError, match=r"^dmdata needs an API key in the environment variable DMDATA_API_KEY$"
     ):
         Account.from_environment(None)
+
+
+@pytest.mark.parametrize(
+    ("request_", "scope"), [("start", "socket.start"), ("list", "telegram.list"), ("1", "telegram.data")]
+)
+def test_a_refusal_names_the_scope_that_the_key_lacks(server, follow, request_, scope):
+    server.publish("1")
+    server.faults[request_] = 403
+    assert f"the key lacks {scope} or telegram.get.earthquake" in follow().problems[0]
+
+
+def test_a_socket_on_another_host_is_not_opened(server, follow):
+    server.socket_url = "wss://other.test/?ticket=abc"
+    assert follow().problems[0] == "dmdata.jp: not followed: its socket is at wss://other.test"
