@@ -382,3 +382,8 @@ def test_a_source_that_is_silent_or_catching_up_is_a_trouble_above_every_view(ap
     assert silent.startswith("The data may be old. silent")
     assert ("silent" in told["sources"], "behind" in told["sources"]) == (True, True)
     assert (told["alarm"]["isQuiet"], told["nation"]["inDoubt"]) == (False, True)
+
+
+def test_an_expiry_comes_before_a_bulletin_of_the_same_second(app):
+    record(warn(0, iwate="forecast", expires=30), warn(30, iwate="advisory"))
+    assert [frame["level"] for frame in event_page(app)["frames"]] == ["forecast", "none", "advisory"]

@@ -281,3 +281,8 @@ def test_a_gauge_that_was_retracted_keeps_its_row():
         retraction(at(10), "information", event_id=A),
     )
     assert columns(workbook()["Gauges"])["Code"] == ["21001"]
+
+
+def test_a_column_of_times_is_wide_enough_for_excel_to_show_them():
+    ends_at(60)
+    assert workbook()["Timeline"].column_dimensions["A"].width > len("2020/01/01 12:00")
