@@ -146,7 +146,7 @@ forecasts = st.builds(
 
 @given(st.lists(forecasts, min_size=1, max_size=3), heights, st.integers(-1, 12))
 @example([Zone("210", "advisory")], 1.4, 2)
-@example([Zone("210", "major_warning", 10), Zone("210", "major_warning", 3)], 4, 2)
+@example([Zone("210", "advisory", 1), Zone("210", "none")], 0.3, 7)
 def test_on_a_wave_above_the_forecast(zones, metres, minute):
     wave = Station("21001", "宮古", metres, height_at=at(minute))
     story = [warning(at(5 * number), [zone], event_id=A) for number, zone in enumerate(zones)]
@@ -158,8 +158,9 @@ def test_on_a_wave_above_the_forecast(zones, metres, minute):
         alerts = output("watch", "office", "--once", "--level", "forecast")
         assert ("above the forecast" in alerts) == is_told
         is_found = any(finding.type == "forecast_exceeded" for finding in tracker.audit(A).findings)
-        # Only the audit also tells of a forecast that JMA raised after the wave and before reporting it.
-        assert is_found == is_told if len(zones) == 1 or minute >= 10 else is_found >= is_told
+        # Where JMA changed the forecast between the wave and its report, the audit goes by the wave's time.
+        if len(zones) == 1 or minute >= 5 * (len(zones) - 1):
+            assert is_found == is_told
 
 
 def test_a_retraction_concerns_the_coast_in_json_too():

@@ -158,3 +158,12 @@ def test_where_bulletins_are_missing_a_figure_is_a_bound():
         "minutes_at_level": "at_least",
         "highest_observed": "at_least",
     }
+
+
+def test_a_wave_within_the_forecast_of_its_time_is_no_finding_once_that_is_lowered():
+    forecasts = (
+        warning(at(m), [Zone("210", "major_warning", metres)], event_id=A) for m, metres in ((0, 10), (5, 5))
+    )
+    wave = information(at(15), [], [Station("21001", "宮古", 6, height_at=at(2))], event_id=A)
+    with tracking(*forecasts, wave) as tracker:
+        assert "forecast_exceeded" not in [finding.type for finding in tracker.audit(A).findings]

@@ -20,7 +20,12 @@ from tracker.domain.model.products import Kind
 from tracker.domain.model.values import Height, Level, Qualifier
 from tracker.domain.rules.endings import after_expiries
 from tracker.domain.rules.order import is_superseded_twin
-from tracker.domain.rules.waves import allowed_metres, forecast_in, forecast_since, is_above_forecast
+from tracker.domain.rules.waves import (
+    allowed_metres,
+    forecast_in,
+    is_above_forecast,
+    wave_time,
+)
 from tracker.wording.changes import forecast_exceeded, within_a_sentence
 from tracker.wording.doubts import gap_evidence
 from tracker.wording.language import Language
@@ -75,11 +80,6 @@ _ABOVE_THE_FORECAST = Phrase(
     "finding",
     "{station} observed {height} at {time}; for {zone} that is above the forecast then ({expected}).",
 )
-_ABOVE_EVERY_FORECAST = Phrase(
-    "finding",
-    "{station} observed {height} at {time}; "
-    "for {zone} that is above the highest forecast since then that we hold ({expected}).",
-)
 _ABOVE_THE_FIRST_FORECAST = Phrase(
     "finding",
     "{station} observed {height} at {time}; "
@@ -88,7 +88,7 @@ _ABOVE_THE_FIRST_FORECAST = Phrase(
 
 
 def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) -> Iterator[Finding]:
-    """The waves above the forecast, once for each station and forecast class."""
+    """The waves above the forecast of their time, once for each station and forecast class."""
     forecasts = [step for step in steps if step.bulletin.forecast or step.bulletin.kind is Kind.WARNING]
     times = [step.bulletin.sent_at for step in forecasts]
     moved_unseen = {(gap.bulletin, move.code) for gap in gaps for move in gap.moves}
@@ -97,22 +97,22 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
         for change in step.changes:
             if not (isinstance(change, StationHeightChanged) and change.after):
                 continue
-            code, when = change.zone, min(change.observed_at or step.bulletin.sent_at, step.bulletin.sent_at)
+            code, when = change.zone, wave_time(change.observed_at, step.bulletin.sent_at)
             later = bisect_right(times, when)
-            # The first that it exceeds is told. The replay and watches know only the last of them.
-            measures = [(_ABOVE_EVERY_FORECAST, forecast_since(step.after.situation, code, when))]
             if not later:
-                measures.insert(0, (_ABOVE_THE_FIRST_FORECAST, _first_forecast(code, forecasts)))
-            elif not any((each.bulletin.id, code) in moved_unseen for each in forecasts[later : later + 1]):
-                then = after_expiries(forecasts[later - 1].after.situation, when)
-                measures.insert(0, (_ABOVE_THE_FORECAST, forecast_in(then, code)))
-            phrase, zone = next(
-                ((p, z) for p, z in measures if is_above_forecast(change.after, z)), (None, None)
-            )
-            if phrase and zone and (key := (change.subject, allowed_metres(zone))) not in told:
+                zone = _first_forecast(code, forecasts)
+            elif any((each.bulletin.id, code) in moved_unseen for each in forecasts[later : later + 1]):
+                continue  # the next forecast shows that we lack the one that stood
+            else:
+                zone = forecast_in(after_expiries(forecasts[later - 1].after.situation, when), code)
+            if (
+                zone
+                and is_above_forecast(change.after, zone)
+                and (key := (change.subject, allowed_metres(zone))) not in told
+            ):
                 told.add(key)
                 message = t.say(
-                    phrase,
+                    _ABOVE_THE_FORECAST if later else _ABOVE_THE_FIRST_FORECAST,
                     station=t.station(change.name),
                     height=t.height(change.after),
                     time=t.moment(when),

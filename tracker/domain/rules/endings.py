@@ -58,5 +58,9 @@ def is_all_clear(before: Phase, after: Phase) -> bool:
 
 def withdraws(retraction: Bulletin, earlier: Bulletin) -> bool:
     """Whether a retraction withdraws an earlier bulletin: it is of that series, and lists all its ids."""
-    same_kind = series(earlier) == series(retraction)
-    return same_kind and retraction.coverage is Coverage.ALL and scope(earlier) <= scope(retraction)
+    return series(earlier) == series(retraction) and covers(retraction, scope(earlier))
+
+
+def covers(retraction: Bulletin, ids: frozenset[str]) -> bool:
+    """Whether a retraction is of whole bulletins, and lists all these earthquake ids."""
+    return retraction.coverage is Coverage.ALL and ids <= scope(retraction)

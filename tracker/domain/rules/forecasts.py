@@ -16,7 +16,7 @@ from attrs import evolve, frozen
 from tracker.domain.model.bulletin import Action, Bulletin, Coverage, ZoneForecast, scope
 from tracker.domain.model.products import Kind
 from tracker.domain.model.values import Level, size
-from tracker.domain.rules.endings import has_expired
+from tracker.domain.rules.endings import covers, has_expired
 from tracker.domain.rules.order import send_order, send_slot
 
 RACE = timedelta(seconds=60)
@@ -196,7 +196,7 @@ def _retract(standing: tuple[Forecast, ...], retraction: Bulletin) -> tuple[Fore
 
 def _retract_information(forecast: Forecast, retraction: Bulletin) -> Forecast:
     """Undoes a step down that only the information gave. A step up may show a missed warning, and stays."""
-    if not (forecast.inferred and forecast.ids <= scope(retraction)):
+    if not (forecast.inferred and covers(retraction, forecast.ids)):
         return forecast
     not_retracted = (warned for warned in forecast.as_warned if warned.warned_under & forecast.warned_under)
     warnings = unexpired(not_retracted, retraction.sent_at)
@@ -209,7 +209,7 @@ def _retract_warnings(standing: tuple[Forecast, ...], retraction: Bulletin) -> t
     kept = tuple(
         evolve(forecast, warned_under=left)
         for forecast in standing
-        if (left := frozenset(under for under in forecast.warned_under if not under <= ids))
+        if (left := frozenset(under for under in forecast.warned_under if not covers(retraction, under)))
     )
     if len(kept) == len(standing) and any(forecast.ids & ids for forecast in kept):
         return kept  # it covers only some of the warnings behind a forecast

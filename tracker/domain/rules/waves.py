@@ -28,6 +28,11 @@ def is_above_forecast(wave: Height | None, zone: Zone | None) -> bool:
     return bound is not None and size(wave)[0] > bound
 
 
+def wave_time(observed_at: datetime | None, reported_at: datetime) -> datetime:
+    """When a wave came. With no time of its own, or one after its bulletin, that is the bulletin's."""
+    return min(observed_at or reported_at, reported_at)
+
+
 def forecast_in(situation: Situation, code: str | None) -> Zone | None:
     """A zone's forecast in a situation. None while we hold no levels, since it is then unknown."""
     if code is None or situation.phase in (Phase.WARNING_NOT_SEEN, Phase.NO_WARNING):
@@ -36,5 +41,5 @@ def forecast_in(situation: Situation, code: str | None) -> Zone | None:
 
 
 def forecast_since(situation: Situation, code: str | None, wave_at: datetime) -> Zone | None:
-    """A zone's highest forecast since a wave, so that one reported after a step down is no surprise."""
+    """A zone at its highest level since a wave, so that one reported after a step down is no surprise."""
     return forecast_in(present(situation, wave_at), code)
