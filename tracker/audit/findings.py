@@ -123,11 +123,12 @@ def exceeded_forecasts(steps: Sequence[Step], gaps: Sequence[Gap], t: Language) 
 
 
 def _first_forecast(code: str | None, forecasts: Sequence[Step]) -> Zone | None:
-    """For a wave from before any forecast of ours. One that stepped the zone down is no measure of it."""
+    """For a wave from before any forecast of ours. None if the zone may have been higher before that."""
     for step in forecasts[:1]:
-        for listed in step.bulletin.forecast or ():
-            if listed.code == code and (listed.last_level or Level.NONE).rank <= listed.level.rank:
-                return step.after.situation.zones.get(listed.code)
+        listed = next((zone for zone in step.bulletin.forecast or () if zone.code == code), None)
+        follows_a_gap = any(gap.is_of_warnings for gap in step.after.situation.gaps.values())
+        if not ((listed.last_level or Level.NONE).rank > listed.level.rank if listed else follows_a_gap):
+            return forecast_in(step.after.situation, code)
     return None
 
 
