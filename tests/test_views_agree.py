@@ -7,6 +7,7 @@ import re
 from contextlib import chdir, contextmanager
 from tempfile import TemporaryDirectory
 
+import attrs
 import pytest
 from click.testing import CliRunner
 from hypothesis import example, given
@@ -15,13 +16,14 @@ from hypothesis import strategies as st
 from tests.stories import xml
 from tests.support import ROOT, A, B, at, inform, warn
 from tests.wording.told import output, saved, shown
-from tracker import Level, parse
+from tracker import HistoryEntry, Level, parse
 from tracker.application import Application
 from tracker.cli.commands import cli
 from tracker.common import clock
 from tracker.domain.model.values import highest
 from tracker.places.lookup import find_coast
-from tracker.testing import Station, Zone, information, retraction, warning
+from tracker.queries.change_feed import changes_for
+from tracker.testing import Station, Zone, earthquake, information, retraction, warning
 from tracker.wording.language import Language
 
 t = Language("en")
@@ -212,3 +214,32 @@ def test_doubts_are_made_in_one_module_and_front_ends_leave_the_store_alone():
 
     assert having(r"(?<!class )\bDoubt\(", "tracker", "projections") == {"tracker/domain/rules/doubts.py"}
     assert having(r"\._?store\b", "tracker/cli", "tracker/web") == set()
+
+
+def test_a_stream_that_catches_up_gives_a_coast_its_expiry_though_a_later_bulletin_leaves_it_out():
+    story = warn(0, expires=8, iwate="forecast", miyagi="forecast"), inform(20, miyagi="forecast")
+    with recorded(story, at(30)) as tracker:
+        feed = tracker.change_feed(1, at(30))
+        news = [each for update in feed.updates(at(30)) for each in (*update.expired_before, update)]
+        told = [each for one in (*news, *feed.due(at(30))) for each in changes_for(find_coast("210"), one)]
+        assert told == tracker.history(A, zone="210")
+        assert told[-1].type == "forecast_expired"
+
+
+def test_a_forecast_that_comes_after_its_own_expiry_is_told_to_have_expired():
+    with Application() as tracker:
+        feed = tracker.change_feed(0, at(0))
+        told = []
+        late = warn(5, expires=8, iwate="forecast", miyagi="forecast")
+        for bulletin, minute in (warn(0, expires=8, iwate="forecast"), 9), (late, 10):
+            tracker.ingest(earthquake(at(minute - 1), event_id=A), received_at=at(minute))
+            tracker.ingest(bulletin, received_at=at(minute))
+            for news in (*feed.updates(at(minute)), *feed.due(at(minute))):
+                told += [each.type for each in changes_for(find_coast("220"), news)]
+    assert told == ["zone_level_changed", "forecast_expired"]
+
+
+def test_an_expiry_is_an_ordinary_entry_of_history():
+    with recorded([warn(0, expires=8, iwate="forecast")], at(30)) as tracker:
+        expiry = tracker.history(A, zone="210")[-1]
+    assert (expiry.type, expiry) == ("forecast_expired", HistoryEntry(**attrs.asdict(expiry, recurse=False)))

@@ -14,6 +14,7 @@ from projections.bulletins import BulletinEntry
 from tracker.common.errors import NotFoundError, StorageError
 from tracker.common.times import TypedTime, moment_alone, utc
 from tracker.domain.as_of import flagged_stations
+from tracker.domain.history import ended_zones
 from tracker.domain.model.changes import CHANGE_TYPES, HistoryEntry
 from tracker.domain.model.state import EventState, EventSummary, NationalState, StationState
 from tracker.domain.rules.coasts import (
@@ -149,7 +150,9 @@ class Tracker:
                 types=", ".join(sorted(CHANGE_TYPES)),
             )
         with self._timeline(event, at, known_at) as timeline:
-            told = changes_on(timeline.coast(zone), timeline.history())
+            told = timeline.history()
+            if coast := timeline.coast(zone):
+                told = changes_on(coast, told, ended_zones(told))
             if station is not None:
                 code = find_station(station, changes.names(self._store.db, timeline.row.event, "station"))
                 told = [change for change in told if change.station == code]

@@ -12,8 +12,6 @@ import attrs
 from tracker.common.times import iso
 
 Fields = dict[str, Any]
-# Marks a field that is left out of JSON.
-INTERNAL = {"internal": True}
 # Marks a field that the first release did not have. Its CSV and SQL columns come after those that it did.
 ADDED = {"added": True}
 
@@ -40,12 +38,7 @@ def serialized(value: Any) -> Any:
         return [serialized(item) for item in value]
     if isinstance(value, Mapping):
         return {serialized(key): serialized(item) for key, item in value.items()}
-    return {name: serialized(getattr(value, name)) for name in _public_fields(value.__class__)}
-
-
-@cache
-def _public_fields(row_class: type) -> list[str]:
-    return [field.name for field in attrs.fields(row_class) if field.metadata != INTERNAL]
+    return {field.name: serialized(getattr(value, field.name)) for field in attrs.fields(type(value))}
 
 
 def added(default: Any) -> Any:

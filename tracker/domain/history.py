@@ -6,7 +6,6 @@ from typing import Any, ClassVar, NamedTuple
 
 from attrs import Factory, define, evolve, frozen
 
-from tracker.common.serializing import fields_of
 from tracker.domain.compare import compare
 from tracker.domain.effective import EffectiveBulletins, effective_after
 from tracker.domain.event import AggregateState, advance, knowing
@@ -18,7 +17,6 @@ from tracker.domain.model.changes import (
     BulletinsRetracted,
     Change,
     ExpiryChanged,
-    ExpiryEntry,
     ForecastExpired,
     HistoryEntry,
     PhaseChanged,
@@ -28,8 +26,8 @@ from tracker.domain.model.changes import (
 from tracker.domain.model.doubts import Gap, closed_by, in_time_order
 from tracker.domain.model.state import EventSummary, Situation
 from tracker.domain.model.values import Level, Mode, Phase
-from tracker.domain.rules.coasts import gaps_on
-from tracker.domain.rules.endings import after_expiries, has_expired, is_all_clear
+from tracker.domain.rules.coasts import EndedZones, gaps_on
+from tracker.domain.rules.endings import after_expiries, has_expired, is_all_clear, level_at
 from tracker.domain.rules.gaps import missed_since
 from tracker.domain.rules.order import send_order
 from tracker.places.lookup import Coast
@@ -106,9 +104,8 @@ def entry(
     )
 
 
-def expiry_entry(event: str, mode: Mode, moment: datetime, zones: Iterable[str]) -> ExpiryEntry:
-    made = entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
-    return ExpiryEntry(**fields_of(made), zones=frozenset(zones))
+def expiry_entry(event: str, mode: Mode, moment: datetime) -> HistoryEntry:
+    return entry(event, mode, None, moment, ForecastExpired(Level.FORECAST, Level.NONE))
 
 
 def told(changes: Iterable[Change[Any]]) -> list[Change[Any]]:
@@ -174,23 +171,35 @@ def changes_by_bulletin(history: Iterable[Step]) -> list[BulletinChanges]:
 def with_expiries(history: Sequence[HistoryEntry], clock: datetime) -> list[HistoryEntry]:
     """History, with an entry for each expiry that passed while it stood."""
     result: list[HistoryEntry] = []
-    expiries, forecast = Expiries(), set[str]()
+    expiries = Expiries()
 
     def pass_time(moment: datetime) -> None:
         for expiry in expiries.pass_time(moment):
-            last, ended = result[-1], {code for code in forecast if has_expired(expiries.of(code), expiry)}
-            forecast.difference_update(ended)
-            result.append(expiry_entry(last.event, last.mode, max(expiry, last.sent_at), ended))
+            result.append(expiry_entry(result[-1].event, result[-1].mode, max(expiry, result[-1].sent_at)))
 
     for change in history:
         if result and change.bulletin != result[-1].bulletin:
             pass_time(change.sent_at)
         result.append(change)
         expiries.note(change)
-        if change.type == ZoneLevelChanged.type and change.zone:
-            (forecast.add if change.after is Level.FORECAST else forecast.discard)(change.zone)
     pass_time(clock)
     return result
+
+
+def ended_zones(history: Iterable[HistoryEntry]) -> EndedZones:
+    """For the time of each expiry in a whole history, the zones whose forecasts it ended."""
+    levels, expiries, ended = dict[str, Level](), Expiries(), dict[datetime, set[str]]()
+    for change in history:
+        expiries.note(change)
+        if change.type == ZoneLevelChanged.type and change.zone:
+            levels[change.zone] = change.after
+        elif change.type == ForecastExpired.type:
+            before, moment = levels, change.sent_at
+            levels = {code: level_at(level, expiries.of(code), moment) for code, level in before.items()}
+            ended.setdefault(moment, set()).update(
+                code for code in levels if levels[code] is not before[code]
+            )
+    return ended
 
 
 def net_changes(old: Situation, new: Situation, between: Sequence[HistoryEntry]) -> list[HistoryEntry]:

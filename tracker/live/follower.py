@@ -10,11 +10,10 @@ from attrs import evolve
 from tracker.common import clock
 from tracker.common.errors import Message
 from tracker.common.supervisor import StallAlarm, Supervisor, in_a_line
-from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.sources import Lacking, Progress, SourceStatus
 from tracker.domain.rules.doubts import FIRST_LOOK_PATIENCE
 from tracker.live.sources import Source
-from tracker.queries.change_feed import News
+from tracker.queries.change_feed import ExpiryUpdate, News
 from tracker.services.ingest import Batch, record_batch
 from tracker.services.subscription import POLL_SECONDS, Subscription
 from tracker.sources.files import Found, Rejection
@@ -129,7 +128,7 @@ class Follower:
                     raise _OutputError(error) from None
 
     def _with_caution(self, news: News) -> News:
-        if isinstance(news, HistoryEntry) or not self._status.is_catching_up():
+        if isinstance(news, ExpiryUpdate) or not self._status.is_catching_up():
             return news
         return evolve(news, occasion=evolve(news.occasion, is_catching_up=True))
 

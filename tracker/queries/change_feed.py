@@ -8,18 +8,20 @@ from attrs import evolve, frozen
 from projections import events
 from projections.commits import Commit, by_bulletin
 from projections.views import sql_has_expired
-from tracker.common.times import iso
+from tracker.common.times import END_OF_TIME, iso
 from tracker.domain import history
 from tracker.domain.as_of import with_words_for_now
 from tracker.domain.event import AggregateState, Delivery, knowing
 from tracker.domain.history import ChangeContext
-from tracker.domain.model.changes import ExpiryChanged, HistoryEntry
+from tracker.domain.model.changes import ExpiryChanged, HistoryEntry, ZoneLevelChanged
 from tracker.domain.model.doubts import closed_by
 from tracker.domain.model.state import EventSummary, Situation
-from tracker.domain.model.values import Mode
-from tracker.domain.rules.endings import zones_ended_by
+from tracker.domain.model.values import Level, Mode
+from tracker.domain.rules.coasts import EndedZones, changes_on
 from tracker.domain.rules.order import send_order
 from tracker.domain.rules.present import present, yet_to_end
+from tracker.places.gazetteer import ZONES
+from tracker.places.lookup import Coast
 from tracker.queries.overview import in_force_elsewhere
 from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
@@ -41,6 +43,15 @@ _HELD_BACK = """updated_at > :since AND event IN (
 
 
 @frozen
+class ExpiryUpdate:
+    """Our clock has reached an expiry. `changes` has its one entry."""
+
+    at: datetime
+    changes: tuple[HistoryEntry]
+    ended: EndedZones
+
+
+@frozen
 class BulletinUpdate:
     """One recorded bulletin, and what it changed in the present."""
 
@@ -52,7 +63,7 @@ class BulletinUpdate:
     changes: tuple[HistoryEntry, ...]
     occasion: ChangeContext
     # Expiries that passed untold before it came.
-    expired_before: tuple[HistoryEntry, ...] = ()
+    expired_before: tuple[ExpiryUpdate, ...] = ()
     # Where a consumer that has been told this one stands.
     last_position: int = 0
 
@@ -68,11 +79,11 @@ class ClockUpdate:
     occasion: ChangeContext
 
 
-News = BulletinUpdate | ClockUpdate | HistoryEntry
+News = BulletinUpdate | ClockUpdate | ExpiryUpdate
 
 
-def changes_of(news: News) -> Sequence[HistoryEntry]:
-    return [news] if isinstance(news, HistoryEntry) else news.changes
+def changes_for(coast: Coast, news: News) -> list[HistoryEntry]:
+    return changes_on(coast, news.changes, news.ended if isinstance(news, ExpiryUpdate) else {})
 
 
 def _spoken(state: AggregateState, now: datetime) -> Situation:
@@ -138,7 +149,7 @@ class ChangeFeed:
             placed.append(evolve(update, expired_before=(*update.expired_before, *self._told(rows))))
         return placed
 
-    def due(self, now: datetime) -> list[ClockUpdate | HistoryEntry]:
+    def due(self, now: datetime) -> list[ClockUpdate | ExpiryUpdate]:
         """What the clock alone has changed since: step downs that waited for it, and expiries."""
         with self._store.reading() as db:
             if not self._has_looked_back:
@@ -153,7 +164,8 @@ class ChangeFeed:
     def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
         record, bulletin = commit.record, commit.record.delivery.bulletin
         changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, ChangeContext()
-        expired: list[HistoryEntry] = []
+        expired: list[ExpiryUpdate] = []
+        expiries = {c.after for c in commit.changes if isinstance(c, ExpiryChanged) and c.after}
         is_plain = record.in_sequence and bulletin.sent_at <= now and commit.stream not in self._shown
         if self._for_people or not is_plain:
             before, after = self._around(commit)
@@ -170,13 +182,17 @@ class ChangeFeed:
                 earlier = [each for each in after.bulletins if send_order(each) < send_order(bulletin)]
                 (own,) = history.steps([*earlier, bulletin], skip=len(earlier))
                 changes = list(own.changes)
+            if record.late and any(
+                isinstance(c, ZoneLevelChanged) and c.after is Level.FORECAST for c in changes
+            ):
+                # The forecasts that it brings may have expired already, and that is then told again.
+                expiries |= after.situation.expiries
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
             occasion = ChangeContext(bulletin, before, spoken, gaps, is_holding_back=holding)
-        for change in commit.changes:
-            if isinstance(change, ExpiryChanged) and change.after:
-                # It is news even if it lies before the time that this consumer began at.
-                self._told_expiries.discard((iso(change.after), commit.stream))
-                self._new_expiries.add((change.after, commit.stream))
+        for expiry in expiries:
+            # It is news even if it lies before the time that this consumer began at.
+            self._told_expiries.discard((iso(expiry), commit.stream))
+            self._new_expiries.add((expiry, commit.stream))
         told = history.entries_of(record.event, bulletin, changes, gaps)
         elsewhere = self._elsewhere(record.event, told, occasion, When.of(bulletin.sent_at), When(now))
         return BulletinUpdate(
@@ -192,10 +208,10 @@ class ChangeFeed:
 
     def _replaced_expiries(
         self, commit: Commit, before: Situation, after: Situation, now: datetime
-    ) -> list[HistoryEntry]:
+    ) -> list[ExpiryUpdate]:
         bulletin = commit.record.delivery.bulletin
         return [
-            history.expiry_entry(commit.record.event, bulletin.mode, expiry, zones_ended_by(expiry, before))
+            self._expiry(commit.stream, commit.record.event, bulletin.mode, expiry)
             for expiry in sorted(before.expiries - after.expiries)
             if expiry <= min(now, bulletin.sent_at)
             and (iso(expiry), commit.stream) not in self._told_expiries
@@ -249,14 +265,20 @@ class ChangeFeed:
         passed = sorted(self._store.db.execute(_EXPIRIES, {"until": iso(until)}))
         return [row for row in passed if row[:2] not in self._told_expiries]
 
-    def _told(self, rows: Sequence[_Expiry]) -> list[HistoryEntry]:
+    def _told(self, rows: Sequence[_Expiry]) -> list[ExpiryUpdate]:
         self._told_expiries.update(row[:2] for row in rows)
-        told: list[HistoryEntry] = []
-        for time, stream, event, mode in rows:
-            with self._store.reading() as db:
-                moment, row = datetime.fromisoformat(time), events.of_stream(db, stream)
-                situation = Timeline(self._store, row, When(moment)).situation if row else Situation()
-                told.append(
-                    history.expiry_entry(event, Mode(mode), moment, zones_ended_by(moment, situation))
-                )
-        return told
+        return [
+            self._expiry(stream, event, Mode(mode), datetime.fromisoformat(time))
+            for time, stream, event, mode in rows
+        ]
+
+    def _expiry(self, stream: str, event: str, mode: Mode, moment: datetime) -> ExpiryUpdate:
+        """If history has no such expiry, as after a late bulletin or a join, it is told to every coast."""
+        with self._store.reading() as db:
+            row = events.of_stream(db, stream)
+            ended = history.ended_zones(
+                Timeline(self._store, row, When(END_OF_TIME)).history() if row else ()
+            )
+        # History puts an expiry that was past when it was sent at its bulletin's time.
+        zones = next((ended[time] for time in sorted(ended) if time >= moment), ZONES.keys())
+        return ExpiryUpdate(moment, (history.expiry_entry(event, mode, moment),), {moment: zones})

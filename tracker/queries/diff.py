@@ -30,7 +30,7 @@ def diff(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> li
     )
     earlier = {step.bulletin.id for step in timeline.steps[:first]}
     between = [e for e in told if (e.bulletin not in earlier if e.bulletin else e.sent_at > since)]
-    return changes_on(coast, history.net_changes(old, new, between))
+    return changes_on(coast, history.net_changes(old, new, between), history.ended_zones(told))
 
 
 def doubts_at(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> tuple[Doubt, ...]:

@@ -9,7 +9,7 @@ import msgspec
 
 from tracker.audit.event_audit import affected_zones, bears_on, findings_of
 from tracker.common.garbage import fewer_collections
-from tracker.domain.history import ChangeContext
+from tracker.domain.history import ChangeContext, ended_zones
 from tracker.domain.model.bulletin import Bulletin
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import DoubtType, Gap, closed_by
@@ -120,6 +120,7 @@ def _moments(
 ) -> Iterator[_Moment]:
     """One for each bulletin, and one for each expiry."""
     made = {bulletin: list(changes) for bulletin, changes in groupby(history, lambda change: change.bulletin)}
+    ended = ended_zones(history)
     expiries = [change for change in history if change.bulletin is None]
     for number, step in enumerate(timeline.steps, 1):
         bulletin = step.bulletin
@@ -141,7 +142,7 @@ def _moments(
             expiry = expiries.pop(0)
             state = timeline.state_after(number, expiry.sent_at)
             title = say(lambda t: t("No bulletin: the expiry time"))
-            about = {"title": title, **({"story": []} if not concerns(coast, expiry) else {})}
+            about = {"title": title, **({"story": []} if not concerns(coast, expiry, ended) else {})}
             yield _Moment(state, event_frame(say, state, [expiry], ChangeContext()) | about)
 
 

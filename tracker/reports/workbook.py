@@ -11,6 +11,7 @@ from rich.cells import cell_len
 
 from tracker.audit.event_audit import affected_zones
 from tracker.common.times import JST
+from tracker.domain.history import ended_zones
 from tracker.domain.model.values import Height, Level, Qualifier
 from tracker.domain.rules.coasts import is_in_the_story_of
 from tracker.domain.summaries import ZoneSummary, bound_of_duration
@@ -198,8 +199,9 @@ def _timeline(book: Workbook, review: Review, t: Language) -> None:
         label, text = gap_notice(gap, t)
         at, kind = gap.until or gap.shown_at, kinds[gap.closed_by or gap.bulletin]
         rows.append((at, [at, kind, None, None, Toned(label, "alert"), None, text]))
+    ended = ended_zones(review.history)
     for change in review.history:
-        if not is_routine(change) and is_in_the_story_of(review.coast, change):
+        if not is_routine(change) and is_in_the_story_of(review.coast, change, ended):
             subject, what, before, after = word_change(change, t, review.gaps)
             zone = t.zone(change.zone, None if change.station else change.name) if change.zone else None
             where: list[Cell] = [zone, subject if change.station or not zone else None]

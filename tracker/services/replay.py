@@ -11,12 +11,11 @@ from projections import bulletins, events
 from tracker.common.errors import Message, NotFoundError, about
 from tracker.common.times import YEARS, iso
 from tracker.domain.event import Delivery
-from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import Gap
 from tracker.domain.model.state import EventState
 from tracker.places.lookup import find_station, find_zone
 from tracker.queries import lookup
-from tracker.queries.change_feed import BulletinUpdate, ChangeFeed, ClockUpdate
+from tracker.queries.change_feed import ChangeFeed, News
 from tracker.queries.timeline import Timeline, When
 from tracker.services.ingest import Batch, SpooledBulletin, in_send_order
 from tracker.sources.scenario import Expectation
@@ -32,10 +31,10 @@ class Repeat:
 
 @frozen
 class Beat:
-    """One moment of a replay. A lone change is an expiry."""
+    """One moment of a replay."""
 
     at: datetime
-    happened: BulletinUpdate | ClockUpdate | Repeat | HistoryEntry
+    happened: News | Repeat
 
 
 class Replay:
@@ -81,8 +80,7 @@ class Replay:
 
     def _expire(self, feed: ChangeFeed, until: datetime) -> Iterator[Beat]:
         for due in feed.due(until):
-            moment = due.at if isinstance(due, ClockUpdate) else due.sent_at
-            self.clock = max(moment, self.clock or moment)
+            self.clock = max(due.at, self.clock or due.at)
             yield Beat(self.clock, due)
 
     def _horizon(self) -> datetime:

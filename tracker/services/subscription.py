@@ -10,7 +10,7 @@ from projections import checkpoint
 from tracker.common import clock
 from tracker.common.errors import Message, StorageError
 from tracker.domain.model.changes import ExpiryChanged, HistoryEntry
-from tracker.queries.change_feed import ChangeFeed, News, changes_of
+from tracker.queries.change_feed import ChangeFeed, News
 from tracker.storage import bookkeeping
 from tracker.storage.bookkeeping import FeedPosition
 from tracker.storage.store import Store
@@ -91,7 +91,7 @@ def changes_as_they_come(store: Store, subscription: Subscription, *, wait: bool
     while not store.is_closed:
         try:
             for news in subscription.news():
-                yield from changes_of(news)
+                yield from news.changes
             is_away = False
         except StorageError as error:
             if not wait:

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from tests.support import A, B, at, run, run_json, sql, start, warn, zones
 from tracker import Tracker
 from tracker.application import Application
-from tracker.domain.model.changes import HistoryEntry
 from tracker.queries.change_feed import ChangeFeed
 from tracker.queries.overview import list_events, national_view
 from tracker.queries.timeline import When
@@ -102,7 +101,7 @@ def test_the_views_and_the_feed_agree_with_the_state_for_any_bulletins_and_clock
         for data in bulletins:
             tracker.ingest(data)
             for news in (*feed.updates(clock), *feed.due(clock)):
-                for change in [news] if isinstance(news, HistoryEntry) else news.changes:
+                for change in news.changes:
                     if change.type == "zone_level_changed":
                         told[change.zone] = change.after
         (event,) = list_events(tracker._store, When(clock), include_earthquakes=True)

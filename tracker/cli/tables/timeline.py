@@ -13,12 +13,15 @@ from tracker.domain.history import ChangeContext
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.values import Mode
 from tracker.domain.rules.coasts import (
-    changes_on,
-    concerns,
     story_on,
 )
 from tracker.places.lookup import EVERY_COAST, Coast
-from tracker.queries.change_feed import BulletinUpdate, ClockUpdate, News, changes_of
+from tracker.queries.change_feed import (
+    BulletinUpdate,
+    ExpiryUpdate,
+    News,
+    changes_for,
+)
 from tracker.services.replay import Repeat
 from tracker.wording.doubts import missing_numbers
 from tracker.wording.language import Language
@@ -38,38 +41,35 @@ class UpdatePrinter:
         self.out = Terminal(settings.t)
 
     def tell(self, happened: News | Repeat) -> None:
-        changes = () if isinstance(happened, Repeat) else changes_of(happened)
-        if self._format != "table":
-            changes = changes_on(self._coast, changes)
-        elif isinstance(happened, HistoryEntry) and not concerns(self._coast, happened):
-            return
-        elif self._coast and not isinstance(happened, HistoryEntry):
-            if (
-                isinstance(happened, Repeat)
-                or (told := story_on(self._coast, changes, happened.occasion.gaps)) is None
-            ):
-                return
-            changes = tuple(told)
-            happened = evolve(happened, changes=changes, occasion=happened.occasion.on(self._coast))
-        if self._csv:
-            self._csv.write(changes)
-        elif self._format == "json":
-            for change in changes:
+        if self._format == "table":
+            self._narrate(happened)
+        elif not isinstance(happened, Repeat):
+            changes = changes_for(self._coast, happened)
+            if self._csv:
+                self._csv.write(changes)
+            for change in () if self._csv else changes:
                 print_json(change, one_line=True)
-        elif isinstance(happened, BulletinUpdate):
-            self._update(happened)
-        elif isinstance(happened, ClockUpdate):
-            t = self.out.on(happened.at)
-            heading = t("Our clock reaches a bulletin that was dated ahead")
-            self._heading(happened.at, happened.event, happened.mode, (heading, "title"))
-            self._lines(narrate(changes, happened.occasion, t, verbose=self._verbose))
-        elif isinstance(happened, Repeat):
-            delivery = happened.delivery
-            again = repeated(delivery, self.out.on(delivery.received_at))
-            self._heading(delivery.received_at, self._event, delivery.bulletin.mode, (again, "routine"))
-        else:
-            (line,) = narrate(changes, ChangeContext(), self.out.on(happened.sent_at))
-            self._heading(happened.sent_at, happened.event, happened.mode, (line.label, "title"))
+
+    def _narrate(self, happened: News | Repeat) -> None:
+        coast = self._coast
+        if isinstance(happened, Repeat):
+            if not coast:
+                delivery = happened.delivery
+                again = repeated(delivery, self.out.on(delivery.received_at))
+                self._heading(delivery.received_at, self._event, delivery.bulletin.mode, (again, "routine"))
+        elif isinstance(happened, ExpiryUpdate):
+            for expiry in changes_for(coast, happened):
+                (line,) = narrate([expiry], ChangeContext(), self.out.on(happened.at))
+                self._heading(happened.at, expiry.event, expiry.mode, (line.label, "title"))
+        elif (changes := story_on(coast, happened.changes, happened.occasion.gaps)) is not None:
+            happened = evolve(happened, changes=tuple(changes), occasion=happened.occasion.on(coast))
+            if isinstance(happened, BulletinUpdate):
+                self._update(happened)
+            else:
+                t = self.out.on(happened.at)
+                heading = t("Our clock reaches a bulletin that was dated ahead")
+                self._heading(happened.at, happened.event, happened.mode, (heading, "title"))
+                self._lines(narrate(changes, happened.occasion, t, verbose=self._verbose))
 
     def _update(self, update: BulletinUpdate) -> None:
         bulletin = update.delivery.bulletin

@@ -8,10 +8,9 @@ from datetime import datetime
 from types import GenericAlias
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
-import attrs
 from attrs import evolve, frozen
 
-from tracker.common.serializing import INTERNAL, Fields, Serializable, added, fields_of
+from tracker.common.serializing import Fields, Serializable, added, fields_of
 from tracker.domain.model.doubts import Gap, Outlook
 from tracker.domain.model.entities import (
     Comment,
@@ -472,12 +471,6 @@ class HistoryEntry(Serializable):
     height: Height | None
     missed_since: datetime | None = added(None)
     missing: Missing | None = added(None)
-
-
-@frozen
-class ExpiryEntry(HistoryEntry):
-    # Those whose forecasts it ends.
-    zones: frozenset[str] = attrs.field(default=frozenset(), eq=False, repr=False, metadata=INTERNAL)
 
 
 # A change as the log has it, or as history does.

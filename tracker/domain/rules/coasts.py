@@ -1,35 +1,38 @@
 """What concerns one coast. Every view that takes a zone narrows its result here."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any, TypeVar
 
 from attrs import evolve
 
 from tracker.domain.model import changes as c
-from tracker.domain.model.changes import ExpiryEntry, HistoryEntry
+from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import Doubt, Gap
 from tracker.domain.model.state import EventState
 from tracker.places.lookup import Coast
 
 Row = TypeVar("Row")
+# By the time of an expiry, the zones whose forecasts it ended. Its entry in history does not say.
+EndedZones = Mapping[datetime, Collection[str]]
 
 _OF_OTHER_PLACES = (c.EstimateChanged.type, c.TidesChanged.type)
 
 
-def concerns(coast: Coast, change: HistoryEntry) -> bool:
-    """A change of its zones or their gauges, an expiry that ends a forecast of theirs, or any retraction."""
-    if coast and isinstance(change, ExpiryEntry):
-        return any(map(coast.has, change.zones))
+def concerns(coast: Coast, change: HistoryEntry, ended: EndedZones) -> bool:
+    """Whether it is of the coast's zones or gauges, an expiry that ends a forecast there, or a retraction."""
+    if coast and change.type == c.ForecastExpired.type:
+        return any(map(coast.has, ended[change.sent_at]))
     return coast.has(change.zone) or change.type == c.BulletinsRetracted.type
 
 
-def changes_on(coast: Coast, changes: Iterable[HistoryEntry]) -> list[HistoryEntry]:
-    return [change for change in changes if concerns(coast, change)]
+def changes_on(coast: Coast, changes: Iterable[HistoryEntry], ended: EndedZones) -> list[HistoryEntry]:
+    return [change for change in changes if concerns(coast, change, ended)]
 
 
-def is_in_the_story_of(coast: Coast, change: HistoryEntry) -> bool:
+def is_in_the_story_of(coast: Coast, change: HistoryEntry, ended: EndedZones) -> bool:
     """Whether a coast's timeline for people has this change. It also gives the earthquake."""
-    return concerns(coast, change) or change.type == c.EarthquakeReported.type
+    return concerns(coast, change, ended) or change.type == c.EarthquakeReported.type
 
 
 def story_on(coast: Coast, changes: Sequence[HistoryEntry], gaps: Sequence[Gap]) -> list[HistoryEntry] | None:
@@ -40,7 +43,8 @@ def story_on(coast: Coast, changes: Sequence[HistoryEntry], gaps: Sequence[Gap])
     if not coast:
         return list(changes)
     if not (
-        any(is_in_the_story_of(coast, each) for each in changes) or any(gap.is_of_warnings for gap in gaps)
+        any(is_in_the_story_of(coast, each, {}) for each in changes)
+        or any(gap.is_of_warnings for gap in gaps)
     ):
         return None
     general = (each for each in changes if not (each.zone or each.station or each.type in _OF_OTHER_PLACES))

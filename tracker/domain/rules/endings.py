@@ -33,12 +33,6 @@ def after_expiries(situation: Situation, moment: datetime) -> Situation:
     return evolve(situation, zones=zones, phase=phase)
 
 
-def zones_ended_by(expiry: datetime, situation: Situation) -> frozenset[str]:
-    """Those whose forecasts end at that time, and not at another of the event's expiries."""
-    forecast = (zone for zone in situation.zones.values() if zone.level is Level.FORECAST)
-    return frozenset(zone.code for zone in forecast if (zone.expires_at or situation.expires_at) == expiry)
-
-
 def is_stale(level: Level, expiry: datetime | None, updated_at: datetime | None, moment: datetime) -> bool:
     """Whether a level has no expiry and its last bulletin is a day old. That is said, and clears nothing."""
     if level is Level.NONE or expiry is not None or updated_at is None:
