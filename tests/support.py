@@ -76,6 +76,13 @@ def saying(bulletin, words):
     return bulletin.replace(b"<Text/>", f"<Text>{words}</Text>".encode())
 
 
+def first_wave_missing(bulletin):
+    """A built bulletin whose last gauge, built as `missing`, has 欠測 on its first wave alone."""
+    before, mark, after = bulletin.rpartition("<Condition>欠測</Condition>".encode())
+    assert mark in before
+    return before + after
+
+
 def tracking(*bulletins):
     """A tracker that was given these, one at a time."""
     tracker = Tracker()

@@ -1,58 +1,15 @@
 """What a watch tells, for each step of a story."""
 
-import json
-from datetime import timedelta
-from itertools import count
-
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import JMA, QUAKE, A, B, from_now, needs_jma, sql, zones
+from tests.watch.story import Story
 from tests.wording.told import output
-from tracker import Tracker, parse
+from tracker import parse
 from tracker.common import clock
 from tracker.places.forecast_zones import ZONES
-from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
-from tracker.watch import watcher
-
-
-class Story:
-    """Each bulletin is sent a minute and a half after the last, beginning an hour ago."""
-
-    def __init__(self, monkeypatch):
-        self.options, self._monkeypatch = [], monkeypatch
-        self._began, self._steps = from_now(-3600), count()
-        self.record()
-
-    def next(self):
-        return self._began + timedelta(seconds=90 * next(self._steps))
-
-    def warn(self, event=A, mode="actual", **levels):
-        return warning(self.next(), zones(**levels), event_id=event, mode=mode)
-
-    def record(self, *bulletins, db="tsunami.db"):
-        with Tracker(db) as tracker:
-            for bulletin in bulletins:
-                tracker.ingest(bulletin)
-
-    def told(self, *bulletins, db="tsunami.db"):
-        self.record(*bulletins, db=db)
-        lines = output("watch", "home", "--once", "--format", "json", "--db", db, *self.options).splitlines()
-        self.alerts = [json.loads(line) for line in lines]
-        return [(alert["type"], alert["level"]) for alert in self.alerts]
-
-    @property
-    def text(self):
-        return self.alerts[-1]["text"]
-
-    def wait(self, hours):
-        self._monkeypatch.setattr(watcher, "_now", lambda: from_now(hours * 3600))
-
-
-@pytest.fixture
-def story(monkeypatch):
-    return Story(monkeypatch)
+from tracker.testing import Station, Zone, earthquake, information, retraction, warning
 
 
 def test_each_step_of_a_story_is_one_alert(story):
@@ -113,13 +70,6 @@ def test_a_second_earthquake_is_told_with_its_own_wave(story):
     assert story.told(story.warn(B, iwate="none"), major("3", 5)) == [("raised", "major_warning")]
 
 
-def test_a_late_bulletin_does_not_make_a_told_level_a_missed_one(story):
-    late = story.warn(iwate="warning")
-    story.told(story.warn(iwate="warning"))
-    story.told(story.warn(iwate="none"))
-    assert story.told(late) == []
-
-
 def test_a_level_that_came_unseen_and_was_never_lifted_is_a_doubt(story):
     story.told()
     story.wait(25)
@@ -154,27 +104,6 @@ def test_below_its_level_only_the_end_of_its_own_story_is_told(story):
     assert "Still standing: Tsunami advisory: Noto" in story.text
     assert story.told(story.warn(noto="none")) == [("ended", "none")]
     assert story.told(story.warn(B, iwate="99")) == [("raised", "unknown")]
-
-
-def test_a_wave_above_the_forecast_is_told_once_for_each_rise(story):
-    def observed(metres):
-        return information(
-            story.next(), zones(iwate="advisory"), [Station("21001", "宮古", metres)], event_id=A
-        )
-
-    story.told(story.warn(iwate="advisory"))
-    assert [story.told(observed(metres)) for metres in (0.9, 1.5, 1.5)] == [
-        [("arrived", "advisory")],
-        [("worsened", "advisory")],
-        [],
-    ]
-    estimated = offshore(story.next(), [Station("21090", "岩手釜石沖", 1)], [Estimate("210", 5)], event_id=A)
-    assert (story.told(estimated), "Iwate 5 m (estimated)" in story.text) == (
-        [("worsened", "advisory")],
-        True,
-    )
-    signal = Station("21091", "岩手宮古沖", qualifier="observing", revised=True)
-    assert story.told(offshore(story.next(), [signal], event_id=A)) == [("worsened", "advisory")]
 
 
 def test_a_forecast_is_told_only_if_asked_and_ends_by_expiring(story):
@@ -306,10 +235,6 @@ def test_a_step_down_beside_a_standing_warning_does_not_give_the_weaker_order(st
     assert "get out of the water" not in story.text
 
 
-def observing(story, *stations, level="warning", **zone):
-    return information(story.next(), [Zone("210", level, **zone)], stations, event_id=A, quakes=[QUAKE])
-
-
 def test_every_alert_says_what_is_in_force_and_names_the_earthquake(story):
     story.options = ["--link", "https://example.com/map?a=1&b_c"]
     listed = [Zone("210", "major_warning", 5), Zone("220", "advisory", 1)]
@@ -329,36 +254,6 @@ def test_every_alert_says_what_is_in_force_and_names_the_earthquake(story):
         assert story.text.endswith("\nhttps://example.com/map?a=1&b_c")
     story.told(story.warn(iwate="none"))
     assert (story.alerts[0]["in_force"], "三陸沖" in story.text) == ([], True)
-
-
-def test_the_first_wave_is_told_once_for_an_event_whether_observed_or_confirmed(story):
-    story.told(story.warn(iwate="warning"))
-    assert story.told(observing(story, arrival="arriving")) == []
-    assert story.told(observing(story, arrival="confirmed")) == [("arrived", "warning")]
-    assert story.told(observing(story, Station("21001", "宮古", 0.5), arrival="confirmed")) == []
-    story.told(story.warn(B, iwate="warning"))
-    withheld = Station("21001", "宮古", qualifier="observing", first_wave="rise", first_wave_at=story.next())
-    other = information(story.next(), zones(iwate="warning"), [withheld], event_id=B)
-    assert (story.told(other), "観測中" in story.text) == ([("arrived", "warning")], True)
-
-
-def test_a_wave_on_a_coast_that_was_not_raised_has_not_arrived(story):
-    story.options = ["--level", "warning"]
-    assert story.told(observing(story, Station("21001", "宮古", 0.3), level="advisory")) == []
-
-
-def test_a_gauge_off_scale_and_a_told_height_that_is_corrected_or_retracted_are_told(story):
-    def miyako(*height, **flags):
-        return story.told(observing(story, Station("21001", "宮古", *height, **flags)))
-
-    story.told(story.warn(iwate="warning"))
-    assert [miyako(1.2), miyako(1.2, "at_least")] == [[("arrived", "warning")], [("gauge", "warning")]]
-    assert "1.2 m or more (off the gauge's scale)" in story.text
-    assert [miyako(1.2, "at_least"), miyako(qualifier="observing")] == [[], []]
-    assert (miyako(0.8), "1.2 m or more → 0.8 m" in story.text) == ([("gauge", "warning")], True)
-    assert [miyako(0.8), miyako(0.9), miyako(0.9, rising=True)] == [[], [], [("gauge", "warning")]]
-    assert story.told(retraction(story.next(), "information", event_id=A)) == [("gauge", "warning")]
-    assert ("0.9 m → withdrawn" in story.text, story.told()) == (True, [])
 
 
 def test_type_lets_through_the_alerts_that_hold_such_a_change_and_every_doubt(story):
