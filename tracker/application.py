@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tracker.api import Tracker
-from tracker.common import clock
 from tracker.common.errors import NotFoundError
 from tracker.common.times import TypedTime
 from tracker.domain.event import Delivery
@@ -232,11 +231,6 @@ class Application(Tracker):
             return self._store.log.reader.before_received(received_at)
 
     def problems(self) -> "list[Problem]":
-        from tracker.live.health import problems
+        from tracker.live.health import HealthCheck
 
-        return problems(self._store)
-
-    def undelivered_alerts(self) -> int:
-        from tracker.live.health import undelivered
-
-        return len(undelivered(self._store, clock.now()))
+        return HealthCheck(self._store).problems()

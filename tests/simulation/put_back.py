@@ -18,8 +18,8 @@ from tracker.sources.live import atom, feed, http
 from tracker.sources.live.backlog import Backlog
 from tracker.sources.live.dmdata import backfill, socket
 from tracker.sources.live.folder import Folder
-from tracker.watch import coast, courier, notifications
-from tracker.watch.notifications import Notification
+from tracker.watch import coast, courier, destinations
+from tracker.watch.destinations import Notification
 from tracker.watch.outbox import Outbox
 
 
@@ -53,15 +53,20 @@ def _note_only_on_disk(self, *arguments, note=Outbox.note, **options):
     self._waiting = waiting if self._unwritten else self._waiting
 
 
+def _four_seconds(self, service, *names, init=Notification.__init__):
+    init(self, service, *names)
+    service.socket_read_timeout = 4
+
+
 def _exact_titles(title, kind_of=atom.kind_of_title):
     return kind_of(title) if title in vocabulary.PRODUCTS else None
 
 
 # Each with a seed that catches it, and what is replaced.
 FAULTS = {
-    "a mail's recipients are one destination": (0, [(notifications, "_recipients", lambda service: [None])]),
+    "a mail's recipients are one destination": (0, [(destinations, "_recipients", lambda service: [None])]),
     "an alert that fails holds up the rest": (1, [(courier, "_FAILURES_TO_PASS", math.inf)]),
-    "a service has four seconds": (14, [(notifications, "ANSWER_SECONDS", 4)]),
+    "a service has four seconds": (14, [(Notification, "__init__", _four_seconds)]),
     "404 ends the attempts": (94, [(courier, "_GONE", 404)]),
     "a person gets old alerts as news": (8, [(Notification, "is_a_person", False)]),
     "no view knows of catching up": (0, [(doubts, "_still_lacking", lambda status: [])]),

@@ -7,7 +7,6 @@ import pytest
 
 from tests.simulation.sources import Telegram
 from tests.support import A, B, sql
-from tracker.live.health import problems
 from tracker.testing import Station
 
 each_source = pytest.mark.parametrize("source", ["feed", "dmdata", "folder"])
@@ -21,7 +20,7 @@ def told_of_a_warning(world):
 
 
 def health(world):
-    return [problem.type for problem in problems(world.viewer._store)]
+    return [problem.type for problem in world.viewer.problems()]
 
 
 @pytest.mark.parametrize("source", ["feed", "dmdata"])

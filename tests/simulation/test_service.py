@@ -1,5 +1,6 @@
 """`run` looks after itself: parts are started again, the operator is told, and the heartbeat means health."""
 
+import shutil
 from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,8 +11,6 @@ from tests.simulation.world import HOOK
 from tests.support import A
 from tracker import StorageError
 from tracker.live import follower
-from tracker.live import health as troubles
-from tracker.live.health import problems
 from tracker.storage.store import Store
 
 SETTINGS = f"""interval = 20
@@ -25,7 +24,7 @@ heartbeat = "https://monitor.test/ping"
 @pytest.fixture(autouse=True)
 def disk(monkeypatch):
     usage = SimpleNamespace(free=10**10)
-    monkeypatch.setattr(troubles.shutil, "disk_usage", lambda path: usage)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     return usage
 
 
@@ -37,7 +36,7 @@ def operator(world):
 
 
 def health(world):
-    return [problem.type for problem in problems(world.viewer._store)]
+    return [problem.type for problem in world.viewer.problems()]
 
 
 def news(operator):

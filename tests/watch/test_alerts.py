@@ -123,14 +123,6 @@ def test_a_drill_is_told_only_if_asked_and_is_marked_at_both_ends(story):
     assert (story.alerts[0]["mode"], first, last[:4]) == ("drill", "[訓練] 大津波警報: 岩手県", "[訓練]")
 
 
-def test_an_archive_alerts_nobody_and_holds_no_coast(story):
-    story.told()
-    old = warning(from_now(-25 * 3600), zones(iwate="major_warning"), event_id=B)
-    assert story.told(old, earthquake(story.next(), event_id=B)) == []
-    assert story.told(story.warn(iwate="advisory")) == [("raised", "advisory")]
-    assert story.told(story.warn(iwate="none")) == [("ended", "none")]
-
-
 def test_an_event_that_goes_stale_is_one_doubt_and_never_an_ending(story):
     story.told(story.warn(iwate="warning"))
     story.wait(25)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import A, B, from_now, zones
-from tracker.testing import Station, information, warning
+from tracker.testing import Station, earthquake, information, warning
 
 
 @pytest.mark.parametrize("level", ["none", "forecast", "advisory", "warning"])
@@ -45,11 +45,19 @@ def test_a_late_bulletin_that_brought_a_told_level_back_after_its_lifting_is_mis
     assert story.told(late) == [("missed", "none")]
 
 
-def test_a_late_lifting_between_two_bulletins_that_were_seen_together_is_no_news(story):
-    first, late, last = (story.warn(iwate=each) for each in ("warning", "none", "warning"))
-    story.told(first, last)
-    story.told(story.warn(iwate="none"))
+@pytest.mark.parametrize("looks", ["ab", "ab c", "a bc", "a b c -"])
+def test_a_late_lifting_between_two_warnings_is_no_news_however_the_others_were_seen(story, looks):
+    first, late, *rest = (story.warn(iwate=each) for each in ("warning", "none") * 2)
+    bulletins = dict(zip("abc", [first, *rest], strict=True))
+    for look in looks.split():
+        story.told(*(bulletins[each] for each in look.strip("-")))
     assert story.told(late) == []
+
+
+def test_a_late_bulletin_just_behind_a_lifting_casts_no_doubt_on_it(story):
+    first, late, lifting = (story.warn(iwate=each) for each in ("warning", "advisory", "none"))
+    story.told(first)
+    assert story.told(lifting, late) == [("ended", "none")]
 
 
 def test_a_warning_that_comes_after_its_own_information_is_raised_once(story):
@@ -74,7 +82,7 @@ def test_a_bulletin_alerts_until_it_is_a_day_late(story, hours, is_told):
         return warning(from_now(seconds - hours * 3600), zones(iwate=level), event_id=event)
 
     story.told()
-    story.told()
+    story.told()  # by now it has moved on the time from which it looks
     assert story.told(late(A, "warning"), late(A, "none", 60)) == [("missed", "none")] * is_told
     assert story.told(late(B, "advisory")) == [("raised", "advisory")] * is_told
 
@@ -88,3 +96,11 @@ def test_a_bulletin_that_is_over_a_day_late_is_not_missed_beside_newer_ones(stor
     lifting = warning(from_now(25 * 3600), zones(iwate="none"), event_id=A)
     story.record(lifting, received_at=from_now(25 * 3600))
     assert story.told() == []
+
+
+def test_an_archive_alerts_nobody_and_holds_no_coast(story):
+    story.told()
+    old = warning(from_now(-25 * 3600), zones(iwate="major_warning"), event_id=B)
+    assert story.told(old, earthquake(story.next(), event_id=B)) == []
+    assert story.told(story.warn(iwate="advisory")) == [("raised", "advisory")]
+    assert story.told(story.warn(iwate="none")) == [("ended", "none")]

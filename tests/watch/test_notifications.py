@@ -15,7 +15,7 @@ from tests.wording.told import output
 from tracker import Tracker
 from tracker.places.forecast_zones import ZONES
 from tracker.testing import Station, Zone, information
-from tracker.watch.notifications import notifications
+from tracker.watch.destinations import notifications
 
 
 @pytest.mark.parametrize("to", ["gone@example.com,duty@example.com", "duty@example.com&bcc=gone@example.com"])

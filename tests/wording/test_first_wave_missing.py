@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 from tests.support import A, at, first_wave_missing, inform, sql, warn
 from tests.wording.told import output, saved, shown
-from tracker.testing import Station
+from tracker.testing import Station, retraction
 
 NOW = "--at", at(11).isoformat()
 
@@ -64,6 +64,12 @@ def test_the_zones_first_wave_may_then_have_been_earlier_but_its_height_is_exact
     saved(warn(0, iwate="warning"), first_wave_missing(inform(10, *gauges, iwate="warning")))
     bounds = json.loads(output("audit", A, "--format", "json"))["zones"][0]["bounds"]
     assert (bounds["first_wave_at"], "highest_observed" in bounds) == ("at_most", False)
+
+
+def test_when_it_is_withdrawn_its_height_was_not_a_last_good_one():
+    saved(warn(0, iwate="warning"), gauge(10, "first_wave"), retraction(at(20), "information", event_id=A))
+    assert "1.2 m → -" in (text := shown("history", A, "--type", "station_removed"))
+    assert "欠測" not in text
 
 
 def test_the_workbook_gives_its_height_as_it_is(only_the_first_wave):

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from collections.abc import Callable
 
 from tracker.cli.output import print_json, printable
 from tracker.watch.destinations import Destination, Outcome, Outgoing
@@ -16,7 +17,7 @@ class Output(Destination):
     def __init__(self, *, as_json: bool) -> None:
         self._as_json = as_json
         self._lock = threading.Lock()  # several watches may share it
-        self.closed = threading.Event()
+        self.on_closed: Callable[[], None] = lambda: None
 
     def send(self, outgoing: Outgoing) -> Outcome:
         try:
@@ -27,6 +28,6 @@ class Output(Destination):
                     sys.stdout.write(printable(outgoing.alert["text"]) + "\n\n")
                     sys.stdout.flush()
         except BrokenPipeError:
-            self.closed.set()
+            self.on_closed()
             raise
         return Outcome(PRINTED, is_delivered=True)

@@ -11,6 +11,13 @@ from attrs import define
 from tracker.common import clock
 from tracker.common.errors import Message, TrackerError
 
+_FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 15.0
+# A part that has run for so long since it failed is well again.
+_SOUND_SECONDS = 30.0
+_SECONDS_TO_STOP = 4.0
+# Work that takes longer than this has stalled.
+PATIENCE_SECONDS = 20.0
+
 
 @define
 class BackOff:
@@ -34,12 +41,6 @@ class BackOff:
         return max(self._until - clock.monotonic(), 0)
 
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 15.0
-# A part that has run for so long since it failed is well again.
-_SOUND_SECONDS = 30.0
-_SECONDS_TO_STOP = 4.0
-
-
 class Supervisor:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self.stopped = clock.Event()
@@ -52,11 +53,14 @@ class Supervisor:
         """`work` goes on until `stopped` is set."""
         self._threads.append(clock.start_thread(partial(self._keep_running, name, work)))
 
-    def stop(self) -> None:
-        self.stopped.set()
+    def wait(self) -> None:
+        """Until `stopped` is set, or Ctrl-C."""
+        while not self.stopped.wait(1):  # on Windows, Ctrl-C does not end a longer wait
+            pass
 
-    def join(self) -> None:
-        """Not for long: a part may be stuck on a server or a disk."""
+    def stop(self) -> None:
+        """It waits for the parts, but not for long: one may be stuck on a server or a disk."""
+        self.stopped.set()
         deadline = clock.monotonic() + _SECONDS_TO_STOP
         for thread in self._threads:
             thread.join(max(deadline - clock.monotonic(), 0))
@@ -86,9 +90,6 @@ class Supervisor:
 
 def in_a_line(error: Exception) -> str:
     return str(error) if isinstance(error, TrackerError) else f"{type(error).__name__}: {error}"
-
-
-PATIENCE_SECONDS = 20.0
 
 
 class StallAlarm:

@@ -17,8 +17,7 @@ from tracker.places.lookup import Coast, find_coast
 from tracker.sources.toml_tables import Table, as_flag, as_text, one_of
 from tracker.watch.alert import WATCHED_LEVELS, WATCHED_TYPES
 from tracker.watch.coast import Scope
-from tracker.watch.destinations import Command, Destination, Webhook, http_url
-from tracker.watch.notifications import Notification, notifications
+from tracker.watch.destinations import Command, Destination, Notification, Webhook, http_url, notifications
 from tracker.watch.watcher import Watch
 from tracker.wording.catalogue import language_codes
 from tracker.wording.language import Language

@@ -28,6 +28,11 @@ from tracker.wording.language import Language
 _HEARTBEAT_SECONDS = 600
 _RETRY_SECONDS = 3
 _IDLE_SECONDS = 1.0
+_SECONDS_TO_BEGIN = 3.0
+# A folder is looked at many times a second, and must not write as often.
+_NOTE_SECONDS = 5
+
+OpenStore = Callable[[], Store]
 
 
 class _OutputError(Exception):
@@ -143,7 +148,7 @@ class Follower:
             with self._store.guard():
                 self._status.note()
         finally:
-            if self._status.take_news() or self._has_recorded:
+            if self._status.has_changed or self._has_recorded:
                 self._on_change()
         # Only now has the source struck it off its backlog, which decides whether a lifting is an all clear.
         if self._has_recorded:
@@ -203,12 +208,8 @@ class Follower:
         self._said, self._was_troubled = [*result.problems, *frozen], not is_well
 
 
-# A folder is looked at many times a second, and must not write as often.
-_NOTE_SECONDS = 5
-
-
 class StatusKeeper:
-    """Use it within `Store.guard`."""
+    """Works out a follower's `SourceStatus`, and stores it. Use it within `Store.guard`."""
 
     def __init__(self, store: Store, source: LiveSource, *, continuous: bool) -> None:
         self._store = store
@@ -223,7 +224,9 @@ class StatusKeeper:
         if self._is_new and former and not former.progress:
             store.followers.forget(former.source)
         self._problem: str | None = None
-        self._has_passed = self._has_news = False
+        self._has_passed = False
+        # Whether the last `note` had more to say than that time has passed.
+        self.has_changed = False
         self._heard_at: datetime | None = None
         self.start_again()
 
@@ -235,7 +238,8 @@ class StatusKeeper:
         # Until the source has said what it holds, what was lacking before still is.
         self._inherited = evolve(self._progress, lacking=tuple(e for e in self._progress.lacking if e.kind))
         self._first_look = Lacking(None, now, now + FIRST_LOOK_PATIENCE)
-        self._noted: tuple[SourceStatus | None, float] = None, 0
+        self._noted: object = None
+        self._noted_at = 0.0
 
     def heard(self) -> None:
         self._heard_at = clock.now()
@@ -244,11 +248,6 @@ class StatusKeeper:
 
     def is_catching_up(self) -> bool:
         return self._progress.is_catching_up(clock.now())
-
-    def take_news(self) -> bool:
-        """Whether the status has changed since this was last asked."""
-        has_news, self._has_news = self._has_news, False
-        return has_news
 
     def end_pass(self, problem: str | None) -> None:
         self._problem, self._has_passed = problem, True
@@ -262,23 +261,25 @@ class StatusKeeper:
             self.note()
 
     def note(self) -> None:
-        self._progress = self._progress_now()
+        """It writes when the status has changed, and else every few seconds."""
+        source = self._source
+        progress = self._progress = self._progress_now()
         status = SourceStatus(
-            self._source.name,
-            self._source.interval,
-            self.last_good_at,
-            self._problem,
-            self._continuous,
-            (self._progress,),
+            source.name, source.interval, self.last_good_at, self._problem, self._continuous, (progress,)
         )
-        # The same but for the times that move with each pass.
-        gist = evolve(self._progress, noted_at=self._first_look.noticed_at, whole_at=None)
-        summary = evolve(status, last_good_at=self.last_good_at and gist.noted_at, progress=(gist,))
-        noted, noted_at = self._noted
-        if summary != noted or clock.monotonic() - noted_at > _NOTE_SECONDS:
-            self._noted, self._has_news = (None, 0), self._has_news or summary != noted
+        of_the_source = status.interval, status.problem, status.continuous, status.last_good_at is None
+        facts = (
+            of_the_source,
+            progress.lacking,
+            progress.catching_up_since,
+            progress.frozen_since,
+            progress.gap,
+        )
+        self.has_changed = facts != self._noted
+        if self.has_changed or clock.monotonic() - self._noted_at > _NOTE_SECONDS:
+            self._noted = None  # so that a write which fails is tried again
             self._store.followers.note(status, self._follower)
-            self._noted = summary, clock.monotonic()
+            self._noted, self._noted_at = facts, clock.monotonic()
 
     def _progress_now(self) -> Progress:
         now, coverage, before = clock.now(), self._source.coverage(), self._progress
@@ -299,11 +300,6 @@ def _latest(lacking: Iterable[Lacking], now: datetime) -> tuple[Lacking, ...]:
     """Of each kind, the last that is awaited and the last that is missing. They give the same doubts."""
     in_order = sorted(lacking, key=lambda each: (each.awaited_until, each.noticed_at))
     return tuple({(each.kind, now < each.awaited_until): each for each in in_order}.values())
-
-
-_SECONDS_TO_BEGIN = 3.0
-
-OpenStore = Callable[[], Store]
 
 
 def start_following(

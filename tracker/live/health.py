@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from attrs import frozen
@@ -22,6 +22,7 @@ from tracker.wording.language import Language
 # A watch that has not looked for this long has stopped, and an alert that has not been tried is stuck.
 _PROMPT = timedelta(seconds=30)
 _UNHEALTHY = (DoubtType.CATCHING_UP, DoubtType.SOURCE_SILENT)
+_LOW_MEGABYTES = 200
 
 
 @frozen
@@ -38,43 +39,6 @@ class Health(Serializable):
     reasons: tuple[Problem, ...]
 
 
-def storage_problem(message: str) -> Problem:
-    return Problem("log" if "PostgreSQL" in message else "database", message)
-
-
-def problems(store: Store) -> list[Problem]:
-    """Raises if the database or the log cannot be read."""
-    now, t = clock.now(), Language(ENGLISH)
-    with store.reading_with_sources() as sources:
-        found = [
-            Problem(doubt.type.value, describe_doubt(doubt, source, now, t))
-            for source in sources
-            for doubt in source_doubts([source], now)
-            if doubt.type in _UNHEALTHY
-        ]
-        found += [Problem("watch_stopped", words) for _, words in stopped_watches(store, now, t)]
-    return found + [
-        Problem("undelivered_alert", f"{each.id} of watch {each.watch} to {each.destination}: {each.status}")
-        for each in undelivered(store, now)
-    ]
-
-
-def stopped_watches(store: Store, now: datetime, t: Language) -> Iterator[tuple[str, str]]:
-    for name, look in watches.looks(store.db).items():
-        if now - look.at > _PROMPT:
-            yield name, t("The watch {name} has not looked since {time}.", name=name, time=t.moment(look.at))
-
-
-def undelivered(store: Store, now: datetime) -> list[watches.Undelivered]:
-    """Of the last day, so that one address which is gone does not fail the check for good."""
-    with store.guard():
-        found = watches.undelivered(store.db, now - DAY)
-    return [each for each in found if each.result or now - each.at > _PROMPT]
-
-
-_LOW_MEGABYTES = 200
-
-
 class Trouble(NamedTuple):
     # The same for as long as it lasts, whatever the words.
     key: str
@@ -83,42 +47,77 @@ class Trouble(NamedTuple):
     is_routine: bool = False
 
 
-def troubles(store: Store, t: Language) -> list[Trouble]:
-    """Raises if the database or the log cannot be read."""
-    return [*_of_sources(store, t), *_of_watches(store, t), *_of_the_disk(store, t)]
+def storage_problem(message: str) -> Problem:
+    return Problem("log" if "PostgreSQL" in message else "database", message)
 
 
-def _of_sources(store: Store, t: Language) -> Iterator[Trouble]:
-    now = clock.now()
-    with store.reading_with_sources() as sources:
-        doubts = {source: list(source_doubts([source], now)) for source in sources}
-    for source, own in doubts.items():
-        for doubt in (each for each in own if each.type is not DoubtType.SOURCE_GAP):
-            words = describe_doubt(doubt, source, now, t)
-            if doubt.type in (DoubtType.CATCHING_UP, DoubtType.SOURCE_SILENT):
-                words = t.sentences([words, source.problem or ""]).strip()
-                yield Trouble(f"source {source.source}", words, doubt not in worth_an_alert(own, now))
-            else:
-                yield Trouble(f"{doubt.type} {source.source}", words)
+class HealthCheck:
+    """One reading of the service's state. Making it raises if the database or the log cannot be read."""
 
+    def __init__(self, store: Store) -> None:
+        self._now, self._path = clock.now(), store.path
+        with store.reading_with_sources() as sources:
+            self._doubts = {source: source_doubts([source], self._now) for source in sources}
+            looks, self._undelivered = watches.looks(store.db), watches.undelivered(store.db)
+        self._stopped = {name: look.at for name, look in looks.items() if self._now - look.at > _PROMPT}
 
-def _of_watches(store: Store, t: Language) -> Iterator[Trouble]:
-    now = clock.now()
-    with store.guard():
-        stopped, waiting = list(stopped_watches(store, now, t)), watches.undelivered(store.db, None)
-    yield from (Trouble(f"watch {name}", words) for name, words in stopped)
-    for each in {(each.watch, each.destination): each for each in waiting if each.result}.values():
-        words = t(
-            "The watch {name} cannot reach {destination}: {result}",
-            name=each.watch,
-            destination=each.destination,
-            result=each.result,
-        )
-        yield Trouble(f"destination {each.watch} {each.destination}", words)
+    def problems(self) -> list[Problem]:
+        """For a monitor. Alerts count for a day, so that a dead address does not fail it for good."""
+        now, t = self._now, Language(ENGLISH)
+        found = [
+            Problem(doubt.type.value, describe_doubt(doubt, source, now, t))
+            for source, doubts in self._doubts.items()
+            for doubt in doubts
+            if doubt.type in _UNHEALTHY
+        ]
+        found += [Problem("watch_stopped", each.words) for each in self._of_stopped_watches(t)]
+        return found + [
+            Problem(
+                "undelivered_alert", f"{each.id} of watch {each.watch} to {each.destination}: {each.status}"
+            )
+            for each in self._undelivered
+            if now - each.at <= DAY and (each.result or now - each.at > _PROMPT)
+        ]
 
+    def troubles(self, t: Language) -> list[Trouble]:
+        """For the operator."""
+        return [
+            *self._of_sources(t),
+            *self._of_stopped_watches(t),
+            *self._of_destinations(t),
+            *self._of_the_disk(t),
+        ]
 
-def _of_the_disk(store: Store, t: Language) -> Iterator[Trouble]:
-    """Said before it is full, since nothing can be recorded then."""
-    with suppress(OSError):
-        if store.path and (free := shutil.disk_usage(store.path.parent).free >> 20) < _LOW_MEGABYTES:
-            yield Trouble("disk", t("The database's disk has only {free} MB left.", free=free))
+    def _of_sources(self, t: Language) -> Iterator[Trouble]:
+        for source, own in self._doubts.items():
+            for doubt in (each for each in own if each.type is not DoubtType.SOURCE_GAP):
+                words = describe_doubt(doubt, source, self._now, t)
+                if doubt.type in _UNHEALTHY:
+                    words = t.sentences([words, source.problem or ""]).strip()
+                    yield Trouble(
+                        f"source {source.source}", words, doubt not in worth_an_alert(own, self._now)
+                    )
+                else:
+                    yield Trouble(f"{doubt.type} {source.source}", words)
+
+    def _of_stopped_watches(self, t: Language) -> Iterator[Trouble]:
+        for name, at in self._stopped.items():
+            words = t("The watch {name} has not looked since {time}.", name=name, time=t.moment(at))
+            yield Trouble(f"watch {name}", words)
+
+    def _of_destinations(self, t: Language) -> Iterator[Trouble]:
+        results = {(each.watch, each.destination): each.result for each in self._undelivered if each.result}
+        for (name, to), result in results.items():
+            words = t(
+                "The watch {name} cannot reach {destination}: {result}",
+                name=name,
+                destination=to,
+                result=result,
+            )
+            yield Trouble(f"destination {name} {to}", words)
+
+    def _of_the_disk(self, t: Language) -> Iterator[Trouble]:
+        """Said before it is full, since nothing can be recorded then."""
+        with suppress(OSError):
+            if self._path and (free := shutil.disk_usage(self._path.parent).free >> 20) < _LOW_MEGABYTES:
+                yield Trouble("disk", t("The database's disk has only {free} MB left.", free=free))

@@ -1,24 +1,27 @@
-"""Starts the parts that a configuration names, and keeps an eye on them."""
+"""Runs the parts that a configuration names, checks their health, and tells the operator."""
 
+import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from tracker.common import clock
-from tracker.common.errors import Message
-from tracker.common.supervisor import Supervisor, in_a_line
+from tracker.common.errors import Message, about, in_english
+from tracker.common.supervisor import BackOff, Supervisor, in_a_line
+from tracker.domain.model.values import Mode
 from tracker.live.config import Config
 from tracker.live.follower import OpenStore, start_following
-from tracker.live.health import Trouble, problems, troubles
-from tracker.live.operator import Operator
+from tracker.live.health import HealthCheck, Trouble
 from tracker.sources.live.http import FetchError, Origin
 from tracker.storage import bookkeeping, watches
 from tracker.storage.bookkeeping import RunState
 from tracker.storage.store import Store
+from tracker.watch.destinations import Notification, Outcome, Outgoing
 from tracker.watch.watcher import Watcher
 from tracker.wording.language import Language
+from tracker.wording.status import mode_mark
 
 HEARTBEAT_SECONDS = 60.0
 _CHECK_SECONDS = 2.0
@@ -27,6 +30,9 @@ _WATCH_POLL_SECONDS = 0.7
 # A check that is older than this is stuck, which is not health.
 _FRESH_SECONDS = 10.0
 _SECONDS_AFTER_A_FAILED_BEAT = 10.0
+# A trouble, or its end, must last this long to be worth a message.
+_SETTLE_SECONDS = 10.0
+_MOST_LINES = 50
 
 
 def followed_before(path: Path, file: str) -> list[str]:
@@ -52,8 +58,8 @@ class Service:
         self._open_store = open_store
         self._t = t
         self._warn = warn
-        self._state: RunState = bookkeeping.read_run_state(path, file)
-        self._has_begun = self._is_saved = self._is_tidy = False
+        self._state = bookkeeping.read_run_state(path, file)
+        self._has_begun = self._is_saved = self._has_forgotten = False
         self._saving = threading.Lock()
         self._healthy_at = float("-inf")
         self.operator = Operator(config.operator, self._state, self._save, t, warn)
@@ -101,13 +107,14 @@ class Service:
         is_healthy, is_all = not found, True
         try:
             store = store or self._open_store()
-            is_healthy = is_healthy and not problems(store)
-            found += troubles(store, t)
+            check = HealthCheck(store)
+            is_healthy = is_healthy and not check.problems()
+            found += check.troubles(t)
             self._forget_what_was_taken_out(store)
         except Exception as error:
             # The parts that fail meanwhile have this one cause.
             found, is_healthy, is_all = [Trouble("database", t.tell(in_a_line(error)))], False, False
-        self.operator.heed(found, is_all=is_all)
+        self.operator.update(found, is_all=is_all)
         # Before the sources have begun, health says nothing.
         self._healthy_at = clock.monotonic() if is_healthy and self._has_begun else float("-inf")
         if not self._is_saved:
@@ -115,7 +122,7 @@ class Service:
         return store
 
     def _forget_what_was_taken_out(self, store: Store) -> None:
-        if self._is_tidy:
+        if self._has_forgotten:
             return
         sources = [source.name for source in self._config.sources]
         with store.guard():
@@ -124,7 +131,7 @@ class Service:
             for name in set(self._state.watches) - set(self.watchers):
                 watches.forget(store.db, name)
         self._state.sources, self._state.watches = sources, list(self.watchers)
-        self._is_tidy, self._is_saved = True, False
+        self._has_forgotten, self._is_saved = True, False
 
     def _save(self) -> None:
         with self._saving:
@@ -144,3 +151,106 @@ class Service:
                     if not has_failed:
                         self._warn(Message("the heartbeat: {cause}; it will be tried again", cause=error))
                     due_at, has_failed = now + _SECONDS_AFTER_A_FAILED_BEAT, True
+
+
+class Operator:
+    """Tells the operator when one of our own troubles has lasted, and when it has ended.
+
+    It keeps its memory in `state`, and calls `save` when that has changed.
+    """
+
+    def __init__(
+        self,
+        destinations: Sequence[Notification],
+        state: RunState,
+        save: Callable[[], None],
+        t: Language,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._destinations = {each.name: each for each in destinations}
+        self._state = state
+        self._save = save
+        self._t = t
+        self._warn = warn
+        self._host = socket.gethostname()
+        self._lock = threading.Lock()
+        # By key: since when a trouble has differed from what was told.
+        self._differs_since: dict[str, float] = {}
+        state.unsent = {name: state.unsent.get(name, []) for name in self._destinations}
+
+    def start(self, supervisor: Supervisor) -> None:
+        for name in self._destinations:
+            supervisor.start(about("operator", name), partial(self._deliver, name, supervisor.stopped))
+
+    def update(self, troubles: Sequence[Trouble], *, is_all: bool) -> None:
+        """Unless that `is_all`, the others are unknown and none of them has ended."""
+        t, now, told = self._t, clock.monotonic(), self._state.troubles
+        found = {
+            each.key: in_english(each.words) for each in troubles if each.key in told or not each.is_routine
+        }
+        differing = [key for key in found if key not in told] + [k for k in told if is_all and k not in found]
+        self._differs_since = {key: self._differs_since.get(key, now) for key in differing}
+        settled = [key for key, since in self._differs_since.items() if now - since >= _SETTLE_SECONDS]
+        if not settled:
+            return
+        time = t.day_and_clock(clock.now())
+        with self._lock:
+            for key in settled:
+                del self._differs_since[key]
+                if key in found:
+                    told[key] = found[key]
+                    line = t("{time} Trouble: {trouble}", time=time, trouble=found[key])
+                else:
+                    line = t("{time} Over: {trouble}", time=time, trouble=told.pop(key))
+                for lines in self._state.unsent.values():
+                    lines.append(line)
+                    del lines[:-_MOST_LINES]
+        self._save()
+
+    def test(self) -> dict[str, Outcome]:
+        t = self._t
+        title = t(
+            "{mark} tsunami-tracker on {host} can reach you.", mark=mode_mark(Mode.TEST, t), host=self._host
+        )
+        text = "\n".join([title, t("You will be told of its own troubles. This is only a test.")])
+        return {
+            name: each.attempt(_message(text, is_over=False)) for name, each in self._destinations.items()
+        }
+
+    def _deliver(self, name: str, stopped: threading.Event) -> None:
+        """All that has gathered goes in one message, the newest line first."""
+        t, back_off = self._t, BackOff(1, 60)
+        while not stopped.wait(max(back_off.seconds_left, 1)):
+            with self._lock:
+                lines, count = list(self._state.unsent[name]), len(self._state.troubles)
+            if not lines:
+                continue
+            title = t("tsunami-tracker on {host}: all is well again", host=self._host)
+            if count:
+                title = t.plural(
+                    "tsunami-tracker on {host}: {count} trouble",
+                    "tsunami-tracker on {host}: {count} troubles",
+                    count,
+                    host=self._host,
+                )
+            last = t("This is about the program, and says nothing of tsunamis.")
+            text = "\n".join([title, *reversed(lines), last])
+            outcome = self._destinations[name].attempt(_message(text, is_over=not count))
+            if outcome.is_delivered:
+                back_off.succeed()
+                with self._lock:
+                    self._state.unsent[name] = [
+                        line for line in self._state.unsent[name] if line not in lines
+                    ]
+                self._save()
+            else:
+                back_off.fail()
+                self._warn(
+                    Message(
+                        "operator {name}: {result}; it will be tried again", name=name, result=outcome.result
+                    )
+                )
+
+
+def _message(text: str, *, is_over: bool) -> Outgoing:
+    return Outgoing({"type": "ended" if is_over else "doubt", "level": "none", "text": text})

@@ -2,8 +2,8 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,13 +12,36 @@ import msgspec
 from attrs import define, field, frozen
 from sqlite_utils import Database
 
-from tracker.common.errors import StorageError
+from tracker.common.errors import StorageError, about
 from tracker.common.times import iso
 from tracker.domain.model.sources import Progress, SourceStatus
 from tracker.storage import database
-from tracker.storage import watches as tables
 
 POSITIONS_TABLE = "feed_positions"
+RUN_STATES_TABLE = "run_states"
+# Another writer must not keep a warning from going out.
+_LOCK_MILLISECONDS = 2000
+
+
+def own_connection(path: Path) -> database.Opened:
+    """For the outbox and the operator, which must work without the Store while a shared log is away."""
+    database.require_still_there(path)
+    opened = database.open_file(path, create=False)
+    opened.db.execute("PRAGMA synchronous = FULL")
+    opened.db.execute(f"PRAGMA busy_timeout = {_LOCK_MILLISECONDS}")
+    return opened
+
+
+@contextmanager
+def own_errors(path: Path) -> Iterator[None]:
+    """Whatever fails on such a connection becomes a StorageError."""
+    try:
+        yield
+    except (sqlite3.Error, StorageError, OSError) as error:
+        raise StorageError(about(path, database.explain(error))) from error
+
+
+# How far each consumer has read the change feed
 
 
 @frozen
@@ -30,10 +53,8 @@ class FeedPosition:
 
 
 def read_position(db: Database, consumer: str) -> FeedPosition | None:
-    if db.table(POSITIONS_TABLE).exists():
-        sql = f"SELECT log_id, position, clock FROM {POSITIONS_TABLE} WHERE consumer = ?"
-        for log_id, position, clock in db.execute(sql, [consumer]).fetchall():
-            return FeedPosition(log_id, position, datetime.fromisoformat(clock))
+    for row in list(db.table(POSITIONS_TABLE).rows_where("consumer = ?", [consumer])):
+        return FeedPosition(row["log_id"], row["position"], datetime.fromisoformat(row["clock"]))
     return None
 
 
@@ -45,6 +66,8 @@ def write_position(db: Database, consumer: str, reached: FeedPosition) -> None:
     values = [consumer, reached.log_id, reached.position, reached.clock.isoformat()]
     db.execute(f"REPLACE INTO {POSITIONS_TABLE} VALUES (?, ?, ?, ?)", values)
 
+
+# How each followed source is doing
 
 _SOURCES, _PROGRESS = "followed_sources", "followed_progress"
 _DEFINITIONS = {
@@ -69,6 +92,8 @@ UNWRITTEN: dict[str, dict[tuple[str, str], Progress]] = defaultdict(dict)
 
 
 class Tables(Protocol):
+    """In SQLite, or in the shared log's PostgreSQL."""
+
     @property
     def prefix(self) -> str: ...
     def exists(self, name: str) -> bool: ...
@@ -156,7 +181,7 @@ class SqliteTables:
         return self.db.execute(sql, parameters).fetchall()
 
 
-RUN_STATES_TABLE = "run_states"
+# What `run` remembers of its file
 
 
 @define
@@ -175,30 +200,21 @@ class RunState:
 def read_run_state(path: Path, file: str) -> RunState:
     """An empty one if there is none, or if the database cannot be read."""
     with (
-        suppress(sqlite3.Error, StorageError, OSError, msgspec.MsgspecError),
-        closing(database.open_file(path, create=False).db) as db,
+        suppress(StorageError, msgspec.MsgspecError),
+        own_errors(path),
+        closing(own_connection(path).db) as db,
     ):
-        if tables.exist(db, RUN_STATES_TABLE):
-            for (state,) in db.execute(
-                f"SELECT state FROM {RUN_STATES_TABLE} WHERE file = ?", [file]
-            ).fetchall():
-                return msgspec.json.decode(state, type=RunState)
+        for row in list(db.table(RUN_STATES_TABLE).rows_where("file = ?", [file])):
+            return msgspec.json.decode(row["state"], type=RunState)
     return RunState()
 
 
 def write_run_state(path: Path, file: str, state: RunState) -> bool:
     """Says whether it could. The operator is told of a database that fails, and must not depend on it."""
-    with (
-        suppress(sqlite3.Error, StorageError, OSError),
-        closing(database.open_file(path, create=False).db) as db,
-    ):
-        db.execute("PRAGMA busy_timeout = 1000")
+    with suppress(StorageError), own_errors(path), closing(own_connection(path).db) as db:
         with database.writing(db):
-            db.conn.execute(
-                f"CREATE TABLE IF NOT EXISTS {RUN_STATES_TABLE} (file TEXT PRIMARY KEY, state TEXT)"
-            )
-            db.conn.execute(
-                f"REPLACE INTO {RUN_STATES_TABLE} VALUES (?, ?)", [file, msgspec.json.encode(state).decode()]
-            )
+            db.execute(f"CREATE TABLE IF NOT EXISTS {RUN_STATES_TABLE} (file TEXT PRIMARY KEY, state TEXT)")
+            row = [file, msgspec.json.encode(state).decode()]
+            db.execute(f"REPLACE INTO {RUN_STATES_TABLE} VALUES (?, ?)", row)
         return True
     return False

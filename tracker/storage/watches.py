@@ -24,11 +24,14 @@ TABLES = {
 }
 FAIL_WAITING = """UPDATE alert_deliveries SET status = 'failed'
     WHERE status = 'waiting' AND number IN (SELECT number FROM alerts WHERE watch = :watch)"""
+_WAITING = """SELECT number, destination, (SELECT count(*) FROM alert_attempts t
+        WHERE (t.number, t.destination) = (d.number, d.destination))
+    FROM alert_deliveries d JOIN alerts USING (number) WHERE watch = ? AND status = 'waiting'"""
 # One that failed is made good by a later one that got through.
 _UNDELIVERED = """SELECT watch, id, at, destination, status, (SELECT result FROM alert_attempts t
         WHERE (t.number, t.destination) = (d.number, d.destination) ORDER BY t.rowid DESC LIMIT 1)
     FROM alert_deliveries d JOIN alerts USING (number)
-    WHERE type != 'test' AND at >= :since AND watch IN (SELECT name FROM watches)
+    WHERE type != 'test' AND watch IN (SELECT name FROM watches)
     AND (status = 'waiting' OR (status = 'failed' AND NOT EXISTS (SELECT 1 FROM alert_deliveries later
         WHERE later.destination = d.destination AND later.number > d.number AND later.status = 'delivered')))
     ORDER BY number"""
@@ -81,10 +84,6 @@ def create(db: Database) -> None:
     db.conn.execute("CREATE INDEX IF NOT EXISTS attempts_of ON alert_attempts (number, destination)")
 
 
-def exist(db: Database, name: str = "alert_attempts") -> bool:
-    return bool(db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchall())
-
-
 def note_look(db: Database, watch: str, at: datetime, destinations: Sequence[str]) -> None:
     with database.writing(db):
         create(db)
@@ -94,13 +93,23 @@ def note_look(db: Database, watch: str, at: datetime, destinations: Sequence[str
 
 
 def looks(db: Database) -> dict[str, Look]:
-    rows = db.execute("SELECT * FROM watch_looks ORDER BY name") if exist(db, "watch_looks") else ()
-    return {name: Look(datetime.fromisoformat(at), json.loads(to)) for name, at, to in rows}
+    return {
+        row["name"]: Look(datetime.fromisoformat(row["looked_at"]), json.loads(row["destinations"]))
+        for row in db.table("watch_looks").rows_where(order_by="name")
+    }
 
 
 def names(db: Database) -> list[str]:
-    told = [name for (name,) in db.execute("SELECT name FROM watches")] if exist(db) else []
-    return sorted({*told, *looks(db)})
+    return sorted({*(row["name"] for row in db.table("watches").rows), *looks(db)})
+
+
+def record(db: Database, watch: str) -> str | None:
+    return next((row["told"] for row in list(db.table("watches").rows_where("name = ?", [watch]))), None)
+
+
+def waiting(db: Database, watch: str) -> list[tuple[int, str, int]]:
+    """Each alert's number, a destination that it waits for, and how often that has been tried."""
+    return db.execute(_WAITING, [watch]).fetchall() if db.table("alerts").exists() else []
 
 
 def forget(db: Database, watch: str) -> None:
@@ -112,10 +121,10 @@ def forget(db: Database, watch: str) -> None:
             db.conn.execute(f"DELETE FROM {table} WHERE name = ?", [watch])
 
 
-def undelivered(db: Database, since: datetime | None) -> list[Undelivered]:
+def undelivered(db: Database) -> list[Undelivered]:
     """Oldest first. Without those for a destination that a running watch no longer has."""
     running = looks(db)
-    rows = db.execute(_UNDELIVERED, {"since": iso(since) if since else ""}) if exist(db) else ()
+    rows = db.execute(_UNDELIVERED) if db.table("alerts").exists() else ()
     return [
         Undelivered(watch, id_, datetime.fromisoformat(at), destination, Status(status), result)
         for watch, id_, at, destination, status, result in rows
@@ -125,7 +134,7 @@ def undelivered(db: Database, since: datetime | None) -> list[Undelivered]:
 
 def deliveries(db: Database, watch: str | None) -> list[AlertDelivery]:
     """Oldest first."""
-    if not exist(db):
+    if not db.table("alerts").exists():
         return []
     sql = """SELECT number, watch, id, type, at, json_extract(alert, '$.text') AS text, destination, status
         FROM alert_deliveries d JOIN alerts USING (number) WHERE :watch IS NULL OR watch = :watch

@@ -1,4 +1,4 @@
-"""The present on a watched coast, read from the database."""
+"""Reads the state of a watched coast from the database."""
 
 import json
 from collections.abc import Collection, Iterator, Sequence
@@ -13,7 +13,7 @@ from tracker.common.times import DAY, iso
 from tracker.domain.model.doubts import Doubt
 from tracker.domain.model.entities import Estimate
 from tracker.domain.model.state import EventState, StationState
-from tracker.domain.model.values import Height, Level, Mode
+from tracker.domain.model.values import Level, Mode
 from tracker.domain.rules.coasts import state_on
 from tracker.domain.rules.doubts import CLOCK_TOLERANCE, awaits_a_warning, is_catching_up, source_doubts
 from tracker.domain.rules.waves import forecast_since, is_above_forecast
@@ -22,13 +22,15 @@ from tracker.queries.overview import national_view
 from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
 
+Wave = StationState | Estimate
+
 _EVENTS = f"""mode = :mode AND {events.IS_DOMESTIC} AND phase != 'no_warning'
     AND (updated_at >= :since OR event IN (SELECT event FROM event_ids WHERE name IN ({{names}})))"""
 
 
 @frozen
 class Scope:
-    """No zones means all of them."""
+    """The zones that are watched, where none means all, and from which level up."""
 
     zones: tuple[str, ...]
     level: Level
@@ -57,8 +59,8 @@ class CoastEvent:
     # With those that it had before it was joined to another.
     names: frozenset[str]
     rises: Sequence[Rise]
-    above_forecast: Sequence[StationState | Estimate]
-    # Its last word is dated ahead, and levels reached us after it. So its step downs cannot be trusted.
+    above_forecast: Sequence[Wave]
+    # Its last bulletin is dated ahead, and levels reached us after it. So its step downs cannot be trusted.
     is_misdated: bool
 
 
@@ -74,11 +76,23 @@ class CoastState:
     is_catching_up: bool = False
     # A source lists a warning bulletin that we have not been able to read.
     awaits_a_warning: bool = False
-    # False for a watch that has been able to read neither the log nor what it has told.
+    # False for a watch that has been able to read neither the log nor its own state.
     is_known: bool = True
+
+    @property
+    def current(self) -> list[CoastEvent]:
+        return [event for event in self.events if not event.state.stale]
 
     def named(self, name: str) -> CoastEvent | None:
         return next((event for event in self.events if name in event.names), None)
+
+
+def waves_of(state: EventState) -> list[Wave]:
+    return [*state.stations, *state.estimates]
+
+
+def zone_of(wave: Wave) -> str | None:
+    return wave.code if isinstance(wave, Estimate) else wave.zone
 
 
 class _Fresh(Timeline):
@@ -95,10 +109,10 @@ class _Fresh(Timeline):
 
 
 def read_coast(
-    store: Store, scope: Scope, mode: Mode, now: datetime, since: datetime, told_of: Collection[str]
+    store: Store, scope: Scope, mode: Mode, now: datetime, since: datetime, also: Collection[str]
 ) -> CoastState:
-    """It has the events with a bulletin after `since`, and those that were `told_of`."""
-    when, names = When(now), {f"name{number}": name for number, name in enumerate(told_of)}
+    """It has the events with a bulletin after `since`, and `also` those named."""
+    when, names = When(now), {f"name{number}": name for number, name in enumerate(also)}
     where = _EVENTS.format(names=", ".join(f":{each}" for each in names))
     with store.reading_with_sources() as sources:
         rows = events.select(store.db, where, {"mode": mode, "since": iso(since), **names})
@@ -113,9 +127,8 @@ def read_coast(
 def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> CoastEvent:
     whole = timeline.state()
     narrowed = state_on(scope.coast, whole)
-    stations = tuple(
-        each for each in whole.stations if each.offshore or (each.zone and scope.coast.has(each.zone))
-    )
+    on_the_coast = {each.code for each in narrowed.stations if each.zone}
+    stations = tuple(each for each in whole.stations if each.offshore or each.code in on_the_coast)
     state = evolve(narrowed, stations=stations, doubts=whole.doubts)
     names = store.db.execute("SELECT name FROM event_ids WHERE event = ?", [state.event])
     return CoastEvent(
@@ -138,15 +151,12 @@ def _rises(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> I
             yield Rise(code, Level(after), datetime.fromisoformat(sent_at))
 
 
-def _above_forecast(timeline: Timeline, state: EventState) -> Iterator[StationState | Estimate]:
-    def is_above(code: str | None, height: Height | None, at: datetime | None) -> bool:
-        wave_at = min(at or state.as_of, state.updated_at or state.as_of)
-        return height is not None and is_above_forecast(
-            height, forecast_since(timeline.situation, code, wave_at)
-        )
-
-    yield from (each for each in state.stations if is_above(each.zone, each.height, each.height_at))
-    yield from (each for each in state.estimates if is_above(each.code, each.height, each.height_at))
+def _above_forecast(timeline: Timeline, state: EventState) -> Iterator[Wave]:
+    for wave in waves_of(state):
+        code = zone_of(wave)
+        wave_at = min(wave.height_at or state.as_of, state.updated_at or state.as_of)
+        if wave.height and is_above_forecast(wave.height, forecast_since(timeline.situation, code, wave_at)):
+            yield wave
 
 
 def _is_misdated(store: Store, bulletins: Sequence[BulletinEntry]) -> bool:

@@ -13,7 +13,7 @@ from tracker.domain.model.values import Arrival, ArrivalState, Level, Mode, high
 from tracker.domain.rules.doubts import is_catching_up
 from tracker.domain.rules.worsening import is_sooner, is_taller
 from tracker.watch.alert import AlertType, Reason
-from tracker.watch.comparison import Difference, Move
+from tracker.watch.comparison import CoastChanges, Move
 from tracker.watch.waves import is_off_scale
 from tracker.wording.changes import station_flags
 from tracker.wording.comment_glosses import GLOSSES, ORDERS
@@ -60,7 +60,7 @@ class Unsent(NamedTuple):
 
 
 def message(
-    news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
+    news: CoastChanges, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
 ) -> list[Line]:
     t = t.on(news.coast.now)
     cautions = _ranked(_CAUTION_RANK, [*_cautions(doubts, news, t), *_held(news, doubts, t)])
@@ -81,7 +81,7 @@ def message(
 
 
 def summary(
-    news: Difference,
+    news: CoastChanges,
     states: Sequence[EventState],
     doubts: Sequence[Doubt],
     unsent: Sequence[Unsent],
@@ -133,7 +133,7 @@ def _levels(texts: Iterable[str]) -> list[Line]:
 
 def _signed(
     lines: Sequence[Line],
-    news: Difference,
+    news: CoastChanges,
     states: Sequence[EventState],
     doubts: Sequence[Doubt],
     t: Language,
@@ -155,11 +155,11 @@ def _signed(
 
 
 def _earthquakes(
-    news: Difference, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
+    news: CoastChanges, states: Sequence[EventState], doubts: Sequence[Doubt], t: Language
 ) -> Iterator[str]:
     """Those of the news first, then those of what is in force and of what is in doubt."""
     names = [state.event for state in states]
-    names += [each.event for held in news.holdings.values() for each in held if each.level.in_force]
+    names += [each.event for held in news.levels.values() for each in held if each.level.in_force]
     names += [doubt.event for doubt in (*news.new_doubts, *news.cleared_doubts, *doubts) if doubt.event]
     known = {s.event: s for s in (*news.coast.national_events, *(event.state for event in news.coast.events))}
     for name in list(dict.fromkeys(names))[:_MOST_EARTHQUAKES]:
@@ -233,7 +233,7 @@ def _order(moves: Sequence[Move], states: Sequence[EventState], t: Language) -> 
         yield t.say(GLOSSES[str(code)].phrase)
 
 
-def _worsened(news: Difference, t: Language) -> Iterator[str]:
+def _worsened(news: CoastChanges, t: Language) -> Iterator[str]:
     worse = []
     for move in sorted(news.worsened, key=lambda each: size(each.after.height), reverse=True):
         before, after, changes = move.before, move.after, []
@@ -263,7 +263,7 @@ def _wave(wave: StationState | Estimate, t: Language) -> str:
     return f"{t.station(wave.name)} {t.height(wave.height)}"
 
 
-def _arrivals(news: Difference, t: Language) -> Iterator[str]:
+def _arrivals(news: CoastChanges, t: Language) -> Iterator[str]:
     def words(station: StationState) -> str:
         name = _wave(station, t) if station.height else t.station(station.name)
         if not station.first_wave_at:
@@ -296,10 +296,10 @@ def _stations(stations: Sequence[StationState], t: Language) -> Iterator[str]:
         yield t("A failed gauge does not mean that the wave has passed. It may be higher.")
 
 
-def _corrections(news: Difference, t: Language) -> Iterator[str]:
+def _corrections(news: CoastChanges, t: Language) -> Iterator[str]:
     changes = []
     for each in news.sea.corrections:
-        told = each.told
+        told = each.before
         name = t.zone(told.code, told.name) if told.is_estimate else t.station(told.name)
         now = t.height(each.now.height) if each.now else t("withdrawn")
         changes.append(f"{name} {t.height(told.height)} → {now}")
@@ -309,7 +309,7 @@ def _corrections(news: Difference, t: Language) -> Iterator[str]:
         )
 
 
-def _lowered(news: Difference, t: Language) -> Iterator[str]:
+def _lowered(news: CoastChanges, t: Language) -> Iterator[str]:
     if news.ending:
         were_in_force = any(move.before.level.in_force for move in news.lowered) or not news.lowered
         is_a_lifting = were_in_force or news.ending is not Reason.LIFTED
@@ -328,13 +328,13 @@ def _lowered(news: Difference, t: Language) -> Iterator[str]:
         yield _line(label, [move.code for move in group], _was(group, t), t)
 
 
-def _missed(news: Difference, t: Language) -> Iterator[str]:
+def _missed(news: CoastChanges, t: Language) -> Iterator[str]:
     for peak in sorted({move.before.level for move in news.missed}, key=lambda level: -level.rank):
         label = t("Not told in time: {level} came and went", level=t.say(_LEVELS[peak]))
         yield _line(label, [move.code for move in news.missed if move.before.level is peak], [], t)
 
 
-def _cleared(news: Difference, t: Language) -> Iterator[str]:
+def _cleared(news: CoastChanges, t: Language) -> Iterator[str]:
     if news.raised or news.ending:
         return
     for doubt in news.cleared_doubts[:_MOST_DOUBTS]:
@@ -348,7 +348,7 @@ def _cleared(news: Difference, t: Language) -> Iterator[str]:
             yield t("No recent bulletin points any longer to tsunami warnings that we lack.")
 
 
-def _held(news: Difference, doubts: Sequence[Doubt], t: Language) -> Iterator[str]:
+def _held(news: CoastChanges, doubts: Sequence[Doubt], t: Language) -> Iterator[str]:
     """What we have seen of a source that is catching up."""
     if news.coast.awaits_a_warning and is_catching_up(doubts):
         yield t("A warning bulletin is listed that we cannot read. Check JMA's own warnings now.")
@@ -360,14 +360,14 @@ def _held(news: Difference, doubts: Sequence[Doubt], t: Language) -> Iterator[st
         )
 
 
-def _unmoved(news: Difference) -> list[Move]:
+def _unmoved(news: CoastChanges) -> list[Move]:
     """Each zone that has a level, and that the news does not give that level."""
     said = {(move.code, move.after.level) for move in (*news.raised, *(() if news.ending else news.lowered))}
-    tops = {code: held[0] for code, held in sorted(news.holdings.items())}
+    tops = {code: held[0] for code, held in sorted(news.levels.items())}
     return [Move(code, top, top) for code, top in tops.items() if (code, top.level) not in said]
 
 
-def _standing(news: Difference, t: Language) -> Iterator[Line]:
+def _standing(news: CoastChanges, t: Language) -> Iterator[Line]:
     """Lesser news must not read as the whole story. A forecast is told only if there is nothing higher."""
     if news.level is Level.NONE and not news.ending:
         yield Line(_nothing_in_force(news, t), _NEWS_RANK)
@@ -381,13 +381,13 @@ def _standing(news: Difference, t: Language) -> Iterator[Line]:
             )
 
 
-def _nothing_in_force(news: Difference, t: Language) -> str:
+def _nothing_in_force(news: CoastChanges, t: Language) -> str:
     if news.coast.is_catching_up or not news.coast.is_known:
         return t("We cannot say yet whether a tsunami warning is in force on your coast.")
     return t("We hold no tsunami warning or advisory for your coast.")
 
 
-def _cautions(doubts: Sequence[Doubt], news: Difference, t: Language) -> list[str]:
+def _cautions(doubts: Sequence[Doubt], news: CoastChanges, t: Language) -> list[str]:
     """All that are its news or are about a source, and of the others the first."""
     said, rest = [], []
     for doubt in doubts:

@@ -1,11 +1,10 @@
-"""A watch's alerts that still wait for a destination, and what the watch has told.
+"""A watch's alerts that still wait for a destination, and the watch's record.
 
 They are held in memory and written through to the database. So an alert is on disk before it is sent,
 and on a full disk it is sent all the same, once, and written later.
 """
 
 import json
-import sqlite3
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -17,20 +16,18 @@ from attrs import evolve, frozen
 from sqlite_utils import Database
 
 from tracker.common import clock
-from tracker.common.errors import Message, StorageError, about, in_english
+from tracker.common.errors import Message, StorageError, in_english
 from tracker.common.times import iso
 from tracker.domain.model.values import Level
-from tracker.storage import database
-from tracker.storage.watches import FAIL_WAITING, Status, create, exist, looks, note_look
+from tracker.storage import bookkeeping, database, watches
+from tracker.storage.watches import FAIL_WAITING, Status
 
-# Another writer must not keep a warning from going out.
-_LOCK_MILLISECONDS = 2000
 _SECONDS_BETWEEN_FAILED_WRITES = 3
 _ATTEMPTS_KEPT = 100
 
 _NUMBER = "(SELECT number FROM alerts WHERE id = :id)"
 _OF_THE_DELIVERY = f"number = {_NUMBER} AND destination = :destination"
-_TOLD = "REPLACE INTO watches VALUES (:watch, :told)"
+_RECORD = "REPLACE INTO watches VALUES (:watch, :record)"
 _ALERT = "INSERT OR IGNORE INTO alerts VALUES (NULL, :watch, :id, :type, :at, :alert)"
 _DELIVERY = f"REPLACE INTO alert_deliveries VALUES ({_NUMBER}, :destination, 'waiting', 0)"
 _STATUS = f"UPDATE alert_deliveries SET status = :status WHERE {_OF_THE_DELIVERY} AND status = 'waiting'"
@@ -40,9 +37,6 @@ _ATTEMPT = f"INSERT INTO alert_attempts VALUES ({_NUMBER}, :destination, :at, :r
 _THIN_ATTEMPTS = f"""DELETE FROM alert_attempts WHERE rowid IN (SELECT rowid FROM alert_attempts
     WHERE {_OF_THE_DELIVERY} ORDER BY rowid DESC LIMIT 1 OFFSET {_ATTEMPTS_KEPT - 1})
     AND rowid != (SELECT min(rowid) FROM alert_attempts WHERE {_OF_THE_DELIVERY})"""
-_WAITING = """SELECT number, destination, (SELECT count(*) FROM alert_attempts t
-        WHERE (t.number, t.destination) = (d.number, d.destination))
-    FROM alert_deliveries d JOIN alerts USING (number) WHERE watch = ? AND status = 'waiting'"""
 
 Write = tuple[str, Mapping[str, object]]
 
@@ -74,6 +68,18 @@ class Queued:
         return datetime.fromisoformat(self.stored["at"])
 
     @property
+    def rises(self) -> dict[str, Level]:
+        """As `NewAlert.rises`. Release 1.1.0 stored no notes."""
+        if "notes" in self.stored:
+            return {code: Level(level) for code, level in self.stored["notes"]["rises"].items()}
+        side = {"raised": "after", "missed": "before"}.get(self.type)
+        return {zone["code"]: Level(zone[side]) for zone in self.stored["zones"]} if side else {}
+
+    @property
+    def has_a_lost_event(self) -> bool:
+        return any(doubt["type"] == "stale" for doubt in self.stored["doubts"])
+
+    @property
     def is_calming(self) -> bool:
         """It steps a zone down or tells of a level that is over, and has nothing that got worse."""
         steps_down = any(
@@ -83,12 +89,12 @@ class Queued:
 
     @property
     def changes_levels(self) -> bool:
-        """A `stale` doubt does: the watch stops counting that event. One that only tells again does not."""
+        """A lost event does, since the watch stops counting it. One that only tells again does not."""
         if self.stored.get("notes", {}).get("is_told_again"):
             return False
         has_moves = any(zone["before"] != zone["after"] for zone in self.stored["zones"])
-        is_lost = any(doubt["type"] == "stale" for doubt in self.stored["doubts"])
-        return self.type in ("raised", "lowered", "ended") or is_lost or (has_moves and self.type != "missed")
+        is_of_levels = self.type in ("raised", "lowered", "ended") or (has_moves and self.type != "missed")
+        return is_of_levels or self.has_a_lost_event
 
 
 class Outbox:
@@ -106,21 +112,21 @@ class Outbox:
         self._warn = warn
         self._lock = threading.Lock()
         self._file: database.Opened | None = None
-        # What the watch has told so far; None if it is new.
-        self.told: str | None = None
+        # The WatchRecord's JSON; None if the watch is new.
+        self.record: str | None = None
         self._waiting: dict[str, list[Queued]] = {name: [] for name in destinations}
         self._unwritten: list[Write] = []
-        # False while the database has never been read, so that `told` says nothing.
+        # False while the database has never been read, so that `record` says nothing.
         self.is_loaded = False
         self._is_replaced = False
         self._failure: tuple[StorageError, float] | None = None
 
     def refresh(self) -> None:
-        """Writes what is unwritten, and takes over what another process of this name has told."""
+        """Writes what is unwritten, and takes over the record that another process of this name has left."""
         with self._lock, suppress(StorageError), self._open() as db:
             if self._unwritten:
                 self._write()
-            if not self._unwritten and (not self.is_loaded or self._stored_told(db) != self.told):
+            if not self._unwritten and (not self.is_loaded or watches.record(db, self._watch) != self.record):
                 self._load(db)
 
     def has(self, alert_id: str) -> bool:
@@ -136,18 +142,18 @@ class Outbox:
         with self._lock:
             return list(self._waiting[destination])
 
-    def add(self, alerts: Sequence[tuple[Mapping[str, Any], Collection[str]]], told: str) -> None:
-        """Each with its destinations, and together with what has then been told.
+    def add(self, alerts: Sequence[tuple[Mapping[str, Any], Collection[str]]], record: str) -> None:
+        """Each with its destinations, and together with the watch's record after them.
 
         Nothing is added if another process of this name was quicker.
         """
         with self._lock:
-            before, is_in_step = self.told, self.is_loaded and not self._unwritten
-            self.told = told
-            self._unwritten += [(_TOLD, {"told": told})] if self.is_loaded else []
+            before, is_in_step = self.record, self.is_loaded and not self._unwritten
+            self.record = record
+            self._unwritten += [(_RECORD, {"record": record})] if self.is_loaded else []
             for alert, destinations in alerts:
                 self._queue(alert, destinations)
-            failure = self._write(if_told=(before,) if is_in_step else None)
+            failure = self._write(over=[before] if is_in_step else ())
         if failure and alerts:
             self._warn(Message("{cause}; alerts are sent without being stored", cause=failure))
 
@@ -185,7 +191,7 @@ class Outbox:
     def new_destinations(self) -> list[str]:
         """Those that the watch did not have when it was last left running."""
         with self._lock, suppress(StorageError), self._open() as db:
-            if look := looks(db).get(self._watch):
+            if look := watches.looks(db).get(self._watch):
                 return [name for name in self._destinations if name not in look.destinations]
         return []
 
@@ -203,7 +209,7 @@ class Outbox:
         with self._lock, suppress(StorageError):
             if not self._unwritten:
                 with self._open() as db:
-                    note_look(db, self._watch, clock.now(), list(self._destinations))
+                    watches.note_look(db, self._watch, clock.now(), list(self._destinations))
 
     def _note_attempt(self, alert_id: str, destination: str, result: str) -> None:
         values = {"id": alert_id, "destination": destination}
@@ -226,15 +232,18 @@ class Outbox:
         self._waiting[destination] = [each for each in self._waiting[destination] if each.id not in ids]
         self._unwritten += [(_STATUS, {"id": i, "destination": destination, "status": status}) for i in ids]
 
-    def _write(self, if_told: tuple[str | None] | None = None) -> StorageError | None:
-        """Gives the failure, after which all of it is left for the next time."""
+    def _write(self, over: Collection[str | None] = ()) -> StorageError | None:
+        """Gives the failure, after which all of it is left for the next time.
+
+        If the stored record is not the one to write `over`, it drops its own and takes that one.
+        """
         if self._failure and clock.monotonic() - self._failure[1] < _SECONDS_BETWEEN_FAILED_WRITES:
             return self._failure[0]
         try:
             with self._open() as db:
                 with database.writing(db):
-                    create(db)
-                    is_ours = self._is_replaced or not if_told or if_told[0] == self._stored_told(db)
+                    watches.create(db)
+                    is_ours = self._is_replaced or not over or watches.record(db, self._watch) in over
                     for sql, values in self._unwritten if is_ours else ():
                         db.conn.execute(sql, {"watch": self._watch, **values})
                 self._unwritten, self._is_replaced = [], False
@@ -246,22 +255,17 @@ class Outbox:
         self._failure = None
         return None
 
-    def _stored_told(self, db: Database) -> str | None:
-        sql = "SELECT told FROM watches WHERE name = ?"
-        rows = db.execute(sql, [self._watch]).fetchall() if exist(db) else []
-        return rows[0][0] if rows else None
-
     def _load(self, db: Database) -> None:
-        """It writes nothing, so a watch that starts on a full disk still knows what it has told."""
+        """It writes nothing, so a watch that starts on a full disk still has its record."""
         found: dict[int, dict[str, int]] = {}
         with db.atomic():
-            told = self._stored_told(db)
-            for number, name, attempts in db.execute(_WAITING, [self._watch]) if exist(db) else ():
+            record = watches.record(db, self._watch)
+            for number, name, attempts in watches.waiting(db, self._watch):
                 if name in self._destinations or name in self._destinations.values():
                     found.setdefault(number, {})[name] = attempts
             sql = "SELECT number, alert FROM alerts WHERE watch = ? AND number >= ? ORDER BY number"
             rows = db.execute(sql, [self._watch, min(found)]).fetchall() if found else []
-        self.told, self._waiting, self.is_loaded = told, {name: [] for name in self._destinations}, True
+        self.record, self._waiting, self.is_loaded = record, {name: [] for name in self._destinations}, True
         for number, text in rows:
             alert, failures = json.loads(text), found.get(number, {})
             # Release 1.1.0 took all the recipients of a URL for one destination.
@@ -273,28 +277,22 @@ class Outbox:
     def _write_all_again(self) -> None:
         """What another file remembers may be older than what people were told."""
         waiting = [(each, name) for name, queue in self._waiting.items() for each in queue]
-        self._unwritten = [(FAIL_WAITING, {}), (_TOLD, {"told": self.told})]
+        self._unwritten = [(FAIL_WAITING, {}), (_RECORD, {"record": self.record})]
         for each, name in sorted(waiting, key=lambda pair: pair[0].at):
             self._unwritten += _writes_of(each.stored, [name])
         self._is_replaced = True
 
     @contextmanager
     def _open(self) -> Iterator[Database]:
-        try:
+        with bookkeeping.own_errors(self._path):
             if self._file and self._file.is_replaced():
                 self._file.abandon()
                 self._file.db.close()
                 self._file = None
-                if self.told and self.is_loaded:
+                if self.record and self.is_loaded:
                     self._write_all_again()
-            if self._file is None:
-                database.require_still_there(self._path)
-                self._file = database.open_file(self._path, create=False)
-                self._file.db.execute("PRAGMA synchronous = FULL")
-                self._file.db.execute(f"PRAGMA busy_timeout = {_LOCK_MILLISECONDS}")
+            self._file = self._file or bookkeeping.own_connection(self._path)
             yield self._file.db
-        except (sqlite3.Error, StorageError, OSError) as error:
-            raise StorageError(about(self._path, database.explain(error))) from error
 
 
 def _writes_of(alert: Mapping[str, Any], destinations: Collection[str]) -> list[Write]:

@@ -1,6 +1,9 @@
-"""What a watch has told so far. It is stored as JSON, so a new field needs a default."""
+"""What a watch's alerts have said so far.
 
-from collections.abc import Mapping
+It is stored as JSON, so no field can be renamed, and a new one needs a default.
+"""
+
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 import msgspec
@@ -13,7 +16,7 @@ from tracker.watch.coast import Scope
 
 @frozen
 class ZoneLevel:
-    """What one event has for one zone."""
+    """One event's forecast for one zone."""
 
     event: str
     level: Level
@@ -24,16 +27,20 @@ class ZoneLevel:
 # By zone, the highest first.
 ZoneLevels = Mapping[str, tuple[ZoneLevel, ...]]
 NO_LEVEL = ZoneLevel("", Level.NONE)
-# By event, zone and level: up to which bulletin's time people know that the zone had that level.
-KnownUntil = dict[str, dict[str, dict[Level, datetime]]]
+# By zone and level: up to which bulletin's time people know that the zone had that level.
+KnownUntil = dict[str, dict[Level, datetime]]
 
 
-def top(holdings: ZoneLevels, code: str) -> ZoneLevel:
-    return holdings[code][0] if code in holdings else NO_LEVEL
+def top(levels: ZoneLevels, code: str) -> ZoneLevel:
+    return levels[code][0] if code in levels else NO_LEVEL
+
+
+def each_level(levels: ZoneLevels) -> Iterator[tuple[str, ZoneLevel]]:
+    return ((code, each) for code, own in levels.items() for each in own)
 
 
 @frozen
-class ToldWave:
+class SentHeight:
     """A height that an alert gave, of a gauge or of a zone's estimate."""
 
     event: str
@@ -45,20 +52,20 @@ class ToldWave:
 
 @frozen
 class WatchState:
-    """Of the events of one mode."""
+    """For the events of one mode."""
 
-    # It has the levels below the watched one too.
+    # The coast's levels, also those below the watched one.
     holdings: dict[str, tuple[ZoneLevel, ...]] = field(factory=dict)
     # When each of those events was last heard of.
     updated_at: dict[str, datetime] = field(factory=dict)
     # The zones that were raised and are not over yet. A step down is news only of those.
     raised: frozenset[str] = frozenset()
     awaits_an_end: bool = False
-    # None until the coast has been looked at.
-    known_until: KnownUntil | None = None
+    # By event. None until the coast has been looked at.
+    known_until: dict[str, KnownUntil] | None = None
     # Only release 1.1.0 wrote it, in place of that: the highest that each event had had in each zone.
     peaks: dict[str, dict[str, Level]] | None = None
-    # Set while a new watch's source is catching up. What came and went before then is not its to tell.
+    # Set while a new watch's source is catching up. What came and went before then is no news.
     began_at: datetime | None = None
     # Events that went without an ending, and when each was last heard of. One may yet come.
     lost: dict[str, datetime] = field(factory=dict)
@@ -66,7 +73,9 @@ class WatchState:
     arrived: frozenset[str] = frozenset()
     # The tallest so far of each wave that is above the forecast.
     waves: dict[str, Height] = field(factory=dict)
-    heights: dict[str, ToldWave] = field(factory=dict)
+    # Each may need a correction.
+    heights: dict[str, SentHeight] = field(factory=dict)
+    # Such as "rising 21001".
     flags: frozenset[str] = frozenset()
     doubts: dict[str, Doubt] = field(factory=dict)
 
@@ -75,7 +84,7 @@ class WatchState:
         raised = frozenset(filter(scope.coast.has, self.raised))
         return evolve(
             self,
-            holdings={code: held for code, held in self.holdings.items() if scope.coast.has(code)},
+            holdings={code: own for code, own in self.holdings.items() if scope.coast.has(code)},
             raised=raised,
             awaits_an_end=bool(raised),
             known_until=None,

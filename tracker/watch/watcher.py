@@ -20,8 +20,8 @@ from tracker.storage.store import Store
 from tracker.storage.watches import Status
 from tracker.watch.alert import AlertType
 from tracker.watch.coast import Scope, read_coast
-from tracker.watch.comparison import Difference, compare, without_sight
-from tracker.watch.composer import Composed, Composer, StandingLevels
+from tracker.watch.comparison import Comparison, compare, compare_without_the_log
+from tracker.watch.composer import Composer, NewAlert, StandingLevels
 from tracker.watch.courier import Courier
 from tracker.watch.destinations import Destination, Outcome, Outgoing
 from tracker.watch.outbox import Outbox
@@ -31,12 +31,10 @@ from tracker.wording.language import Language
 _POLL_SECONDS = 0.1
 # With nothing recorded, only the clock can bring news.
 _IDLE_SECONDS = 5.0
-_BLIND_SECONDS = 1.0
+_RETRY_SECONDS = 1.0
 _SECONDS_BETWEEN_SIGNS_OF_LIFE = 5
 # A follower says that it has caught up just after it has recorded. One bulletin should still be one alert.
 _SECONDS_TO_SETTLE = 0.2
-
-Compare = Callable[[Mode, datetime, WatchState], tuple[Difference, WatchState]]
 
 
 @frozen(kw_only=True)
@@ -51,7 +49,7 @@ class Watch:
     link: str | None = None
     destinations: Sequence[Destination]
 
-    def wants(self, alert: Composed) -> bool:
+    def wants(self, alert: NewAlert) -> bool:
         wanted = {*self.types, AlertType.DOUBT}
         wanted |= {AlertType.MISSED} if AlertType.RAISED in wanted else set()
         return not self.types or not wanted.isdisjoint(alert.types)
@@ -71,17 +69,17 @@ class Watcher:
         former_names = {name: each.former_name for name, each in destinations.items()}
         self._outbox = Outbox(path.resolve(), watch.name, former_names, warn)
         self._composer = Composer(watch.name, watch.t, watch.link, self._outbox.has)
-        self._present = StandingLevels(self._composer)
+        self._standing = StandingLevels(self._composer)
         self._destinations = list(destinations.values())
         self._couriers = {
-            name: Courier(self._outbox, each, self._present, warn) for name, each in destinations.items()
+            name: Courier(self._outbox, each, self._standing, warn) for name, each in destinations.items()
         }
         self._alarm = StallAlarm(Message("the database"), warn)
         self._woken = clock.Event()
         self._has_couriers = False
         self._seen_at = _now()
-        # What it has told of being blind. It is kept here too, since the database may be what is away.
-        self._blindness: dict[str, Doubt] = {}
+        # The doubts sent of an unreadable log. They are kept here too, since the database may be away.
+        self._log_doubts: dict[str, Doubt] = {}
         self._last_signs: tuple[object, object] = None, None
 
     def once(self) -> bool:
@@ -123,7 +121,7 @@ class Watcher:
                         seen, looked_at = signs, clock.monotonic()
                     if clock.monotonic() - alive_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
                         if alive_at == float("-inf"):
-                            self._welcome_newcomers()
+                            self._tell_new_destinations()
                         self._outbox.note_look()
                         alive_at = clock.monotonic()
                 problem, self._seen_at = None, _now()
@@ -131,20 +129,20 @@ class Watcher:
                 if in_a_line(error) != problem:
                     self._warn(problem := in_a_line(error))
                 seen = None
-                self._tell(self._compare(self._without_sight))
+                self._look_without_the_log()
             # Only now, so that what waits from before is judged by the present.
             for name, courier in () if self._has_couriers else self._couriers.items():
                 supervisor.start(about(self._watch.name, name), courier.run)
             self._has_couriers = True
-            self._woken.wait(_BLIND_SECONDS if problem else poll_seconds)
+            self._woken.wait(_RETRY_SECONDS if problem else poll_seconds)
             self._woken.clear()
         for courier in self._couriers.values():
             courier.stop()
 
-    def _welcome_newcomers(self) -> None:
+    def _tell_new_destinations(self) -> None:
         """An address that is corrected during a warning must not wait for the next change."""
         for name in self._outbox.new_destinations():
-            self._outbox.add_for(name, self._present.for_a_newcomer(self._outbox.waiting(name)))
+            self._outbox.add_for(name, self._standing.for_a_new_destination(self._outbox.waiting(name)))
             self._couriers[name].wake()
 
     def _opened(self) -> Store:
@@ -153,7 +151,7 @@ class Watcher:
         return self._store
 
     def _signs(self) -> object:
-        """It differs when there may be news."""
+        """A value that changes when there may be news."""
         store = self._opened()
         if (mark := store.change_mark()) != self._last_signs[0]:
             with store.reading_with_sources() as sources:
@@ -162,59 +160,61 @@ class Watcher:
 
     def _look(self, supervisor: Supervisor | None = None) -> None:
         self._opened()
-        look = self._compare(self._read)
-        if supervisor and any(news.held and news.types for news, _ in look[1].values()):
+        since, found = self._compare()
+        if supervisor and any(news.held and news.types for news, _ in found):
             supervisor.stopped.wait(_SECONDS_TO_SETTLE)
-            look = self._compare(self._read)
-        self._tell(look)
-        self._blindness = {}
+            since, found = self._compare()
+        # What is held back must not grow too old to be sent.
+        self._send(since if found[0][0].coast.is_catching_up else max(since, _a_day_ago()), found)
+        self._log_doubts = {}
 
-    def _read(self, mode: Mode, since: datetime, told: WatchState) -> tuple[Difference, WatchState]:
-        scope = self._watch.scope
-        return compare(scope, told, read_coast(self._opened(), scope, mode, _now(), since, told.updated_at))
+    def _compare(self) -> tuple[datetime, list[Comparison]]:
+        record, scope = self._record(), self._watch.scope
+        return record.since, [
+            compare(scope, old, read_coast(self._opened(), scope, mode, _now(), record.since, old.updated_at))
+            for mode, old in record.told.items()
+        ]
 
-    def _without_sight(self, mode: Mode, since: datetime, told: WatchState) -> tuple[Difference, WatchState]:
+    def _look_without_the_log(self) -> None:
         """A watch that cannot read the log must not pass for a quiet coast."""
-        is_long = mode is Mode.ACTUAL and is_silent(self._seen_at, _BLIND_SECONDS, _now())
-        doubt = silence_doubt(self._watch.t("the database"), self._seen_at)
-        coast = evolve(self._present.coast(mode), now=_now(), is_known=self._outbox.is_loaded)
-        news, after = without_sight(told, coast, doubt if is_long else None)
-        self._blindness |= {key: each for key, each in after.doubts.items() if key not in told.doubts}
-        return news, after
+        record, found = self._record(), []
+        is_long = is_silent(self._seen_at, _RETRY_SECONDS, _now())
+        doubt = silence_doubt(self._watch.t("the database"), self._seen_at) if is_long else None
+        for mode, old in record.told.items():
+            coast = evolve(self._standing.coast(mode), now=_now(), is_known=self._outbox.is_loaded)
+            news, new = compare_without_the_log(old, coast, doubt if mode is Mode.ACTUAL else None)
+            self._log_doubts |= {key: each for key, each in new.doubts.items() if key not in old.doubts}
+            found.append((news, new))
+        self._send(record.since, found)
 
-    def _compare(self, compare_: Compare) -> tuple[datetime, dict[Mode, tuple[Difference, WatchState]]]:
-        memory, scope = self._memory(), self._watch.scope
-        modes = list(Mode) if self._watch.drills else [Mode.ACTUAL]
-        told = {mode: memory.told.get(mode, WatchState()) for mode in modes}
-        told[Mode.ACTUAL] = evolve(told[Mode.ACTUAL], doubts=self._blindness | told[Mode.ACTUAL].doubts)
-        if memory.scope != scope:
-            told = {mode: each.within(scope) for mode, each in told.items()}
-        found = {mode: compare_(mode, memory.since, told[mode]) for mode in modes}
-        # What is held back, or cannot be seen, must not grow too old to be told.
-        has_seen_all = compare_ == self._read and not found[Mode.ACTUAL][0].coast.is_catching_up
-        return max(memory.since, _a_day_ago()) if has_seen_all else memory.since, found
-
-    def _memory(self) -> WatchRecord:
+    def _record(self) -> WatchRecord:
+        """The stored one, fitted to the watch's scope and modes. Actual events come first."""
+        scope = self._watch.scope
+        stored = WatchRecord(scope, _a_day_ago(), {})
         self._outbox.refresh()
         try:
-            if self._outbox.told:
-                return WatchRecord.from_json(self._outbox.told)
+            stored = WatchRecord.from_json(self._outbox.record) if self._outbox.record else stored
         except msgspec.MsgspecError:
             self._warn(Message("what {name} has told is damaged; it starts anew", name=self._watch.name))
-        return WatchRecord(self._watch.scope, _a_day_ago(), {})
+        modes = list(Mode) if self._watch.drills else [Mode.ACTUAL]
+        states = {mode: stored.told.get(mode, WatchState()) for mode in modes}
+        actual = states[Mode.ACTUAL]
+        states[Mode.ACTUAL] = evolve(actual, doubts=self._log_doubts | actual.doubts)
+        if stored.scope != scope:
+            states = {mode: each.within(scope) for mode, each in states.items()}
+        return WatchRecord(scope, stored.since, states)
 
-    def _tell(self, look: tuple[datetime, dict[Mode, tuple[Difference, WatchState]]]) -> None:
-        since, found = look
-        remembered = WatchRecord(
-            self._watch.scope, since, {mode: told for mode, (_, told) in found.items()}
+    def _send(self, since: datetime, found: Sequence[Comparison]) -> None:
+        record = WatchRecord(
+            self._watch.scope, since, {news.coast.mode: new for news, new in found}
         ).to_json()
-        alerts = [alert for news, _ in found.values() for alert in self._composer.compose(news)]
-        for news, told in found.values():
-            self._present.set(news, told)
+        alerts = [alert for news, _ in found for alert in self._composer.compose(news)]
+        for news, new in found:
+            self._standing.set(news, new)
         # One that nobody wants is stored too, since it may supersede one that waits.
         routed = [(each.stored(), list(self._couriers) if self._watch.wants(each) else []) for each in alerts]
-        if alerts or remembered != self._outbox.told:
-            self._outbox.add(routed, remembered)
+        if alerts or record != self._outbox.record:
+            self._outbox.add(routed, record)
         for name in dict.fromkeys(name for _, names in routed for name in names):
             self._couriers[name].wake()
 

@@ -1,4 +1,4 @@
-"""What is new of the sea itself: the first wave, waves above the forecast, gauges' flags and corrections."""
+"""What is new of the waves: the first wave, waves above the forecast, gauges' flags and corrections."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,10 +8,8 @@ from tracker.domain.model.entities import Estimate
 from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import ArrivalState, Height, Level, Qualifier, size
 from tracker.domain.rules.waves import METRES_ALLOWED
-from tracker.watch.coast import CoastEvent, CoastState, Scope
-from tracker.watch.state import ToldWave, WatchState
-
-Wave = StationState | Estimate
+from tracker.watch.coast import CoastEvent, CoastState, Scope, Wave, waves_of, zone_of
+from tracker.watch.state import SentHeight, WatchState
 
 # A wave that only this level allows concerns whoever watches from it, whatever the zone's own level.
 _METRES_OF = {
@@ -31,13 +29,13 @@ class Arrived:
 
 @frozen
 class Correction:
-    told: ToldWave
+    before: SentHeight
     # None if it has been retracted.
     now: Wave | None
 
 
 @frozen(kw_only=True)
-class SeaNews:
+class WaveChanges:
     above_forecast: Sequence[Wave] = ()
     signals: Sequence[StationState] = ()
     arrivals: Sequence[Arrived] = ()
@@ -52,11 +50,11 @@ class SeaNews:
         return [*self.above_forecast, *self.signals, *arrived, *self.gauges, *corrected]
 
 
-def compare_the_sea(
+def compare_waves(
     scope: Scope, old: WatchState, coast: CoastState, followed: frozenset[str]
-) -> tuple[SeaNews, WatchState]:
-    """Also gives `old` with what will then have been told of the sea."""
-    current = [event for event in coast.events if not event.state.stale]
+) -> tuple[WaveChanges, WatchState]:
+    """Also gives `old` as it will be once that is sent. `followed` are the zones that have been raised."""
+    current = coast.current
     if old.peaks is not None:
         old = _from_release_1_1(old, current, followed)
     waves = {_key(wave): wave for event in current for wave in _above_forecast(scope, event, followed)}
@@ -65,7 +63,7 @@ def compare_the_sea(
     arrivals = [_arrival(event.state, followed) for event in current if event.names.isdisjoint(old.arrived)]
     # A correction is calming, so it waits like a step down.
     corrections = {} if coast.is_catching_up else dict(_corrections(old, coast))
-    news = SeaNews(
+    news = WaveChanges(
         above_forecast=[wave for key, wave in waves.items() if size(wave.height) > size(old.waves.get(key))],
         signals=[each for each in newly_flagged.values() if each.offshore],
         arrivals=list(filter(None, arrivals)),
@@ -86,23 +84,9 @@ def compare_the_sea(
     )
 
 
-def _from_release_1_1(old: WatchState, current: Sequence[CoastEvent], followed: frozenset[str]) -> WatchState:
-    """It told neither first waves nor gauges off scale. Those that it had seen are no news now."""
-    seen = [e for e in current if any(old.updated_at.get(name) == e.state.updated_at for name in e.names)]
-    off_scale = {key for e in seen for key, _ in _flags(e.state, followed) if key.startswith(_OFF_SCALE)}
-    above = [wave for event in seen for wave in event.above_forecast if _key(wave) in old.waves]
-    return evolve(
-        old,
-        arrived=frozenset(event.state.event for event in seen if _arrival(event.state, followed)),
-        heights=dict(_heights(above, seen)),
-        flags=old.flags | off_scale,
-    )
-
-
 def _above_forecast(scope: Scope, event: CoastEvent, followed: frozenset[str]) -> Iterator[Wave]:
     for wave in event.above_forecast:
-        code = wave.code if isinstance(wave, Estimate) else wave.zone
-        if code in followed or size(wave.height)[0] > _METRES_OF.get(scope.level, 0):
+        if zone_of(wave) in followed or size(wave.height)[0] > _METRES_OF.get(scope.level, 0):
             yield wave
 
 
@@ -110,9 +94,9 @@ def _key(wave: Wave) -> str:
     return f"{'estimate' if isinstance(wave, Estimate) else 'station'} {wave.code}"
 
 
-def _taller(height: Height | None, told: Height | None) -> Height:
+def _taller(height: Height | None, sent: Height | None) -> Height:
     assert height
-    return max(height, told or height, key=size)
+    return max(height, sent or height, key=size)
 
 
 def _raised_zones(state: EventState, followed: frozenset[str]) -> set[str]:
@@ -144,31 +128,42 @@ def _arrival(state: EventState, followed: frozenset[str]) -> Arrived | None:
     return Arrived(state.event, zones, stations) if zones or stations else None
 
 
-def _heights(waves: Sequence[Wave], events: Sequence[CoastEvent]) -> Iterator[tuple[str, ToldWave]]:
+def _heights(waves: Sequence[Wave], events: Sequence[CoastEvent]) -> Iterator[tuple[str, SentHeight]]:
     for event in events:
-        own: list[Wave] = [*event.state.stations, *event.state.estimates]
-        for wave in own:
+        name = event.state.event
+        for wave in waves_of(event.state):
             if wave.height and size(wave.height)[0] > 0 and wave in waves:
-                told = ToldWave(
-                    event.state.event, wave.code, wave.name, wave.height, isinstance(wave, Estimate)
-                )
-                yield f"{event.state.event} {_key(wave)}", told
+                sent = SentHeight(name, wave.code, wave.name, wave.height, isinstance(wave, Estimate))
+                yield f"{name} {_key(wave)}", sent
 
 
 def _corrections(old: WatchState, coast: CoastState) -> Iterator[tuple[str, Correction]]:
     """A number that is withheld again, or whose gauge has failed, has not been taken back."""
-    for key, told in old.heights.items():
-        event = coast.named(told.event)
+    for key, sent in old.heights.items():
+        event = coast.named(sent.event)
         if event is None or event.state.stale:
             continue
-        listed: Sequence[Wave] = event.state.estimates if told.is_estimate else event.state.stations
-        now = next((each for each in listed if each.code == told.code), None)
+        listed: Sequence[Wave] = event.state.estimates if sent.is_estimate else event.state.stations
+        now = next((each for each in listed if each.code == sent.code), None)
         height = now.height if now else None
         is_given = height is not None and (height.metres is not None or height.qualifier is Qualifier.SLIGHT)
-        if now is None or (is_given and _is_lower(height, told.height)):
-            yield key, Correction(told, now)
+        if now is None or (is_given and _is_lower(height, sent.height)):
+            yield key, Correction(sent, now)
 
 
-def _is_lower(height: Height | None, told: Height) -> bool:
+def _is_lower(height: Height | None, sent: Height) -> bool:
     """A number in place of 巨大 or 高い is no correction."""
-    return told.metres is not None and size(height) < size(told)
+    return sent.metres is not None and size(height) < size(sent)
+
+
+def _from_release_1_1(old: WatchState, current: Sequence[CoastEvent], followed: frozenset[str]) -> WatchState:
+    """That release sent neither first waves nor gauges off scale. Those that it had seen are no news now."""
+    seen = [e for e in current if any(old.updated_at.get(name) == e.state.updated_at for name in e.names)]
+    off_scale = {key for e in seen for key, _ in _flags(e.state, followed) if key.startswith(_OFF_SCALE)}
+    above = [wave for event in seen for wave in event.above_forecast if _key(wave) in old.waves]
+    return evolve(
+        old,
+        arrived=frozenset(event.state.event for event in seen if _arrival(event.state, followed)),
+        heights=dict(_heights(above, seen)),
+        flags=old.flags | off_scale,
+    )

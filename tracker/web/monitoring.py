@@ -44,12 +44,13 @@ class Monitor(Collector):
         yield _gauge("stream_clients", "Clients of /api/stream.", self._broadcast.clients)
         # Left out rather than zero, which would read as calm.
         if is_readable:
-            yield from self._of_the_database()
+            yield from self._of_the_database(health)
 
-    def _of_the_database(self) -> Iterator[GaugeMetricFamily]:
+    def _of_the_database(self, health: Health) -> Iterator[GaugeMetricFamily]:
         nation = self._tracker.nation(at=None, known_at=None).state()
         yield _gauge("log_position", "Entries in the log.", self._tracker.log_position())
-        yield _gauge("undelivered_alerts", "Of the last day.", self._tracker.undelivered_alerts())
+        undelivered = sum(reason.type == "undelivered_alert" for reason in health.reasons)
+        yield _gauge("undelivered_alerts", "Of the last day.", undelivered)
         levels = {
             level: sum(z.level is level for z in nation.zones) for level in Level if level is not Level.NONE
         }

@@ -109,7 +109,6 @@ def serve(settings: Common, port: int, host: str, source: str | None, url: str |
             app.start_following(supervisor, followed, settings.t, without_waiting(after_the_address))
         server.run(app, listener, settings.t, supervisor.stopped, ready)
     supervisor.stop()
-    supervisor.join()
 
 
 def web_server(what: str) -> Any:

@@ -14,7 +14,7 @@ from click.core import ParameterSource
 from tracker.application import Application
 from tracker.cli import options
 from tracker.cli.commands.pages import web_server
-from tracker.cli.commands.watches import coast_in_words, report_tests
+from tracker.cli.commands.watches import now_watching, report_tests
 from tracker.cli.language import speak
 from tracker.cli.options import Common, common
 from tracker.cli.output import complain, printable, without_waiting
@@ -185,11 +185,7 @@ def _keep_running(service: "Service", config: "Config", settings: Common) -> Non
     with suppress(KeyboardInterrupt):
         service.start()
         for watch, _ in config.watches:
-            settings.warn(
-                Message(
-                    "watching {coast} as {name}", coast=coast_in_words(watch, settings.t), name=watch.name
-                )
-            )
+            settings.warn(now_watching(watch, settings.t))
         if address := config.serve:
 
             def serve() -> None:
@@ -198,11 +194,9 @@ def _keep_running(service: "Service", config: "Config", settings: Common) -> Non
                     server.run(app, listener, settings.t, supervisor.stopped, settings.warn)
 
             supervisor.start(Message("the server"), serve)
-        while not supervisor.stopped.wait(1):  # on Windows, Ctrl-C does not end a longer wait
-            pass
+        supervisor.wait()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     with suppress(KeyboardInterrupt):
         supervisor.stop()
-        supervisor.join()
     # All is on disk. An orderly exit would wait for a thread that may be stuck.
     os._exit(0)

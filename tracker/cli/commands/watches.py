@@ -2,7 +2,6 @@
 
 import os
 import signal
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn, TypeVar
@@ -24,7 +23,7 @@ from tracker.wording.places import what_was_meant
 
 if TYPE_CHECKING:
     from tracker.watch.destinations import Outcome
-    from tracker.watch.watcher import Watch, Watcher
+    from tracker.watch.watcher import Watch
 
 
 T = TypeVar("T")
@@ -66,7 +65,7 @@ T = TypeVar("T")
 )
 @click.option(
     "--notify",
-    "notifications",
+    "people",
     metavar="URL",
     multiple=True,
     envvar="TSUNAMI_TRACKER_NOTIFY",
@@ -88,7 +87,7 @@ def watch(
     link: str | None,
     drills: bool,
     webhooks: tuple[str, ...],
-    notifications: tuple[str, ...],
+    people: tuple[str, ...],
     command: str | None,
     once: bool,
     test: bool,
@@ -99,9 +98,9 @@ def watch(
     It reads what `follow` or `serve --follow` records. NAME is what it remembers its alerts by.
     """
     from tracker.cli.alert_output import Output
+    from tracker.common.supervisor import Supervisor
     from tracker.watch.coast import Scope
-    from tracker.watch.destinations import Command, Destination, Webhook, http_url
-    from tracker.watch.notifications import notifications as people
+    from tracker.watch.destinations import Command, Destination, Webhook, http_url, notifications
     from tracker.watch.watcher import Watch
 
     if settings.format == "csv":
@@ -115,7 +114,7 @@ def watch(
     for words in what_was_meant(coast, settings.t):
         click.echo(words, err=True)
     others: list[Destination] = [*_made("--webhook", Webhook, webhooks)]
-    others += [each for some in _made("--notify", people, notifications) for each in some]
+    others += [each for some in _made("--notify", notifications, people) for each in some]
     others += _made("--run", Command, [command] if command else [])
     output = Output(as_json=settings.format == "json")
     watched = Watch(
@@ -134,28 +133,22 @@ def watch(
             report_tests(watcher.test())
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not once:
-            warn(Message("watching {coast} as {name}", coast=coast_in_words(watched, settings.t), name=name))
+            warn(now_watching(watched, settings.t))
         if not app.followed_sources():
             warn(Message("no source is being followed, so no bulletin comes; start `follow`, or use `run`"))
         if once:
             raise click.exceptions.Exit(0 if watcher.once() else 1)
+        supervisor = Supervisor(warn)
         # With other destinations, people must not lose their alerts because a terminal has gone.
-        _keep_watching(watcher, warn, threading.Event() if others else output.closed)
-
-
-def _keep_watching(watcher: "Watcher", warn: Callable[[str], None], closed: threading.Event) -> None:
-    from tracker.common.supervisor import Supervisor
-
-    supervisor = Supervisor(warn)
-    with suppress(KeyboardInterrupt):
-        supervisor.start(Message("the watch"), lambda: watcher.run(supervisor))
-        while not closed.wait(1):  # on Windows, Ctrl-C does not end a longer wait
-            pass
-        supervisor.stop()
-        supervisor.join()
-        raise BrokenPipeError
-    # All is on disk. An orderly exit would wait for a thread that may be stuck on a full pipe.
-    os._exit(0)
+        if not others:
+            output.on_closed = supervisor.stopped.set
+        with suppress(KeyboardInterrupt):
+            supervisor.start(Message("the watch"), lambda: watcher.run(supervisor))
+            supervisor.wait()
+            supervisor.stop()
+            raise BrokenPipeError
+        # All is on disk. An orderly exit would wait for a thread that may be stuck on a full pipe.
+        os._exit(0)
 
 
 def _made(option: str, make: Callable[[str], T], values: Sequence[str]) -> list[T]:
@@ -165,8 +158,9 @@ def _made(option: str, make: Callable[[str], T], values: Sequence[str]) -> list[
         raise TrackerError(about(option, error)) from None
 
 
-def coast_in_words(watch: "Watch", t: Language) -> str:
-    return t.join(list(map(t.zone, watch.scope.zones))) or t("every coast")
+def now_watching(watch: "Watch", t: Language) -> str:
+    coast = t.join(list(map(t.zone, watch.scope.zones))) or t("every coast")
+    return Message("watching {coast} as {name}", coast=coast, name=watch.name)
 
 
 def report_tests(outcomes: Mapping[str, "Outcome"]) -> NoReturn:
@@ -181,7 +175,6 @@ def report_tests(outcomes: Mapping[str, "Outcome"]) -> NoReturn:
 @common()
 def alerts(settings: Common, name: str | None) -> None:
     """List what watches sent, when, and with what result."""
-
     with settings.open() as app:
         listed = app.alerts(name)
     print_result(settings, listed, lambda out: show_alerts(out, listed), AlertDelivery)
