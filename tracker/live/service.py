@@ -4,7 +4,7 @@ import socket
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from tracker.common import clock
@@ -56,6 +56,7 @@ class Service:
         self._path = path
         self._file = file
         self._open_store = open_store
+        self._store = cache(open_store)  # the health check's own
         self._t = t
         self._warn = warn
         self._state = bookkeeping.read_run_state(path, file)
@@ -68,8 +69,7 @@ class Service:
     def start(self) -> None:
         supervisor = self.supervisor
         # Once and first, so that an old database is upgraded by one part and not by all.
-        if store := self._check(None):
-            store.close()
+        self._check()
         for source in self._config.sources:
             start_following(supervisor, source, self._open_store, self._t, self._warn, self._wake_the_watches)
         for name, watcher in self.watchers.items():
@@ -87,16 +87,10 @@ class Service:
             watcher.wake()
 
     def _keep_checking(self) -> None:
-        store = None
-        try:
-            while not self.supervisor.stopped.wait(_CHECK_SECONDS):
-                store = self._check(store)
-        finally:
-            if store:
-                store.close()
+        while not self.supervisor.stopped.wait(_CHECK_SECONDS):
+            self._check()
 
-    def _check(self, store: Store | None) -> Store | None:
-        """Gives the store, once it could be opened."""
+    def _check(self) -> None:
         t = self._t
         found = [
             Trouble(
@@ -106,11 +100,10 @@ class Service:
         ]
         is_healthy, is_all = not found, True
         try:
-            store = store or self._open_store()
-            check = HealthCheck(store)
+            check = HealthCheck(self._store())
             is_healthy = is_healthy and not check.problems()
             found += check.troubles(t)
-            self._forget_what_was_taken_out(store)
+            self._forget_what_was_taken_out(self._store())
         except Exception as error:
             # The parts that fail meanwhile have this one cause.
             found, is_healthy, is_all = [Trouble("database", t.tell(in_a_line(error)))], False, False
@@ -119,7 +112,6 @@ class Service:
         self._healthy_at = clock.monotonic() if is_healthy and self._has_begun else float("-inf")
         if not self._is_saved:
             self._save()
-        return store
 
     def _forget_what_was_taken_out(self, store: Store) -> None:
         if self._has_forgotten:

@@ -96,7 +96,7 @@ class Courier:
             or (clock.now() - each.at > DAY and (each.is_superseded or not each.changes_levels))
         ]
         if old:
-            self._outbox.note(self._name, (), "", Status.FAILED, dropped=old)
+            self._outbox.note(self._name, dropped=old)
             self._complain(old, Message("it waited too long"), Message("given up"))
 
     def _next(self, failed: Mapping[str, Outcome]) -> list[Queued]:
@@ -150,11 +150,9 @@ class Courier:
     def _send(self, alerts: Sequence[Queued], outgoing: Outgoing, failed: Mapping[str, Outcome]) -> Outcome:
         outcome = self._destination.attempt(outgoing)
         if not outcome.is_delivered:
-            is_gone = outcome.status == _GONE
-            self._outbox.note(
-                self._name, alerts, outcome.result, Status.FAILED if is_gone else Status.WAITING
-            )
-            then = Message("given up") if is_gone else Message("it will be tried again")
+            status = Status.FAILED if outcome.status == _GONE else Status.WAITING
+            self._outbox.note(self._name, alerts, outcome.result, status)
+            then = Message("given up") if status is Status.FAILED else Message("it will be tried again")
             self._complain(alerts[-1:], outcome.result, then)
             return outcome
         overtaken = self._overtaken_by(alerts[0])
@@ -163,7 +161,7 @@ class Courier:
         others = [each for each in self._outbox.waiting(self._name) if each not in overtaken]
         again = self._standing.again([each for each in overtaken if each.id not in refused], others)
         self._outbox.note(
-            self._name, alerts, outcome.result, Status.DELIVERED, dropped=overtaken, in_their_place=again
+            self._name, alerts, outcome.result, Status.DELIVERED, dropped=overtaken, added=again
         )
         self._complain(overtaken, Message("a later change of levels was taken"), Message("given up"))
         return outcome

@@ -49,11 +49,8 @@ class Destination:
     name: str
     # A person who was out of reach gets the present in one message. A program gets each alert.
     is_a_person = False
-
-    @property
-    def former_name(self) -> str:
-        """What release 1.1.0 stored its alerts under."""
-        return self.name
+    # What release 1.1.0 stored its alerts under, if that was not its name.
+    former_name: str | None = None
 
     def send(self, outgoing: Outgoing) -> Outcome:
         raise NotImplementedError
@@ -169,7 +166,7 @@ class Notification(Destination):
     def __init__(self, service: Any, name: str, former_name: str) -> None:
         import apprise
 
-        self.name, self._former_name, self._service = name, former_name, service
+        self.name, self.former_name, self._service = name, former_name, service
         for limit in "socket_connect_timeout", "socket_read_timeout":
             setattr(service, limit, max(getattr(service, limit), ANSWER_SECONDS))
         with suppress(AttributeError):  # a few services work theirs out
@@ -182,10 +179,6 @@ class Notification(Destination):
         if isinstance(actions, dict) and actions.get(apprise.NotifyType.SUCCESS) == "close":
             service.mapping = {**actions, apprise.NotifyType.SUCCESS: actions[apprise.NotifyType.WARNING]}
         self._apprise = apprise.Apprise(service, asset=service.asset)
-
-    @property
-    def former_name(self) -> str:
-        return self._former_name
 
     def send(self, outgoing: Outgoing) -> Outcome:
         alert = outgoing.alert

@@ -160,14 +160,14 @@ class Outbox:
     def note(
         self,
         destination: str,
-        tried: Sequence[Queued],
-        result: str,
-        status: Status,
+        tried: Sequence[Queued] = (),
+        result: str = "",
+        status: Status = Status.WAITING,
         *,
         dropped: Sequence[Queued] = (),
-        in_their_place: Sequence[Mapping[str, Any]] = (),
+        added: Sequence[Mapping[str, Any]] = (),
     ) -> None:
-        """An attempt, and the alerts that it makes obsolete."""
+        """In one write: an attempt, alerts that are given up, and new ones for this destination alone."""
         with self._lock:
             for each in tried:
                 self._note_attempt(each.id, destination, result)
@@ -178,13 +178,7 @@ class Outbox:
             ]
             self._settle(destination, () if status is Status.WAITING else tried, status)
             self._settle(destination, dropped, Status.FAILED)
-            for alert in in_their_place:
-                self._queue(alert, [destination])
-            self._write()
-
-    def add_for(self, destination: str, alerts: Sequence[Mapping[str, Any]]) -> None:
-        with self._lock:
-            for alert in alerts:
+            for alert in added:
                 self._queue(alert, [destination])
             self._write()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import msgspec
@@ -62,17 +62,16 @@ class Watcher:
         self, watch: Watch, path: Path, open_store: Callable[[], Store], warn: Callable[[str], None]
     ) -> None:
         self._watch = watch
-        self._open_store = open_store
-        self._store: Store | None = None
+        self._store = cache(open_store)
         self._warn = warn
-        destinations = {each.name: each for each in watch.destinations}
-        former_names = {name: each.former_name for name, each in destinations.items()}
+        self._destinations = {each.name: each for each in watch.destinations}
+        former_names = {name: each.former_name or name for name, each in self._destinations.items()}
         self._outbox = Outbox(path.resolve(), watch.name, former_names, warn)
         self._composer = Composer(watch.name, watch.t, watch.link, self._outbox.has)
         self._standing = StandingLevels(self._composer)
-        self._destinations = list(destinations.values())
         self._couriers = {
-            name: Courier(self._outbox, each, self._standing, warn) for name, each in destinations.items()
+            name: Courier(self._outbox, each, self._standing, warn)
+            for name, each in self._destinations.items()
         }
         self._alarm = StallAlarm(Message("the database"), warn)
         self._woken = clock.Event()
@@ -85,8 +84,7 @@ class Watcher:
     def once(self) -> bool:
         """Says whether every alert was delivered."""
         self._look()
-        for thread in [clock.start_thread(courier.once) for courier in self._couriers.values()]:
-            thread.join()
+        _side_by_side([courier.once for courier in self._couriers.values()])
         return not any(courier.has_failed for courier in self._couriers.values())
 
     def test(self) -> dict[str, Outcome]:
@@ -96,8 +94,7 @@ class Watcher:
         def send(destination: Destination) -> None:
             outcomes[destination.name] = destination.attempt(Outgoing(test.alert.to_dict(), test.ranks))
 
-        for thread in [clock.start_thread(partial(send, each)) for each in self._destinations]:
-            thread.join()
+        _side_by_side([partial(send, each) for each in self._destinations.values()])
         outcomes = {name: outcomes[name] for name in self._couriers}
         statuses = {
             n: (o.result, Status.DELIVERED if o.is_delivered else Status.FAILED) for n, o in outcomes.items()
@@ -142,24 +139,19 @@ class Watcher:
     def _tell_new_destinations(self) -> None:
         """An address that is corrected during a warning must not wait for the next change."""
         for name in self._outbox.new_destinations():
-            self._outbox.add_for(name, self._standing.for_a_new_destination(self._outbox.waiting(name)))
+            self._outbox.note(name, added=self._standing.for_a_new_destination(self._outbox.waiting(name)))
             self._couriers[name].wake()
-
-    def _opened(self) -> Store:
-        if self._store is None:
-            self._store = self._open_store()
-        return self._store
 
     def _signs(self) -> object:
         """A value that changes when there may be news."""
-        store = self._opened()
+        store = self._store()
         if (mark := store.change_mark()) != self._last_signs[0]:
             with store.reading_with_sources() as sources:
                 self._last_signs = mark, (checkpoint.read(store.db), source_doubts(sources, _now()))
         return self._last_signs[1]
 
     def _look(self, supervisor: Supervisor | None = None) -> None:
-        self._opened()
+        self._store()
         since, found = self._compare()
         if supervisor and any(news.held and news.types for news, _ in found):
             supervisor.stopped.wait(_SECONDS_TO_SETTLE)
@@ -171,7 +163,7 @@ class Watcher:
     def _compare(self) -> tuple[datetime, list[Comparison]]:
         record, scope = self._record(), self._watch.scope
         return record.since, [
-            compare(scope, old, read_coast(self._opened(), scope, mode, _now(), record.since, old.updated_at))
+            compare(scope, old, read_coast(self._store(), scope, mode, _now(), record.since, old.updated_at))
             for mode, old in record.told.items()
         ]
 
@@ -217,6 +209,11 @@ class Watcher:
             self._outbox.add(routed, record)
         for name in dict.fromkeys(name for _, names in routed for name in names):
             self._couriers[name].wake()
+
+
+def _side_by_side(jobs: Sequence[Callable[[], None]]) -> None:
+    for thread in [clock.start_thread(job) for job in jobs]:
+        thread.join()
 
 
 def _now() -> datetime:
