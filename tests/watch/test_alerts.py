@@ -267,3 +267,106 @@ def test_wajima_is_told_of_notos_first_wave_and_of_its_gauge_going_off_scale(sto
         told += [type_ for type_, _ in story.told(data)]
         assert all("石川県能登地方 M7." in alert["text"] for alert in story.alerts)
     assert told == ["raised", "raised", "arrived", "gauge", "lowered", "lowered", "ended"]
+
+
+def test_a_level_that_was_lifted_and_came_back_unseen_is_raised_again(story):
+    story.told(story.warn(iwate="warning"))
+    assert story.told(story.warn(iwate="none"), story.warn(iwate="warning")) == [("raised", "warning")]
+    assert story.told(
+        story.warn(iwate="none"), story.warn(iwate="warning"), story.warn(iwate="advisory")
+    ) == [("lowered", "advisory")]
+
+
+def test_a_raised_zone_that_goes_back_up_below_the_watched_level_has_worsened(story):
+    story.options = ["--level", "major_warning"]
+    for level in "major_warning", "advisory":
+        story.told(story.warn(iwate=level))
+    assert story.told(story.warn(iwate="warning")) == [("worsened", "warning")]
+    assert story.lines[0].endswith(": Iwate Advisory → Warning")
+
+
+def test_a_watch_of_forecasts_hears_of_the_lifting_and_then_of_the_last_forecasts_end(story):
+    story.options = ["--level", "forecast"]
+    story.told(story.warn(iwate="advisory", miyagi="forecast"))
+    assert story.told(story.warn(iwate="forecast", miyagi="forecast")) == [("ended", "forecast")]
+    assert story.told(story.warn(iwate="none", miyagi="forecast")) == [("lowered", "forecast")]
+    assert story.told(story.warn(miyagi="none")) == [("ended", "none")]
+    assert story.lines[0] == "The tsunami forecast for your coast has ended."
+
+
+def test_when_one_event_goes_stale_the_others_lifting_is_still_told(story):
+    story.told(story.warn(iwate="warning"))
+    story.wait(12)
+    story.told(warning(from_now(12 * 3600), zones(miyagi="warning"), event_id=B))
+    story.wait(25)
+    assert story.told() == [("doubt", "warning")]
+    story.wait(26)
+    lifting = warning(from_now(25 * 3600), zones(miyagi="none"), event_id=B)
+    assert (story.told(lifting), story.lines[1]) == ([("ended", "none")], "Miyagi")
+
+
+def test_a_lifting_in_the_same_look_as_another_events_going_stale_is_told_too(story):
+    story.told(story.warn(iwate="warning"), warning(from_now(0), zones(miyagi="warning"), event_id=B))
+    story.wait(25)
+    lifting = warning(from_now(24 * 3600), zones(miyagi="none"), event_id=B)
+    assert story.told(lifting) == [("ended", "none"), ("doubt", "none")]
+
+
+def test_a_database_that_has_gone_back_in_time_is_a_doubt_and_no_step_down(story):
+    first, second = story.warn(iwate="advisory"), story.warn(iwate="warning")
+    story.told(first, second)
+    story.told(first, db="older.db")
+    sql("UPDATE watches SET told = ?", sql("SELECT told FROM watches")[0][0], path="older.db")
+    assert [type_ for type_, _ in story.told(db="older.db")] == ["raised"]
+    assert "not an all clear" in story.text
+
+
+def test_a_misdated_bulletin_that_lowers_nothing_is_no_doubt(story):
+    story.told(warning(from_now(3600), zones(iwate="warning"), event_id=A))
+    story.wait(2)
+    assert story.told(story.warn(iwate="warning")) == []
+
+
+def test_a_drill_is_not_given_the_doubts_of_actual_events(story):
+    story.options = ["--drills"]
+    story.told(earthquake(story.next(), event_id=B, comments=["0229"]))
+    assert [alert["mode"] for alert in story.alerts] == ["actual"]
+
+
+def test_a_rise_says_when_its_level_is_only_inferred(story):
+    story.told(information(story.next(), zones(iwate="warning"), event_id=A))
+    assert "levels_inferred" in [doubt["type"] for doubt in story.alerts[0]["doubts"]]
+
+
+def test_a_new_watch_skips_what_was_over_before_it_began_to_catch_up_but_not_what_came_since(story):
+    story.source_lacks("information")
+    assert [story.told(), story.told(story.warn(iwate="warning"), story.warn(iwate="none"))] == [[], []]
+    story.wait(1)
+    story.record(
+        *(
+            warning(from_now(n), zones(noto=level), event_id=B)
+            for n, level in [(60, "advisory"), (120, "none")]
+        )
+    )
+    story.source_lacks(None)
+    assert (story.told(), [zone["code"] for zone in story.alerts[0]["zones"]]) == (
+        [("missed", "none")],
+        ["360"],
+    )
+
+
+def test_a_stale_events_lifting_waits_while_a_source_catches_up_and_is_then_told(story, monkeypatch):
+    story.told(story.warn(iwate="warning"))
+    monkeypatch.setattr(clock, "now", lambda: from_now(25 * 3600))
+    assert story.told() == [("doubt", "none")]
+    story.source_lacks("information")
+    assert story.told(warning(from_now(24 * 3600), zones(iwate="none"), event_id=A)) == []
+    story.source_lacks(None)
+    assert story.told() == [("ended", "none")]
+
+
+def test_a_listed_bulletin_that_never_came_is_one_doubt_which_is_never_said_to_be_over(story):
+    story.source_lacks("warning", minutes=61)
+    assert (story.told(), story.alerts[0]["doubts"][0]["type"]) == ([("doubt", "none")], "warning_missed")
+    story.source_lacks(None)
+    assert story.told() == []

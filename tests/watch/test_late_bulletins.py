@@ -104,3 +104,10 @@ def test_an_archive_alerts_nobody_and_holds_no_coast(story):
     assert story.told(old, earthquake(story.next(), event_id=B)) == []
     assert story.told(story.warn(iwate="advisory")) == [("raised", "advisory")]
     assert story.told(story.warn(iwate="none")) == [("ended", "none")]
+
+
+def test_one_events_told_level_does_not_hide_that_anothers_was_missed(story):
+    story.told(story.warn(iwate="warning"))
+    late = story.warn(B, iwate="warning")
+    story.told(story.warn(B, iwate="none"), story.warn(iwate="none"))
+    assert story.told(late) == [("missed", "none")]

@@ -18,6 +18,9 @@ from tracker.testing import (
 )
 
 ORDERS = ["0121", "0122", "0123"]
+CATCHING_UP = (
+    "Catching up with jma since {}: it may have tsunami bulletins that we lack. This is not an all clear."
+)
 OTHER_QUAKE = Quake(at(1), "石川県能登地方", 37.5, 137.3, 10, 7.6)
 
 
@@ -58,7 +61,8 @@ def test_rises_go_from_the_highest_level_and_wave_down_with_the_soonest_arrival(
     assert said(story, forecast(story, *second)) == [
         "2 Major tsunami warning: Miyagi, Iwate (highest 10 m, from 13:30)",
         "4 Tsunami warning: Fukushima, Ibaraki (expected 3 m, imminent)",
-        "4 Tsunami advisory: Hokkaido Pacific East, Hokkaido Pacific Central, Hokkaido Pacific West, Aomori Pacific (expected 1 m)",
+        "4 Tsunami advisory: Hokkaido Pacific East, Hokkaido Pacific Central, "
+        "Hokkaido Pacific West, Aomori Pacific (expected 1 m)",
         "3 Major warning: go to high ground now, and stay there.",
         "6 Earthquake: Off Sanriku 三陸沖 M7.5 (11:58)",
         "5 Source: JMA. Unofficial relay, as of 01-01 12:01 JST.",
@@ -225,7 +229,7 @@ def test_while_a_warning_bulletin_is_awaited_nothing_sounds_calm(story):
     said(story, forecast(story, Zone("210", "warning", 3)))
     story.source_lacks("warning", minutes=2)
     assert said(story, forecast(story, Zone("210", "none"))) == [
-        "2 Catching up with jma since 12:58: it may have tsunami bulletins that we lack. This is not an all clear.",
+        "2 " + CATCHING_UP.format("12:58"),
         "3 A warning bulletin is listed that we cannot read. Check JMA's own warnings now.",
         "3 The newest bulletin that we hold steps down (Iwate None). Do not act on that until we confirm it.",
         "1 Still standing: Tsunami warning: Iwate (expected 3 m)",
@@ -245,7 +249,7 @@ def test_while_a_warning_bulletin_is_awaited_nothing_sounds_calm(story):
 def test_with_nothing_in_force_a_source_that_is_catching_up_is_not_called_calm(story):
     story.source_lacks("information", minutes=2)
     assert said(story) == [
-        "2 Catching up with jma since 12:58: it may have tsunami bulletins that we lack. This is not an all clear.",
+        "2 " + CATCHING_UP.format("12:58"),
         "4 We cannot say yet whether a tsunami warning is in force on your coast.",
         "5 Source: JMA. Unofficial relay, as of 01-01 13:00 JST.",
     ]
@@ -298,3 +302,44 @@ def test_that_message_is_an_ending_only_if_a_bulletin_ended_the_warning(
     said(story, *([] if hours else [forecast(story, Zone("210", "none"))]), to=person)
     person.status, later = 200, earthquake(clock.now(), event_id=B, comments=["0229"])
     assert (story.deliver(person, later), words in story.text) == ([(type_, "none")], True)
+
+
+def test_a_rise_beside_a_step_down_that_waits_says_at_once_that_we_are_catching_up(story):
+    said(story, forecast(story, *zones(iwate="warning")))
+    story.source_lacks("information")
+    assert said(story, forecast(story, *zones(iwate="none", miyagi="warning"))) == [
+        "2 Tsunami warning: Miyagi",
+        "3 Warning: go to high ground now, and stay there.",
+        "2 Still standing: Tsunami warning: Iwate",
+        "3 " + CATCHING_UP.format("13:00"),
+        "3 The newest bulletin that we hold steps down (Iwate None). Do not act on that until we confirm it.",
+        "6 Earthquake: Off Sanriku 三陸沖 M7.5 (11:58)",
+        "5 Source: JMA. Unofficial relay, as of 01-01 12:01 JST.",
+    ]
+
+
+def test_that_message_also_says_that_a_step_down_waits(story):
+    person = Receiver(is_a_person=True)
+    person.status = 503
+    for level in "advisory", "warning":
+        said(story, forecast(story, *zones(iwate=level)), to=person)
+    story.source_lacks("information")
+    person.status = 200
+    assert said(story, forecast(story, *zones(iwate="none")), to=person) == [
+        "2 Tsunami warning: Iwate",
+        "3 Warning: go to high ground now, and stay there.",
+        "3 " + CATCHING_UP.format("13:00"),
+        "3 The newest bulletin that we hold steps down (Iwate None). Do not act on that until we confirm it.",
+        "3 Did not reach you in time, since 13:00: Tsunami advisory, Tsunami warning",
+        "6 Earthquake: Off Sanriku 三陸沖 M7.5 (11:58)",
+        "5 Source: JMA. Unofficial relay, as of 01-01 12:03 JST.",
+    ]
+
+
+def test_a_test_says_what_it_is_and_claims_no_level(story):
+    story.options = ["--test"]
+    assert (story.told(), story.alerts[0]["mode"]) == ([("test", "none")], "test")
+    assert story.lines == [
+        "[TEST] The watch home can reach you (2020-01-01 13:00 JST).",
+        "It relays JMA's tsunami bulletins. This is only a test.",
+    ]

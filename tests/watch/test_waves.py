@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support import QUAKE, A, B, first_wave_missing, zones
-from tracker.testing import Estimate, Station, Zone, information, offshore, retraction
+from tests.support import QUAKE, A, B, first_wave_missing, from_now, zones
+from tracker.testing import Estimate, Station, Zone, information, offshore, retraction, warning
 
 
 def observing(story, *stations, level="warning", **zone):
@@ -144,3 +144,33 @@ def test_a_gauge_without_its_first_wave_still_tells_the_arrival_and_a_wave_above
     for metres, type_ in (1, "arrived"), (4, "worsened"):
         bulletin = first_wave_missing(observing(story, miyako(metres, missing=True)))
         assert (story.told(bulletin), "failed" in story.text) == ([(type_, "warning")], False)
+
+
+@pytest.mark.parametrize(("level", "allowed"), [("warning", 1), ("major_warning", 3)])
+def test_a_wave_of_the_watched_levels_size_is_told_though_its_zone_is_below_that_level(story, level, allowed):
+    story.options = ["--level", level]
+    assert story.told(observing(story, miyako(allowed), level="forecast")) == []
+    assert story.told(observing(story, miyako(allowed + 0.1), level="forecast")) == [("worsened", "forecast")]
+
+
+def test_a_correction_is_told_though_another_event_has_gone_stale(story):
+    story.told(observing(story, miyako()))
+
+    def second(hours, metres):
+        gauge = Station("22002", "石巻市鮎川", metres)
+        story.wait(hours)
+        return story.told(information(from_now(hours * 3600), zones(miyagi="warning"), [gauge], event_id=B))
+
+    second(12, 2)
+    second(25, 1)
+    assert "鮎川 2 m → 1 m" in story.text
+
+
+def test_a_first_wave_has_the_same_id_on_two_machines_and_another_for_another_event(story):
+    def arrival(event, db):
+        story.told(warning(at_first, zones(iwate="warning"), event_id=event), db=db)
+        story.told(information(then, [Zone("210", "warning", arrival="confirmed")], event_id=event), db=db)
+        return story.alerts[0]["id"]
+
+    at_first, then = story.next(), story.next()
+    assert arrival(A, "1.db") == arrival(A, "2.db") != arrival(B, "3.db")
