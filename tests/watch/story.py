@@ -61,13 +61,15 @@ class Story:
         self.alerts = [json.loads(line) for line in lines]
         return [(alert["type"], alert["level"]) for alert in self.alerts]
 
-    def deliver(self, receiver, *bulletins, **watch):
-        """One look of a watch that has only this destination. Gives the alerts that it took."""
+    def deliver(self, receiver, *bulletins, also=(), **watch):
+        """One look of a watch. Gives the alerts that this destination took."""
         self.record(*bulletins)
         receiver.taken, scope = [], Scope((), Level.ADVISORY)
         with Application("tsunami.db") as app:
             app.report_to(lambda words: None)
-            watched = Watch(name="home", scope=scope, t=Language("en"), destinations=[receiver], **watch)
+            watched = Watch(
+                name="home", scope=scope, t=Language("en"), destinations=[receiver, *also], **watch
+            )
             app.watcher(watched, app.path).once()
         self.alerts = [each.alert for each in receiver.taken]
         return [(alert["type"], alert["level"]) for alert in self.alerts]

@@ -2,9 +2,8 @@
 
 import pytest
 
-from tests.support import A, B
+from tests.support import A
 from tests.watch.story import Receiver
-from tracker.testing import earthquake
 
 
 def refusing(*types, status=500):
@@ -29,14 +28,14 @@ def test_a_rise_that_got_no_answer_and_is_overtaken_is_told_again_as_it_now_stan
     assert (story.alerts[1]["events"], "came and went: Miyagi" in story.text) == ([A], True)
 
 
-def test_a_rise_that_is_told_again_supersedes_nothing(story):
-    hook = refusing("raised", "doubt", status=0)
-    for _ in range(2):
-        story.deliver(hook, story.warn(iwate="warning"))
-    ending, doubt = story.warn(iwate="none"), earthquake(story.next(), event_id=B, comments=["0229"])
-    assert story.deliver(hook, ending, doubt) == [("ended", "none"), ("missed", "none")]
-    hook.status = 200
-    assert (story.deliver(hook), story.alerts[0]["superseded"]) == ([("doubt", "none")], False)
+def test_a_rise_that_is_told_again_does_not_supersede_the_alert_that_overtook_it(story):
+    hook, other = refusing("raised", status=0), refusing("lowered")
+    other.name = "other"
+    for miyagi in "warning", "warning", "none":
+        story.deliver(hook, story.warn(iwate="warning", miyagi=miyagi), also=[other])
+    other.status = 200
+    story.deliver(other, also=[hook])
+    assert [(alert["type"], alert["superseded"]) for alert in story.alerts] == [("lowered", False)]
 
 
 @pytest.mark.parametrize("is_a_person", [False, True])

@@ -339,6 +339,7 @@ def test_that_message_also_says_that_a_step_down_waits(story):
 def test_a_test_says_what_it_is_and_claims_no_level(story):
     story.options = ["--test"]
     assert (story.told(), story.alerts[0]["mode"]) == ([("test", "none")], "test")
+    assert story.alerts[0]["at"] == "2020-01-01T04:00:00Z"
     assert story.lines == [
         "[TEST] The watch home can reach you (2020-01-01 13:00 JST).",
         "It relays JMA's tsunami bulletins. This is only a test.",

@@ -1,8 +1,10 @@
 """What a watch tells of the waves that are observed and estimated."""
 
+import json
+
 import pytest
 
-from tests.support import QUAKE, A, B, first_wave_missing, from_now, zones
+from tests.support import QUAKE, A, B, first_wave_missing, from_now, sql, zones
 from tracker.testing import Estimate, Station, Zone, information, offshore, retraction, warning
 
 
@@ -174,3 +176,19 @@ def test_a_first_wave_has_the_same_id_on_two_machines_and_another_for_another_ev
 
     at_first, then = story.next(), story.next()
     assert arrival(A, "1.db") == arrival(A, "2.db") != arrival(B, "3.db")
+
+
+def test_a_wave_is_not_told_twice_when_a_correction_that_waited_is_undone(story):
+    story.told(observing(story, miyako(5)))
+    story.source_lacks("information")
+    assert [story.told(observing(story, miyako(metres))) for metres in (4, 5)] == [[], []]
+
+
+def test_what_release_1_1_had_told_of_a_wave_is_not_told_again_but_can_be_corrected(story):
+    story.told(observing(story, miyako(5, qualifier="at_least")))
+    record = json.loads(sql("SELECT told FROM watches")[0][0])
+    state = record["told"]["actual"]
+    record["told"]["actual"] = {name: state[name] for name in ("holdings", "updated_at", "raised", "waves")}
+    record["told"]["actual"]["peaks"] = {A: {"210": "warning"}}
+    sql("UPDATE watches SET told = ?", json.dumps(record))
+    assert [story.told(), story.told(observing(story, miyako(4)))] == [[], GAUGE]
