@@ -42,6 +42,7 @@ class Story:
     def __init__(self, monkeypatch):
         self.options, self._monkeypatch = [], monkeypatch
         self._began, self._steps = clock.now().replace(microsecond=0) - timedelta(hours=1), count()
+        self.complaints = []
         self.record()
 
     def next(self):
@@ -66,7 +67,7 @@ class Story:
         self.record(*bulletins)
         receiver.taken, scope = [], Scope((), Level.ADVISORY)
         with Application("tsunami.db") as app:
-            app.report_to(lambda words: None)
+            app.report_to(self.complaints.append)
             watched = Watch(
                 name="home", scope=scope, t=Language("en"), destinations=[receiver, *also], **watch
             )

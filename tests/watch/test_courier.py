@@ -2,8 +2,10 @@
 
 import pytest
 
-from tests.support import A
+from tests.support import A, B, from_now, sql
 from tests.watch.story import Receiver
+from tracker.common import clock
+from tracker.testing import earthquake
 
 
 def refusing(*types, status=500):
@@ -59,3 +61,43 @@ def test_a_person_still_hears_of_a_warning_whose_step_down_is_held(story):
     story.source_lacks("information")
     person.status = 200
     assert (len(story.deliver(person)), story.lines[0]) == (1, "Tsunami warning: Iwate")
+
+
+def test_a_refused_alert_is_tried_twice_and_then_given_up_for_the_one_behind_it(story):
+    hook = Receiver()
+    hook.status = lambda alert: 500 if alert["type"] == "ended" else 200
+    story.deliver(hook, story.warn(iwate="warning"))
+    doubt = earthquake(story.next(), event_id=B, comments=["0229"])
+    assert story.deliver(hook, story.warn(iwate="none"), doubt) == [("doubt", "none")]
+    assert story.deliver(hook, story.warn(iwate="advisory")) == [("raised", "advisory")]
+    hook.status = 200
+    assert story.deliver(hook) == []
+    assert [words.split(": ", 2)[2] for words in story.complaints] == [
+        *["HTTP 500; it will be tried again"] * 3,
+        "a later change of levels was taken; given up",
+    ]
+
+
+def test_410_ends_the_attempts_and_says_so(story):
+    hook = refusing("raised", status=410)
+    story.deliver(hook, story.warn(iwate="warning"))
+    assert sql("SELECT status, result FROM alert_deliveries JOIN alert_attempts") == [("failed", "HTTP 410")]
+    assert story.complaints[0].endswith("HTTP 410; given up")
+
+
+def test_after_a_day_only_the_newest_change_of_levels_is_still_sent(story, monkeypatch):
+    hook = refusing("raised", "ended")
+    for level in "warning", "none":
+        story.deliver(hook, story.warn(iwate=level))
+    monkeypatch.setattr(clock, "now", lambda: from_now(25 * 3600))
+    hook.status = 200
+    assert story.deliver(hook) == [("ended", "none")]
+    assert story.complaints[-1].endswith("it waited too long; given up")
+
+
+def test_each_new_alert_is_sent_by_itself_to_a_person_whose_service_refuses_the_summary(story):
+    person = Receiver(is_a_person=True)
+    person.status = lambda alert: 400 if alert["type"] in ("doubt", "missed") else 200
+    for _ in range(2):
+        story.deliver(person, earthquake(story.next(), event_id=B, comments=["0229"]))
+    assert story.deliver(person, story.warn(iwate="warning")) == [("raised", "warning")]
