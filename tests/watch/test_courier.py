@@ -101,3 +101,4 @@ def test_each_new_alert_is_sent_by_itself_to_a_person_whose_service_refuses_the_
     for _ in range(2):
         story.deliver(person, earthquake(story.next(), event_id=B, comments=["0229"]))
     assert story.deliver(person, story.warn(iwate="warning")) == [("raised", "warning")]
+    assert len(sql("SELECT * FROM alert_deliveries WHERE status = 'delivered'")) == 1
