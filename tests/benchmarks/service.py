@@ -79,7 +79,7 @@ def idle(source, seconds=60):
 @contextmanager
 def without_the_least_interval(*arguments, **options):
     """The file may not ask for more than 20 polls a second."""
-    script = "from tracker.live.service import config; config._interval = float; import tracker.__main__"
+    script = "from tracker.live import config; config._interval = float; import tracker.__main__"
     with subprocess.Popen([sys.executable, "-c", script, *arguments], **options) as process:
         try:
             yield process
