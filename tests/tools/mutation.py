@@ -49,9 +49,25 @@ AREAS = {
             "tracker/domain/event.py",
             "tracker/domain/history.py",
         ],
-        ["tests/domain", "tests/formats", "tests/audit", "tests/queries"],
+        [
+            "tests/domain",
+            "tests/formats",
+            "tests/audit",
+            "tests/queries",
+            "tests/wording",
+            "tests/test_views_agree.py",
+        ],
     ),
-    "watch": Area(["tracker/watch"], ["tests/watch/test_alerts.py"]),
+    "watch": Area(
+        [
+            f"tracker/watch/{name}.py"
+            for name in ("comparison", "waves", "composer", "coast", "courier", "message")
+        ],
+        [
+            f"tests/watch/test_{name}.py"
+            for name in ("alerts", "waves", "late_bulletins", "message", "courier")
+        ],
+    ),
     "sources": Area(
         ["tracker/sources/live"],
         [f"tests/sources/live/test_{name}.py" for name in ("checkpoints", "feed", "folder", "relay", "http")],

@@ -1,58 +1,15 @@
 """What a watch tells, for each step of a story."""
 
-import json
-from datetime import timedelta
-from itertools import count
-
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import JMA, QUAKE, A, B, from_now, needs_jma, sql, zones
+from tests.watch.story import Story
 from tests.wording.told import output
-from tracker import Tracker, parse
+from tracker import parse
 from tracker.common import clock
 from tracker.places.gazetteer import ZONES
-from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
-from tracker.watch import watcher
-
-
-class Story:
-    """Each bulletin is sent a minute and a half after the last, beginning an hour ago."""
-
-    def __init__(self, monkeypatch):
-        self.options, self._monkeypatch = [], monkeypatch
-        self._began, self._steps = from_now(-3600), count()
-        self.record()
-
-    def next(self):
-        return self._began + timedelta(seconds=90 * next(self._steps))
-
-    def warn(self, event=A, mode="actual", **levels):
-        return warning(self.next(), zones(**levels), event_id=event, mode=mode)
-
-    def record(self, *bulletins, db="tsunami.db"):
-        with Tracker(db) as tracker:
-            for bulletin in bulletins:
-                tracker.ingest(bulletin)
-
-    def told(self, *bulletins, db="tsunami.db"):
-        self.record(*bulletins, db=db)
-        lines = output("watch", "home", "--once", "--format", "json", "--db", db, *self.options).splitlines()
-        self.alerts = [json.loads(line) for line in lines]
-        return [(alert["type"], alert["level"]) for alert in self.alerts]
-
-    @property
-    def text(self):
-        return self.alerts[-1]["text"]
-
-    def wait(self, hours):
-        self._monkeypatch.setattr(watcher, "_now", lambda: from_now(hours * 3600))
-
-
-@pytest.fixture
-def story(monkeypatch):
-    return Story(monkeypatch)
+from tracker.testing import Station, Zone, earthquake, information, retraction, warning
 
 
 def test_each_step_of_a_story_is_one_alert(story):
@@ -113,13 +70,6 @@ def test_a_second_earthquake_is_told_with_its_own_wave(story):
     assert story.told(story.warn(B, iwate="none"), major("3", 5)) == [("raised", "major_warning")]
 
 
-def test_a_late_bulletin_does_not_make_a_told_level_a_missed_one(story):
-    late = story.warn(iwate="warning")
-    story.told(story.warn(iwate="warning"))
-    story.told(story.warn(iwate="none"))
-    assert story.told(late) == []
-
-
 def test_a_level_that_came_unseen_and_was_never_lifted_is_a_doubt(story):
     story.told()
     story.wait(25)
@@ -156,27 +106,6 @@ def test_below_its_level_only_the_end_of_its_own_story_is_told(story):
     assert story.told(story.warn(B, iwate="99")) == [("raised", "unknown")]
 
 
-def test_a_wave_above_the_forecast_is_told_once_for_each_rise(story):
-    def observed(metres):
-        return information(
-            story.next(), zones(iwate="advisory"), [Station("21001", "宮古", metres)], event_id=A
-        )
-
-    story.told(story.warn(iwate="advisory"))
-    assert [story.told(observed(metres)) for metres in (0.9, 1.5, 1.5)] == [
-        [("arrived", "advisory")],
-        [("worsened", "advisory")],
-        [],
-    ]
-    estimated = offshore(story.next(), [Station("21090", "岩手釜石沖", 1)], [Estimate("210", 5)], event_id=A)
-    assert (story.told(estimated), "Iwate 5 m (estimated)" in story.text) == (
-        [("worsened", "advisory")],
-        True,
-    )
-    signal = Station("21091", "岩手宮古沖", qualifier="observing", revised=True)
-    assert story.told(offshore(story.next(), [signal], event_id=A)) == [("worsened", "advisory")]
-
-
 def test_a_forecast_is_told_only_if_asked_and_ends_by_expiring(story):
     forecast = warning(story.next(), zones(iwate="forecast"), event_id=A, expires_at=from_now(3600))
     assert story.told(forecast) == []
@@ -192,14 +121,6 @@ def test_a_drill_is_told_only_if_asked_and_is_marked_at_both_ends(story):
     assert story.told() == [("raised", "major_warning")]
     first, *_, last = story.text.splitlines()
     assert (story.alerts[0]["mode"], first, last[:4]) == ("drill", "[訓練] 大津波警報: 岩手県", "[訓練]")
-
-
-def test_an_archive_alerts_nobody_and_holds_no_coast(story):
-    story.told()
-    old = warning(from_now(-25 * 3600), zones(iwate="major_warning"), event_id=B)
-    assert story.told(old, earthquake(story.next(), event_id=B)) == []
-    assert story.told(story.warn(iwate="advisory")) == [("raised", "advisory")]
-    assert story.told(story.warn(iwate="none")) == [("ended", "none")]
 
 
 def test_an_event_that_goes_stale_is_one_doubt_and_never_an_ending(story):
@@ -306,10 +227,6 @@ def test_a_step_down_beside_a_standing_warning_does_not_give_the_weaker_order(st
     assert "get out of the water" not in story.text
 
 
-def observing(story, *stations, level="warning", **zone):
-    return information(story.next(), [Zone("210", level, **zone)], stations, event_id=A, quakes=[QUAKE])
-
-
 def test_every_alert_says_what_is_in_force_and_names_the_earthquake(story):
     story.options = ["--link", "https://example.com/map?a=1&b_c"]
     listed = [Zone("210", "major_warning", 5), Zone("220", "advisory", 1)]
@@ -331,36 +248,6 @@ def test_every_alert_says_what_is_in_force_and_names_the_earthquake(story):
     assert (story.alerts[0]["in_force"], "三陸沖" in story.text) == ([], True)
 
 
-def test_the_first_wave_is_told_once_for_an_event_whether_observed_or_confirmed(story):
-    story.told(story.warn(iwate="warning"))
-    assert story.told(observing(story, arrival="arriving")) == []
-    assert story.told(observing(story, arrival="confirmed")) == [("arrived", "warning")]
-    assert story.told(observing(story, Station("21001", "宮古", 0.5), arrival="confirmed")) == []
-    story.told(story.warn(B, iwate="warning"))
-    withheld = Station("21001", "宮古", qualifier="observing", first_wave="rise", first_wave_at=story.next())
-    other = information(story.next(), zones(iwate="warning"), [withheld], event_id=B)
-    assert (story.told(other), "観測中" in story.text) == ([("arrived", "warning")], True)
-
-
-def test_a_wave_on_a_coast_that_was_not_raised_has_not_arrived(story):
-    story.options = ["--level", "warning"]
-    assert story.told(observing(story, Station("21001", "宮古", 0.3), level="advisory")) == []
-
-
-def test_a_gauge_off_scale_and_a_told_height_that_is_corrected_or_retracted_are_told(story):
-    def miyako(*height, **flags):
-        return story.told(observing(story, Station("21001", "宮古", *height, **flags)))
-
-    story.told(story.warn(iwate="warning"))
-    assert [miyako(1.2), miyako(1.2, "at_least")] == [[("arrived", "warning")], [("gauge", "warning")]]
-    assert "1.2 m or more (off the gauge's scale)" in story.text
-    assert [miyako(1.2, "at_least"), miyako(qualifier="observing")] == [[], []]
-    assert (miyako(0.8), "1.2 m or more → 0.8 m" in story.text) == ([("gauge", "warning")], True)
-    assert [miyako(0.8), miyako(0.9), miyako(0.9, rising=True)] == [[], [], [("gauge", "warning")]]
-    assert story.told(retraction(story.next(), "information", event_id=A)) == [("gauge", "warning")]
-    assert ("0.9 m → withdrawn" in story.text, story.told()) == (True, [])
-
-
 def test_type_lets_through_the_alerts_that_hold_such_a_change_and_every_doubt(story):
     story.options = ["--type", "lowered", "--type", "gauge"]
     assert story.told(story.warn(iwate="warning", miyagi="advisory")) == []
@@ -380,3 +267,106 @@ def test_wajima_is_told_of_notos_first_wave_and_of_its_gauge_going_off_scale(sto
         told += [type_ for type_, _ in story.told(data)]
         assert all("石川県能登地方 M7." in alert["text"] for alert in story.alerts)
     assert told == ["raised", "raised", "arrived", "gauge", "lowered", "lowered", "ended"]
+
+
+def test_a_level_that_was_lifted_and_came_back_unseen_is_raised_again(story):
+    story.told(story.warn(iwate="warning"))
+    assert story.told(story.warn(iwate="none"), story.warn(iwate="warning")) == [("raised", "warning")]
+    assert story.told(
+        story.warn(iwate="none"), story.warn(iwate="warning"), story.warn(iwate="advisory")
+    ) == [("lowered", "advisory")]
+
+
+def test_a_raised_zone_that_goes_back_up_below_the_watched_level_has_worsened(story):
+    story.options = ["--level", "major_warning"]
+    for level in "major_warning", "advisory":
+        story.told(story.warn(iwate=level))
+    assert story.told(story.warn(iwate="warning")) == [("worsened", "warning")]
+    assert story.lines[0].endswith(": Iwate Advisory → Warning")
+
+
+def test_a_watch_of_forecasts_hears_of_the_lifting_and_then_of_the_last_forecasts_end(story):
+    story.options = ["--level", "forecast"]
+    story.told(story.warn(iwate="advisory", miyagi="forecast"))
+    assert story.told(story.warn(iwate="forecast", miyagi="forecast")) == [("ended", "forecast")]
+    assert story.told(story.warn(iwate="none", miyagi="forecast")) == [("lowered", "forecast")]
+    assert story.told(story.warn(miyagi="none")) == [("ended", "none")]
+    assert story.lines[0] == "The tsunami forecast for your coast has ended."
+
+
+def test_when_one_event_goes_stale_the_others_lifting_is_still_told(story):
+    story.told(story.warn(iwate="warning"))
+    story.wait(12)
+    story.told(warning(from_now(12 * 3600), zones(miyagi="warning"), event_id=B))
+    story.wait(25)
+    assert story.told() == [("doubt", "warning")]
+    story.wait(26)
+    lifting = warning(from_now(25 * 3600), zones(miyagi="none"), event_id=B)
+    assert (story.told(lifting), story.lines[1]) == ([("ended", "none")], "Miyagi")
+
+
+def test_a_lifting_in_the_same_look_as_another_events_going_stale_is_told_too(story):
+    story.told(story.warn(iwate="warning"), warning(from_now(0), zones(miyagi="warning"), event_id=B))
+    story.wait(25)
+    lifting = warning(from_now(24 * 3600), zones(miyagi="none"), event_id=B)
+    assert story.told(lifting) == [("ended", "none"), ("doubt", "none")]
+
+
+def test_a_database_that_has_gone_back_in_time_is_a_doubt_and_no_step_down(story):
+    first, second = story.warn(iwate="advisory"), story.warn(iwate="warning")
+    story.told(first, second)
+    story.told(first, db="older.db")
+    sql("UPDATE watches SET told = ?", sql("SELECT told FROM watches")[0][0], path="older.db")
+    assert [type_ for type_, _ in story.told(db="older.db")] == ["raised"]
+    assert "not an all clear" in story.text
+
+
+def test_a_misdated_bulletin_that_lowers_nothing_is_no_doubt(story):
+    story.told(warning(from_now(3600), zones(iwate="warning"), event_id=A))
+    story.wait(2)
+    assert story.told(story.warn(iwate="warning")) == []
+
+
+def test_a_drill_is_not_given_the_doubts_of_actual_events(story):
+    story.options = ["--drills"]
+    story.told(earthquake(story.next(), event_id=B, comments=["0229"]))
+    assert [alert["mode"] for alert in story.alerts] == ["actual"]
+
+
+def test_a_rise_says_when_its_level_is_only_inferred(story):
+    story.told(information(story.next(), zones(iwate="warning"), event_id=A))
+    assert "levels_inferred" in [doubt["type"] for doubt in story.alerts[0]["doubts"]]
+
+
+def test_a_new_watch_skips_what_was_over_before_it_began_to_catch_up_but_not_what_came_since(story):
+    story.source_lacks("information")
+    assert [story.told(), story.told(story.warn(iwate="warning"), story.warn(iwate="none"))] == [[], []]
+    story.wait(1)
+    story.record(
+        *(
+            warning(from_now(n), zones(noto=level), event_id=B)
+            for n, level in [(60, "advisory"), (120, "none")]
+        )
+    )
+    story.source_lacks(None)
+    assert (story.told(), [zone["code"] for zone in story.alerts[0]["zones"]]) == (
+        [("missed", "none")],
+        ["360"],
+    )
+
+
+def test_a_stale_events_lifting_waits_while_a_source_catches_up_and_is_then_told(story, monkeypatch):
+    story.told(story.warn(iwate="warning"))
+    monkeypatch.setattr(clock, "now", lambda: from_now(25 * 3600))
+    assert story.told() == [("doubt", "none")]
+    story.source_lacks("information")
+    assert story.told(warning(from_now(24 * 3600), zones(iwate="none"), event_id=A)) == []
+    story.source_lacks(None)
+    assert story.told() == [("ended", "none")]
+
+
+def test_a_listed_bulletin_that_never_came_is_one_doubt_which_is_never_said_to_be_over(story):
+    story.source_lacks("warning", minutes=61)
+    assert (story.told(), story.alerts[0]["doubts"][0]["type"]) == ([("doubt", "none")], "warning_missed")
+    story.source_lacks(None)
+    assert story.told() == []

@@ -1,7 +1,7 @@
 """Every change to the present, in the order recorded: what `replay`, `follow` and the live stream tell."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from attrs import evolve, frozen
 
@@ -18,6 +18,7 @@ from tracker.domain.model.doubts import closed_by
 from tracker.domain.model.state import EventSummary, Situation
 from tracker.domain.model.values import Level, Mode
 from tracker.domain.rules.coasts import EndedZones, changes_on
+from tracker.domain.rules.endings import after_expiries
 from tracker.domain.rules.order import send_order
 from tracker.domain.rules.present import present, yet_to_end
 from tracker.places.gazetteer import ZONES
@@ -273,12 +274,17 @@ class ChangeFeed:
         ]
 
     def _expiry(self, stream: str, event: str, mode: Mode, moment: datetime) -> ExpiryUpdate:
-        """If history has no such expiry, as after a late bulletin or a join, it is told to every coast."""
+        """It is told to each coast whose forecast it ends, in history or as the log has it.
+
+        After a late bulletin those two can differ. If history has no such expiry, it is told to every coast.
+        """
+        ended, logged = {}, Situation()
         with self._store.reading() as db:
-            row = events.of_stream(db, stream)
-            ended = history.ended_zones(
-                Timeline(self._store, row, When(END_OF_TIME)).history() if row else ()
-            )
+            if row := events.of_stream(db, stream):
+                timeline = Timeline(self._store, row, When(END_OF_TIME))
+                ended, logged = dict(history.ended_zones(timeline.history())), timeline.situation
         # History puts an expiry that was past when it was sent at its bulletin's time.
-        zones = next((ended[time] for time in sorted(ended) if time >= moment), ZONES.keys())
+        zones = set(next((ended[time] for time in sorted(ended) if time >= moment), ZONES.keys()))
+        before, after = (after_expiries(logged, at) for at in (moment - timedelta(seconds=1), moment))
+        zones.update(code for code in logged.zones if before.level_of(code) is not after.level_of(code))
         return ExpiryUpdate(moment, (history.expiry_entry(event, mode, moment),), {moment: zones})
