@@ -22,13 +22,13 @@ from tracker.domain import summaries
 from tracker.domain.compare import compare
 from tracker.domain.event import PositionedEvent
 from tracker.domain.history import BulletinChanges, History, Step, authors, revised_history, told
-from tracker.domain.level_timeline import LevelTimeline, Span
 from tracker.domain.model.bulletin import Bulletin
 from tracker.domain.model.doubts import Gap
 from tracker.domain.model.entities import Station
 from tracker.domain.model.state import Situation
 from tracker.domain.rules.identity import name_of
 from tracker.domain.rules.order import send_order
+from tracker.domain.summaries import LevelTimeline, Span
 
 
 class _StationRecord(NamedTuple):
@@ -48,7 +48,7 @@ class EventTables:
         is_new = not row.bulletin_count
         self._parts = {name: {} if is_new else part.read(db, row.event)[0] for name, part in PARTS.items()}
         self._history = [] if is_new else _read_history(db, row)
-        self._course = LevelTimeline(self._history)
+        self._timeline = LevelTimeline(self._history)
         # What each zone's summary and each station's spans were made from.
         self._zones: Records = {}
         self._stations: dict[str, _StationRecord] = {}
@@ -74,7 +74,7 @@ class EventTables:
         changes.add(self._db, self.row.event, told, len(self._history) + 1, list(self.gaps.values()))
         for bulletin in _by_bulletin(told):
             self._history.append(bulletin)
-            self._course.add(bulletin)
+            self._timeline.add(bulletin)
         self._sum_up()
 
     def rewrite_history(self, kept: int, told: History) -> None:
@@ -85,7 +85,7 @@ class EventTables:
         changes.make_room(self._db, self.row.event, kept + 1, kept + replaced, len(told) - replaced)
         changes.add(self._db, self.row.event, told, kept + 1, list(self.gaps.values()))
         self._history[kept:] = [*_by_bulletin(told), *later]
-        self._course = LevelTimeline(self._history)
+        self._timeline = LevelTimeline(self._history)
         by_row = authors(self._history)
         for part in PARTS.values():
             part.credit(self._db, self.row.event, by_row)
@@ -99,15 +99,15 @@ class EventTables:
     def _sum_up(self) -> None:
         """The tables ignore the clock, so a forecast is counted up to its expiry."""
         event, mode = self.row.event, self.row.mode
-        course, last = self._course.until(END_OF_TIME), self._situation()
-        records = {record.code: record for record in summaries.zone_records(course, last)}
-        write_zones(self._db, event, mode, self._zones, records, course.end)
+        timeline, last = self._timeline.until(END_OF_TIME), self._situation()
+        records = {record.code: record for record in summaries.zone_records(timeline, last)}
+        write_zones(self._db, event, mode, self._zones, records, timeline.end)
         stations = {
-            code: _StationRecord(spans, summaries.last_reported(code, course, last), last.gaps)
-            for code, spans in course.spans.items()
+            code: _StationRecord(spans, summaries.last_reported(code, timeline, last), last.gaps)
+            for code, spans in timeline.spans.items()
         }
         changed = [code for code in stations if stations[code] != self._stations.get(code)]
-        replace_spans(self._db, event, mode, summaries.station_summaries(course, last, changed))
+        replace_spans(self._db, event, mode, summaries.station_summaries(timeline, last, changed))
         self._zones, self._stations = records, stations
 
 

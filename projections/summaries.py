@@ -7,9 +7,9 @@ from sqlite_utils import Database
 
 from projections.columns import Columns, json_text, upsert_rows
 from tracker.common.times import iso
-from tracker.domain.level_timeline import Span
 from tracker.domain.model.values import Level, Mode
 from tracker.domain.summaries import (
+    Span,
     StationSummary,
     ZoneRecord,
     ZoneSummary,
@@ -47,7 +47,7 @@ def write_zones(db: Database, event: str, mode: Mode, held: Records, records: Re
     for code, record in records.items():
         if record != held.get(code):
             rows.append([event, str(mode), *_ZONE.write(zone_summary(record, end))])
-        elif record.course.level is not Level.NONE:
+        elif record.timeline.level is not Level.NONE:
             minutes.append((json_text(minutes_at_level(record, end)), event, code))
     upsert_rows(db, "zone_summaries", list(ZONE_COLUMNS), rows, key=["event", "code"])
     db.conn.executemany(

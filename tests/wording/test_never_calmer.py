@@ -13,8 +13,7 @@ from tracker.application import Application
 from tracker.formats.jma_xml.vocabulary import COMMENT_CODES
 from tracker.queries.change_feed import ChangeFeed
 from tracker.testing import Estimate, Station, Zone, earthquake, information, offshore, retraction, warning
-from tracker.wording.comment_glosses import GLOSSES
-from tracker.wording.jma_words import sentences
+from tracker.wording.jma_words import GLOSSES, sentences
 
 SOON = ("--at", "2020-01-01 13:00")
 

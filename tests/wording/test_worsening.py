@@ -48,7 +48,7 @@ def marked_lines(*bulletins):
         feed = ChangeFeed(tracker._store, at(600), for_people=True)
         tracker.ingest(bulletins[-1])
         (update,) = feed.updates(at(600))
-    lines = narrate(update.changes, update.occasion, Language("en").on(at(0)))
+    lines = narrate(update.changes, update.context, Language("en").on(at(0)))
     return [f"{line.label}: {line.text}" for line in lines if line.is_marked]
 
 

@@ -16,12 +16,17 @@ from tracker.audit.findings import (
 )
 from tracker.common.serializing import Serializable, added
 from tracker.domain.history import Step, changes_by_bulletin, gaps_of
-from tracker.domain.level_timeline import LevelTimeline
 from tracker.domain.model.doubts import Doubt, Gap
 from tracker.domain.model.values import Mode
 from tracker.domain.rules.coasts import rows_on
 from tracker.domain.rules.doubts import gap_doubts
-from tracker.domain.summaries import StationSummary, ZoneSummary, station_summaries, zone_summaries
+from tracker.domain.summaries import (
+    LevelTimeline,
+    StationSummary,
+    ZoneSummary,
+    station_summaries,
+    zone_summaries,
+)
 from tracker.places.lookup import Coast
 from tracker.wording.language import Language
 from tracker.wording.salience import by_peak
@@ -45,14 +50,14 @@ def audit(
     event: str, steps: Sequence[Step], received: Mapping[str, datetime], now: datetime, t: Language
 ) -> Audit:
     gaps = gaps_of(steps)
-    course, last = LevelTimeline(changes_by_bulletin(steps)).until(now), steps[-1].after.situation
+    levels, last = LevelTimeline(changes_by_bulletin(steps)).until(now), steps[-1].after.situation
     return Audit(
         event=event,
         mode=steps[0].bulletin.mode,
         complete=not gaps,
         findings=findings_of(steps, gaps, received, t),
-        zones=zone_summaries(course, last),
-        stations=station_summaries(course, last),
+        zones=zone_summaries(levels, last),
+        stations=station_summaries(levels, last),
         doubts=tuple(gap_doubts(event, gaps)),
     )
 

@@ -135,7 +135,7 @@ class Follower:
     def _with_caution(self, news: News) -> News:
         if isinstance(news, ExpiryUpdate) or not self._status.is_catching_up():
             return news
-        return evolve(news, occasion=evolve(news.occasion, is_catching_up=True))
+        return evolve(news, context=evolve(news.context, is_catching_up=True))
 
     def heard(self) -> None:
         self._status.heard()

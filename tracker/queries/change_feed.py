@@ -62,7 +62,7 @@ class BulletinUpdate:
     late: bool
     joined: bool
     changes: tuple[HistoryEntry, ...]
-    occasion: ChangeContext
+    context: ChangeContext
     # Expiries that passed untold before it came.
     expired_before: tuple[ExpiryUpdate, ...] = ()
     # Where a consumer that has been told this one stands.
@@ -77,7 +77,7 @@ class ClockUpdate:
     event: str
     mode: Mode
     changes: tuple[HistoryEntry, ...]
-    occasion: ChangeContext
+    context: ChangeContext
 
 
 News = BulletinUpdate | ClockUpdate | ExpiryUpdate
@@ -95,7 +95,7 @@ class ChangeFeed:
     """One consumer's place in the log and in time. It begins at the log's end unless given a position.
 
     `since` is how far it has been told of the clock; else when the bulletin before its position came.
-    `for_people` fills in each update's occasion, which means reading its event's earlier bulletins.
+    `for_people` fills in each update's context, which means reading its event's earlier bulletins.
     """
 
     def __init__(
@@ -164,7 +164,7 @@ class ChangeFeed:
 
     def _update(self, commit: Commit, now: datetime) -> BulletinUpdate:
         record, bulletin = commit.record, commit.record.delivery.bulletin
-        changes, gaps, occasion = history.told(commit.changes), commit.gaps_found, ChangeContext()
+        changes, gaps, context = history.told(commit.changes), commit.gaps_found, ChangeContext()
         expired: list[ExpiryUpdate] = []
         expiries = {c.after for c in commit.changes if isinstance(c, ExpiryChanged) and c.after}
         is_plain = record.in_sequence and bulletin.sent_at <= now and commit.stream not in self._shown
@@ -189,13 +189,13 @@ class ChangeFeed:
                 # The forecasts that it brings may have expired already, and that is then told again.
                 expiries |= after.situation.expiries
             gaps = [] if record.late else closed_by(bulletin.id, after.situation.gaps.values())
-            occasion = ChangeContext(bulletin, before, spoken, gaps, is_holding_back=holding)
+            context = ChangeContext(bulletin, before, spoken, gaps, is_holding_back=holding)
         for expiry in expiries:
             # It is news even if it lies before the time that this consumer began at.
             self._told_expiries.discard((iso(expiry), commit.stream))
             self._new_expiries.add((expiry, commit.stream))
         told = history.entries_of(record.event, bulletin, changes, gaps)
-        elsewhere = self._elsewhere(record.event, told, occasion, When.of(bulletin.sent_at), When(now))
+        elsewhere = self._elsewhere(record.event, told, context, When.of(bulletin.sent_at), When(now))
         return BulletinUpdate(
             position=commit.position,
             event=record.event,
@@ -203,7 +203,7 @@ class ChangeFeed:
             late=record.late,
             joined=bool(commit.absorbed),
             changes=tuple(told),
-            occasion=evolve(occasion, elsewhere=elsewhere),
+            context=evolve(context, elsewhere=elsewhere),
             expired_before=tuple(expired),
         )
 
@@ -247,17 +247,17 @@ class ChangeFeed:
         cause = step.bulletin
         changes = history.as_between(shown, new, ())
         told = [history.entry(row.event, row.mode, cause.id, cause.sent_at, change) for change in changes]
-        occasion = ChangeContext(cause, step.before, new)
-        occasion = evolve(occasion, elsewhere=self._elsewhere(row.event, told, occasion, When(now)))
-        return ClockUpdate(max(ended), row.event, row.mode, tuple(told), occasion) if told else None
+        context = ChangeContext(cause, step.before, new)
+        context = evolve(context, elsewhere=self._elsewhere(row.event, told, context, When(now)))
+        return ClockUpdate(max(ended), row.event, row.mode, tuple(told), context) if told else None
 
     def _elsewhere(
-        self, event: str, changes: Sequence[HistoryEntry], occasion: ChangeContext, *moments: When
+        self, event: str, changes: Sequence[HistoryEntry], context: ChangeContext, *moments: When
     ) -> list[EventSummary]:
-        is_all_clear = history.gives_all_clear(changes, occasion.gaps, occasion.after.phase)
-        if not (self._for_people and occasion.bulletin and is_all_clear):
+        is_all_clear = history.gives_all_clear(changes, context.gaps, context.after.phase)
+        if not (self._for_people and context.bulletin and is_all_clear):
             return []
-        mode = occasion.bulletin.mode
+        mode = context.bulletin.mode
         found = (other for when in moments for other in in_force_elsewhere(self._store, event, mode, when))
         return list({other.event: other for other in found}.values())
 

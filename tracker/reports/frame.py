@@ -25,9 +25,8 @@ from tracker.wording.changes import (
     word_change,
     zone_flags,
 )
-from tracker.wording.comment_glosses import Rank
 from tracker.wording.doubts import cautions
-from tracker.wording.jma_words import Statement, key_statements, statements
+from tracker.wording.jma_words import Rank, Statement, key_statements, statements
 from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.narration import narrate
 from tracker.wording.status import headline, stale_heading

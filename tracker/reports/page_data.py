@@ -30,7 +30,6 @@ from tracker.reports.review import (
     Review,
     ZoneFacts,
     event_facts,
-    no_doubt,
     review_of,
     review_title,
     what_is_in_doubt,
@@ -41,7 +40,14 @@ from tracker.reports.review import (
 from tracker.storage.store import Store
 from tracker.wording import salience
 from tracker.wording.catalogue import ENGLISH
-from tracker.wording.doubts import cautions_since, describe_source, doubt_lines, gap_notice, missing_numbers
+from tracker.wording.doubts import (
+    cautions_since,
+    describe_source,
+    doubt_lines,
+    gap_notice,
+    missing_numbers,
+    no_doubt,
+)
 from tracker.wording.language import Language
 from tracker.wording.salience import is_running_drill, stands
 from tracker.wording.status import event_label, event_place, newest_bulletin
@@ -148,7 +154,7 @@ def _moments(
 
 def _title(bulletin: Bulletin, gaps: Sequence[Gap], t: Language) -> str:
     name, notes = t.bulletin(bulletin), missing_numbers(gaps, t)
-    return t("{bulletin} ({notes})", bulletin=name, notes=t.join(notes)) if notes else name
+    return t.detailed(name, *notes)
 
 
 def _gap(say: PhraseTable, gap: Gap) -> Json:

@@ -11,27 +11,23 @@ from projections.bulletins import BulletinEntry
 from tracker.audit.event_audit import Audit, affected_zones, audit, audit_of_coast
 from tracker.common.errors import Phrase
 from tracker.domain.history import changes_by_bulletin
-from tracker.domain.level_timeline import LevelTimeline
 from tracker.domain.model.changes import HistoryEntry
-from tracker.domain.model.doubts import DoubtType, Gap
+from tracker.domain.model.doubts import Gap
 from tracker.domain.model.entities import Station
 from tracker.domain.model.state import EventState
 from tracker.domain.model.values import Level, size
-from tracker.domain.rules.coasts import doubts_on, state_on
-from tracker.domain.rules.doubts import gap_doubts
-from tracker.domain.summaries import StationSummary, ZoneSummary, bound_of_duration
+from tracker.domain.rules.coasts import state_on
+from tracker.domain.summaries import LevelTimeline, StationSummary, ZoneSummary, bound_of_duration
 from tracker.places.gazetteer import gauge_sites
 from tracker.places.lookup import Coast
 from tracker.queries.timeline import Timeline
 from tracker.wording import figures as bounded
 from tracker.wording.changes import station_flags
-from tracker.wording.doubts import doubt_lines
+from tracker.wording.doubts import doubts_of_a_record
 from tracker.wording.language import Language
 from tracker.wording.places import coast_name, what_was_meant, without_a_level
 from tracker.wording.salience import stands
 from tracker.wording.status import event_place, headline, mode_mark
-
-_GAPS = (DoubtType.WARNING_MISSED, DoubtType.INFORMATION_MISSED)
 
 
 @frozen
@@ -130,34 +126,11 @@ def _gauge(station: Station, t: Language) -> str:
 
 def _with_its_time(height: str, station: Station, t: Language) -> str:
     at = station.height_at
-    return t("{height} ({time})", height=height, time=t.day_and_clock(at)) if at else height
+    return t.detailed(height, t.day_and_clock(at)) if at else height
 
 
 def what_is_in_doubt(review: Review, t: Language) -> list[str]:
-    of_warnings = (gap for gap in review.gaps if gap.is_of_warnings)
-    missed = doubts_on(review.coast, gap_doubts(review.state.event, of_warnings))
-    lines = doubt_lines([*missed, *(doubt for doubt in review.state.doubts if doubt.type not in _GAPS)], t)
-    if review.coast and any(doubt.until and not doubt.zones for doubt in missed):
-        lines.append(
-            t(
-                "No bulletin shows that the level here moved. "
-                "A change that was undone in that time would leave no trace."
-            )
-        )
-    if lacking := sum(len(gap.numbers) for gap in review.gaps if not gap.is_of_warnings):
-        lines.append(
-            t.plural(
-                "{count} information bulletin is missing, so a gauge may have changed sooner than is shown.",
-                "{count} information bulletins are missing, "
-                "so a gauge may have changed sooner than is shown.",
-                lacking,
-            )
-        )
-    return lines
-
-
-def no_doubt(t: Language) -> str:
-    return t("No bulletin shows another to be missing. The loss of the very last would leave no trace.")
+    return doubts_of_a_record(review.state, review.gaps, review.coast, t)
 
 
 class ZoneFacts(NamedTuple):
@@ -243,9 +216,7 @@ def _time_at_level(review: Review, zone: ZoneSummary, level: Level, t: Language)
         if stage.level is level
     ]
     is_exact = spans and not bound_of_duration(zone.bounds, level)
-    return (
-        t("{duration} ({spans})", duration=words, spans=t.join(spans)) if is_exact and review.coast else words
-    )
+    return t.noted(words, *spans) if is_exact and review.coast else words
 
 
 def _peak(zone: ZoneSummary, peak: Level, t: Language) -> str:

@@ -23,7 +23,6 @@ from tracker.reports.review import (
     LABELS,
     Review,
     event_facts,
-    no_doubt,
     review_of,
     review_title,
     what_is_in_doubt,
@@ -34,7 +33,7 @@ from tracker.reports.review import (
 from tracker.storage.store import Store
 from tracker.wording import figures as bounded
 from tracker.wording.changes import word_change
-from tracker.wording.doubts import gap_notice
+from tracker.wording.doubts import gap_notice, no_doubt
 from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.salience import change_tone, is_routine
 

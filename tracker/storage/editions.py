@@ -11,7 +11,7 @@ EDITIONS = (
     "release 9451e30",
     "0c2a9c214f23e05a",  # a retraction spares its own second's reissue, and undoes an inferred step down
     "1a85060594384431",  # gaps, headlines, and what 欠測 stands on are part of the state
-    "408fe6f8f32e6b71",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
+    "dea34b8572b2246b",  # a wrapped or marked copy is read whole or not at all; code telegrams join by origin
 )
 EDITION = len(EDITIONS)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from projections import events
 from projections.bulletins import BulletinEntry
@@ -14,9 +14,9 @@ from tracker.domain.model.doubts import Doubt
 from tracker.domain.model.entities import Estimate
 from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import Level, Mode
-from tracker.domain.rules.coasts import state_on
+from tracker.domain.rules.coasts import watched_state
 from tracker.domain.rules.doubts import CLOCK_TOLERANCE, awaits_a_warning, is_catching_up, source_doubts
-from tracker.domain.rules.waves import forecast_since, is_above_forecast
+from tracker.domain.rules.waves import forecast_since, is_above_forecast, wave_time
 from tracker.places.lookup import Coast
 from tracker.queries.overview import national_view
 from tracker.queries.timeline import Timeline, When
@@ -125,11 +125,7 @@ def read_coast(
 
 
 def _coast_event(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> CoastEvent:
-    whole = timeline.state()
-    narrowed = state_on(scope.coast, whole)
-    on_the_coast = {each.code for each in narrowed.stations if each.zone}
-    stations = tuple(each for each in whole.stations if each.offshore or each.code in on_the_coast)
-    state = evolve(narrowed, stations=stations, doubts=whole.doubts)
+    state = watched_state(scope.coast, timeline.state())
     names = store.db.execute("SELECT name FROM event_ids WHERE event = ?", [state.event])
     return CoastEvent(
         state=state,
@@ -154,7 +150,7 @@ def _rises(store: Store, timeline: Timeline, scope: Scope, since: datetime) -> I
 def _above_forecast(timeline: Timeline, state: EventState) -> Iterator[Wave]:
     for wave in waves_of(state):
         code = zone_of(wave)
-        wave_at = min(wave.height_at or state.as_of, state.updated_at or state.as_of)
+        wave_at = wave_time(wave.height_at or state.as_of, state.updated_at or state.as_of)
         if wave.height and is_above_forecast(wave.height, forecast_since(timeline.situation, code, wave_at)):
             yield wave
 

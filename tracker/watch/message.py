@@ -15,8 +15,8 @@ from tracker.watch.alert import AlertType, Reason
 from tracker.watch.comparison import CoastChanges, Move
 from tracker.watch.waves import is_off_scale
 from tracker.wording.changes import arrival_from_to, from_to, height_from_to, station_flags, was
-from tracker.wording.comment_glosses import GLOSSES, ORDERS
 from tracker.wording.doubts import doubt_in_an_alert, doubt_is_over, doubt_lines
+from tracker.wording.jma_words import GLOSSES, ORDERS
 from tracker.wording.language import Language
 from tracker.wording.status import mode_mark
 

@@ -12,8 +12,7 @@ from tracker.domain.model.state import ZoneState
 from tracker.domain.model.values import Arrival, Height, Level, Missing, Phase, Potential, size
 from tracker.domain.rules.waves import allowed_metres
 from tracker.wording.catalogue import ENGLISH
-from tracker.wording.comment_glosses import Rank
-from tracker.wording.jma_words import what_is_said
+from tracker.wording.jma_words import Rank, what_is_said
 from tracker.wording.language import Language
 
 

@@ -9,7 +9,10 @@ from tracker.domain.model.doubts import Doubt, DoubtType, Evidence, Gap, Move
 from tracker.domain.model.sources import SourceStatus
 from tracker.domain.model.state import EventState, EventSummary, NationalState
 from tracker.domain.model.values import Level, highest
+from tracker.domain.rules.coasts import doubts_on
+from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.summaries import may_hide_a_peak
+from tracker.places.lookup import Coast
 from tracker.wording.language import Language
 
 _LINES = {
@@ -194,6 +197,30 @@ def _warning_missed(doubt: Doubt, t: Language) -> str:
     return t("{caution} In that time {zones} went to {level}.", caution=words, zones=zones, level=level)
 
 
+def doubts_of_a_record(state: EventState, gaps: Sequence[Gap], coast: Coast, t: Language) -> list[str]:
+    """A report's lines: each missing warning of the event, its other doubts, and a count of the rest."""
+    missed = doubts_on(coast, gap_doubts(state.event, (gap for gap in gaps if gap.is_of_warnings)))
+    of_gaps = (DoubtType.WARNING_MISSED, DoubtType.INFORMATION_MISSED)
+    lines = doubt_lines([*missed, *(doubt for doubt in state.doubts if doubt.type not in of_gaps)], t)
+    if coast and any(doubt.until and not doubt.zones for doubt in missed):
+        lines.append(
+            t(
+                "No bulletin shows that the level here moved. "
+                "A change that was undone in that time would leave no trace."
+            )
+        )
+    if lacking := sum(len(gap.numbers) for gap in gaps if not gap.is_of_warnings):
+        lines.append(
+            t.plural(
+                "{count} information bulletin is missing, so a gauge may have changed sooner than is shown.",
+                "{count} information bulletins are missing, "
+                "so a gauge may have changed sooner than is shown.",
+                lacking,
+            )
+        )
+    return lines
+
+
 def gap_notice(gap: Gap, t: Language) -> tuple[str, str]:
     """A label and its text, at the bulletin that ends a gap."""
     since = t.clock(gap.since)
@@ -280,3 +307,7 @@ def _moved_zones(moves: Sequence[Move], t: Language) -> str:
         for move in sorted(moves, key=lambda move: -move.level.rank)
     ]
     return t.join(words, 2)
+
+
+def no_doubt(t: Language) -> str:
+    return t("No bulletin shows another to be missing. The loss of the very last would leave no trace.")

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from tracker.common.errors import Phrase
-from tracker.domain.level_timeline import Span
 from tracker.domain.model.doubts import Doubt, DoubtType
 from tracker.domain.model.values import Height, Level
 from tracker.domain.summaries import (
     AT_LEAST,
     AT_MOST,
     UNCERTAIN,
+    Span,
     StationSummary,
     ZoneSummary,
     bound_of_duration,

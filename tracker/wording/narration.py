@@ -46,9 +46,8 @@ from tracker.wording.changes import (
     was,
     word_change,
 )
-from tracker.wording.comment_glosses import ORDERS, Rank
 from tracker.wording.doubts import gap_notice
-from tracker.wording.jma_words import Said, sentences, what_is_said, without_times
+from tracker.wording.jma_words import ORDERS, Rank, Said, sentences, what_is_said, without_times
 from tracker.wording.language import Language
 from tracker.wording.salience import is_urgent
 from tracker.wording.status import event_status, stale_heading
@@ -92,10 +91,10 @@ class Account:
     """The changes that are being narrated, and which of them have been told."""
 
     def __init__(
-        self, changes: Sequence[HistoryEntry], occasion: ChangeContext, t: Language, *, verbose: bool
+        self, changes: Sequence[HistoryEntry], context: ChangeContext, t: Language, *, verbose: bool
     ) -> None:
         self.changes = changes
-        self.occasion = occasion
+        self.context = context
         self.t = t
         self.verbose = verbose
         self._by_type = _grouped(changes, lambda change: change.type)
@@ -144,7 +143,7 @@ class Account:
 
 def narrate(
     changes: Sequence[HistoryEntry],
-    occasion: ChangeContext,
+    context: ChangeContext,
     t: Language,
     *,
     verbose: bool = False,
@@ -152,11 +151,11 @@ def narrate(
     jmas_words: bool = True,
 ) -> list[Line]:
     """Every station that is 欠測 or 上昇中 is named, unless `most_flagged` limits them."""
-    account = Account(changes, occasion, t, verbose=verbose)
+    account = Account(changes, context, t, verbose=verbose)
     raised, lowered = _level_lines(account)
     orders, other_words = _comment_lines(account) if jmas_words else ([], [])
     # "Lifted in part; no damage is expected" may be about other coasts. A retraction's reason is about all.
-    if occasion.coast and not account.all_of(BulletinsRetracted.type):
+    if context.coast and not account.all_of(BulletinsRetracted.type):
         other_words = []
     return [
         *_endings_and_doubts(account),
@@ -215,9 +214,9 @@ def _level_lines(account: Account) -> tuple[list[Line], list[Line]]:
 
 def _round_trips(account: Account) -> Iterator[HistoryEntry]:
     """Zones that a missed warning had moved, and that are back where we held them. History has no change."""
-    bulletin, after = account.occasion.bulletin, account.occasion.after
+    bulletin, after = account.context.bulletin, account.context.after
     changed = account.new_values("zone_level_changed")
-    for move in (move for gap in account.occasion.gaps for move in gap.moves):
+    for move in (move for gap in account.context.gaps for move in gap.moves):
         zone = after.zones.get(move.code)
         if bulletin and zone and move.code not in changed and zone.level is not move.level:
             change = ZoneLevelChanged(zone.level, zone.level, zone.code, zone.name, zone.code)
@@ -225,14 +224,14 @@ def _round_trips(account: Account) -> Iterator[HistoryEntry]:
 
 
 def _move(change: HistoryEntry, account: Account) -> _Move:
-    unseen = next((move for gap in account.occasion.gaps if (move := gap.move_of(change.zone))), None)
+    unseen = next((move for gap in account.context.gaps if (move := gap.move_of(change.zone))), None)
     is_unseen = unseen is not None and unseen.level is change.after
     went_through = unseen.level if unseen and not is_unseen else None
     # Whoever was shown an advisory must hear of a warning as a rise, even if it is down from a missed peak.
     is_past_a_peak = went_through and change.before.rank < change.after.rank < went_through.rank
     before = went_through if went_through and not is_past_a_peak else change.before
     raised, retracted = change.after.rank > before.rank, bool(account.all_of("bulletins_retracted"))
-    is_widening = change.after.in_force and account.occasion.before.situation.was_in_force and not retracted
+    is_widening = change.after.in_force and account.context.before.situation.was_in_force and not retracted
     return _Move(
         level=change.after,
         raised=raised,
@@ -285,16 +284,16 @@ def _shared_height(zones: set[str | None], account: Account) -> list[str]:
 
 
 def _all_clear(account: Account) -> Iterator[Line]:
-    t, occasion = account.t, account.occasion
-    if not gives_all_clear(account.changes, occasion.gaps, occasion.after.phase):
+    t, context = account.t, account.context
+    if not gives_all_clear(account.changes, context.gaps, context.after.phase):
         return
     since = next((change.missed_since for change in account.take("phase_changed")), None)
     when = t("at some time after {since}", since=t.clock(since)) if since else ""
-    if occasion.is_catching_up and not occasion.elsewhere:
+    if context.is_catching_up and not context.elsewhere:
         yield Line("alert", t("This event alone is lifted (解除)"), t("we are still catching up"))
-    elif not occasion.elsewhere:
+    elif not context.elsewhere:
         yield Line("none", t("All warnings and advisories are lifted (解除)"), when)
-    elif occasion.coast and all(e.stale for e in occasion.elsewhere):
+    elif context.coast and all(e.stale for e in context.elsewhere):
         # A coast's record need not name an older event whose lifting we lack, but cannot speak for it.
         yield Line("none", t("This event's warnings and advisories are lifted (解除)"), when)
     else:
@@ -302,16 +301,16 @@ def _all_clear(account: Account) -> Iterator[Line]:
             stale_heading(e, t)
             if e.stale
             else t("{level} (event {event})", level=event_status(e, t)[0], event=e.event)
-            for e in occasion.elsewhere
+            for e in context.elsewhere
         ]
         text = account.some(others, 2)
-        if not all(e.stale for e in occasion.elsewhere):
+        if not all(e.stale for e in context.elsewhere):
             text = t("others still stand: {others}", others=text)
         yield Line("alert", t("This event alone is lifted (解除)"), text)
 
 
 def _endings_and_doubts(account: Account) -> Iterator[Line]:
-    t, occasion = account.t, account.occasion
+    t, context = account.t, account.context
     for change in account.take("bulletins_retracted"):
         words = t.plural(
             "{count} earlier bulletin withdrawn", "{count} earlier bulletins withdrawn", len(change.after)
@@ -325,7 +324,7 @@ def _endings_and_doubts(account: Account) -> Iterator[Line]:
         words = t("there are tsunami bulletins, but we hold no levels")
         yield Line("alert", t.term("phase", Phase.WARNING_NOT_SEEN), words)
     inferred = account.take("levels_inferred_changed", lambda change: change.after)
-    for gap in (gap for gap in occasion.gaps if gap.is_of_warnings):
+    for gap in (gap for gap in context.gaps if gap.is_of_warnings):
         label, text = gap_notice(gap, t)
         if inferred:
             text, inferred = t("{doubt}; these are inferred from information", doubt=text), []
@@ -340,7 +339,7 @@ def _endings_and_doubts(account: Account) -> Iterator[Line]:
         yield Line("plain", t("Levels are no longer inferred"))
     for _ in account.take("incomplete_changed", lambda change: change.after):
         yield Line("alert", account.label("incomplete_changed"), t("nothing is cancelled yet"))
-    if occasion.is_holding_back:
+    if context.is_holding_back:
         yield Line(
             "alert", t("A step down is dated ahead of our clock"), t("the higher levels stand until then")
         )
@@ -546,7 +545,7 @@ def _forecast(change: HistoryEntry, account: Account) -> Zone | None:
     code, wave_at = change.zone, change.observed_at
     if change.type == "estimate_changed":
         code, wave_at = change.subject, change.after.height_at
-    return forecast_since(account.occasion.after, code, wave_time(wave_at, change.sent_at))
+    return forecast_since(account.context.after, code, wave_time(wave_at, change.sent_at))
 
 
 def _heights(changes: list[HistoryEntry], account: Account) -> str:
@@ -571,14 +570,14 @@ def _highest_first(changes: list[HistoryEntry]) -> list[HistoryEntry]:
 
 def _comment_lines(account: Account) -> tuple[list[Line], list[Line]]:
     """The lines of any order to evacuate, and the others."""
-    t, bulletin = account.t, account.occasion.bulletin
+    t, bulletin = account.t, account.context.bulletin
     if bulletin is None or not _speaks_for_now(bulletin, account):
         return [], []
     account.take("comment_changed")
     new = [said for said in map(_Heard(bulletin, account).less_the_old, _said_by(bulletin)) if said]
     by_rank = {rank: [said for said in new if _rank(said, account) is rank] for rank in Rank}
     label, notices, routine = t("JMA"), by_rank[Rank.NOTICE], by_rank[Rank.ROUTINE]
-    weaker = _orders_of_calmer_coasts(account.occasion.coast, account.occasion.after)
+    weaker = _orders_of_calmer_coasts(account.context.coast, account.context.after)
     orders = [
         Line("plain", label, said.in_full(t), is_worse=True)
         for said in by_rank[Rank.ORDER]
@@ -607,7 +606,7 @@ def _speaks_for_now(bulletin: Bulletin, account: Account) -> bool:
     if any(change.after.rank > change.before.rank for change in account.all_of("zone_level_changed")):
         return True
     kind = series(bulletin) + ("_retraction" if bulletin.action is Action.RETRACTED else "")
-    standing = account.occasion.after.headlines.get(kind)
+    standing = account.context.after.headlines.get(kind)
     return standing is not None and standing.sent_at == bulletin.sent_at
 
 
@@ -615,7 +614,7 @@ class _Heard:
     """What the event's earlier bulletins have said."""
 
     def __init__(self, bulletin: Bulletin, account: Account) -> None:
-        before = account.occasion.before
+        before = account.context.before
         self._ever = {
             mark for earlier in before.bulletins for mark in _marks(earlier.headline, earlier.comment)
         }
@@ -625,7 +624,7 @@ class _Heard:
             mark
             for each in before.situation.headlines.values()
             for mark in _marks(each.text, comments.get(each.kind))
-        } - _orders_of_calmer_coasts(account.occasion.coast, before.situation)
+        } - _orders_of_calmer_coasts(account.context.coast, before.situation)
         self._bulletin = bulletin
 
     def less_the_old(self, said: Said) -> Said | None:
@@ -666,12 +665,12 @@ def _mark(sentence: str, *, is_headline: bool) -> str:
 
 def _rank(said: Said, account: Account) -> Rank:
     """How much a comment matters here. That warnings are in force is no news where we hold them."""
-    is_known = said.code == WARNINGS_IN_FORCE and not account.occasion.after.outlook
+    is_known = said.code == WARNINGS_IN_FORCE and not account.context.after.outlook
     return Rank.ASIDE if is_known else said.rank
 
 
 def _leaves_it_open(said: Said, account: Account) -> bool:
-    return bool(account.occasion.after.outlook) and said.code in {WARNINGS_IN_FORCE, *LEAVE_IT_OPEN}
+    return bool(account.context.after.outlook) and said.code in {WARNINGS_IN_FORCE, *LEAVE_IT_OPEN}
 
 
 def _in_brief(said: Said, account: Account) -> str:

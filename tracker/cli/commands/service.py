@@ -144,7 +144,7 @@ def _describe(config: "Config", settings: Common) -> None:
     t = settings.t
     lines = [t("Follows: {sources}", sources=t.join([source.name for source in config.sources]))]
     for watch, coast in config.watches:
-        zones = [t("{zone} ({code})", zone=t.zone(code), code=code) for code in coast.zones]
+        zones = [t.noted(t.zone(code), code) for code in coast.zones]
         level = t.term("level within a sentence", watch.scope.level)
         covered = t.join(zones) or t("every coast")
         lines.append(

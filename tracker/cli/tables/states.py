@@ -23,9 +23,8 @@ from tracker.wording.changes import (
     station_flags,
     zone_flags,
 )
-from tracker.wording.comment_glosses import Rank
 from tracker.wording.doubts import cautions, gauge_cautions, peak_cautions
-from tracker.wording.jma_words import Statement, key_statements, statements
+from tracker.wording.jma_words import Rank, Statement, key_statements, statements
 from tracker.wording.places import without_a_level
 from tracker.wording.status import (
     as_of,

@@ -61,25 +61,25 @@ class UpdatePrinter:
             for expiry in changes_for(coast, happened):
                 (line,) = narrate([expiry], ChangeContext(), self.out.on(happened.at))
                 self._heading(happened.at, expiry.event, expiry.mode, (line.label, "title"))
-        elif (changes := story_on(coast, happened.changes, happened.occasion.gaps)) is not None:
-            happened = evolve(happened, changes=tuple(changes), occasion=happened.occasion.on(coast))
+        elif (changes := story_on(coast, happened.changes, happened.context.gaps)) is not None:
+            happened = evolve(happened, changes=tuple(changes), context=happened.context.on(coast))
             if isinstance(happened, BulletinUpdate):
                 self._update(happened)
             else:
                 t = self.out.on(happened.at)
                 heading = t("Our clock reaches a bulletin that was dated ahead")
                 self._heading(happened.at, happened.event, happened.mode, (heading, "title"))
-                self._lines(narrate(changes, happened.occasion, t, verbose=self._verbose))
+                self._lines(narrate(changes, happened.context, t, verbose=self._verbose))
 
     def _update(self, update: BulletinUpdate) -> None:
         bulletin = update.delivery.bulletin
         moment = update.delivery.received_at if update.late else bulletin.sent_at
         t = self.out.on(moment)
-        lines = narrate(update.changes, update.occasion, t, verbose=self._verbose)
+        lines = narrate(update.changes, update.context, t, verbose=self._verbose)
         # Behind a bulletin that is dated ahead of our clock, one that comes on time is not late.
-        late = update.late and not update.occasion.is_holding_back
+        late = update.late and not update.context.is_holding_back
         notes = delivery_notes(update.delivery, t, late=late, joined=update.joined)
-        notes += missing_numbers(update.occasion.gaps, t)
+        notes += missing_numbers(update.context.gaps, t)
         if not (lines or late):
             notes.append(t("changes shown with --verbose") if update.changes else t("no change"))
         name = t.bulletin(bulletin)

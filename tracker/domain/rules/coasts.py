@@ -69,6 +69,12 @@ def state_on(coast: Coast, state: EventState) -> EventState:
     return evolve(state, **lists, doubts=doubts_on(coast, state.doubts))  # type: ignore[arg-type]
 
 
+def watched_state(coast: Coast, state: EventState) -> EventState:
+    """The same for a watch. It keeps the offshore gauges, which are no zone's, and the doubts whole."""
+    stations = (each for each in state.stations if each.offshore or (each.zone and coast.has(each.zone)))
+    return evolve(state_on(coast, state), stations=tuple(stations), doubts=state.doubts)
+
+
 def doubts_on(coast: Coast, doubts: Iterable[Doubt]) -> tuple[Doubt, ...]:
     """The doubts, each naming only this coast's zones. A doubt itself stands on every coast."""
     return tuple(evolve(doubt, zones=rows_on(coast, doubt.zones)) for doubt in doubts)
