@@ -229,7 +229,8 @@ def test_an_expiry_is_told_once_when_its_time_comes(follow):
     )
     eventually(lambda: follower.one_pass() and len(follower.told) > 2)
     follower.one_pass()
-    assert [(change.event, change.type) for change in follower.told[2:]] == [(A, "forecast_expired")]
+    told = [change for news in follower.told[2:] for change in news.changes]
+    assert [(change.event, change.type) for change in told] == [(A, "forecast_expired")]
 
 
 def test_the_source_is_always_named_and_a_wrong_one_makes_no_database():
