@@ -20,8 +20,6 @@ from tracker.places.lookup import Coast, Wanted
 from tracker.queries import overview
 from tracker.queries.diff import Endpoint, doubts_at
 from tracker.queries.timeline import When
-from tracker.storage import watches
-from tracker.storage.watches import AlertDelivery as AlertDelivery
 from tracker.wording.language import Language
 
 if TYPE_CHECKING:
@@ -38,6 +36,7 @@ if TYPE_CHECKING:
     from tracker.services.subscription import Subscription
     from tracker.sources.files import Input
     from tracker.sources.nii import Archive
+    from tracker.storage.watches import AlertDelivery
     from tracker.watch.watcher import Watch, Watcher
 
 Warn = Callable[[str], None]
@@ -187,6 +186,8 @@ class Application(Tracker):
         return Watcher(watch, path, lambda: self._store, self.warn)
 
     def forget_watch(self, name: str) -> None:
+        from tracker.storage import watches
+
         with self._store.guard():
             self._store.require_writable()
             if name not in (known := watches.names(self._store.db)):
@@ -195,7 +196,9 @@ class Application(Tracker):
                 )
             watches.forget(self._store.db, name)
 
-    def alerts(self, watch: str | None) -> list[AlertDelivery]:
+    def alerts(self, watch: str | None) -> "list[AlertDelivery]":
+        from tracker.storage import watches
+
         with self._store.guard():
             return watches.deliveries(self._store.db, watch)
 

@@ -15,7 +15,7 @@ from tracker.domain.model.values import Level
 from tracker.live.sources import Source, listed_name, source_for
 from tracker.places.lookup import Coast, find_coast
 from tracker.sources.toml_tables import Table, as_flag, as_text, one_of
-from tracker.watch.alert import WATCHED_LEVELS, WATCHED_TYPES
+from tracker.watch import WATCHED_LEVELS, WATCHED_TYPES
 from tracker.watch.coast import Scope
 from tracker.watch.destinations import Command, Destination, Notification, Webhook, http_url, notifications
 from tracker.watch.watcher import Watch

@@ -10,24 +10,7 @@ from tracker.domain.model.doubts import Doubt
 from tracker.domain.model.entities import Estimate
 from tracker.domain.model.state import StationState
 from tracker.domain.model.values import Arrival, Height, Level, Mode
-
-
-class AlertType(StrEnum):
-    """The most severe first."""
-
-    RAISED = auto()
-    WORSENED = auto()
-    ARRIVED = auto()
-    GAUGE = auto()
-    DOUBT = auto()
-    LOWERED = auto()
-    ENDED = auto()
-    MISSED = auto()
-    TEST = auto()
-
-
-WATCHED_TYPES = tuple(each for each in AlertType if each is not AlertType.TEST)
-WATCHED_LEVELS = (Level.FORECAST, Level.ADVISORY, Level.WARNING, Level.MAJOR_WARNING)
+from tracker.watch import AlertType
 
 
 class Reason(StrEnum):

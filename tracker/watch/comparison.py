@@ -14,7 +14,8 @@ from tracker.domain.model.doubts import Doubt, DoubtType
 from tracker.domain.model.values import Level, Phase, highest, size
 from tracker.domain.rules.doubts import misdated_doubt, stale_doubt, worth_an_alert
 from tracker.domain.rules.worsening import is_sooner, is_taller
-from tracker.watch.alert import AlertType, Reason
+from tracker.watch import AlertType
+from tracker.watch.alert import Reason
 from tracker.watch.coast import CoastEvent, CoastState, Rise, Scope
 from tracker.watch.state import NO_LEVEL, KnownUntil, WatchState, ZoneLevel, ZoneLevels, each_level, top
 from tracker.watch.waves import WaveChanges, compare_waves

@@ -17,7 +17,8 @@ from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import Level, Mode, highest
 from tracker.domain.rules.doubts import in_order, stale_doubt, worth_an_alert
 from tracker.places.gazetteer import japanese_name
-from tracker.watch.alert import Alert, AlertType, AlertZone, Reason, ZoneInForce
+from tracker.watch import AlertType
+from tracker.watch.alert import Alert, AlertZone, Reason, ZoneInForce
 from tracker.watch.coast import CoastState, waves_of
 from tracker.watch.comparison import CoastChanges, Comparison, Move
 from tracker.watch.destinations import Outgoing

@@ -11,7 +11,7 @@ from tracker.common.errors import Message
 from tracker.common.supervisor import BackOff
 from tracker.common.times import DAY
 from tracker.storage.watches import Status
-from tracker.watch.alert import AlertType
+from tracker.watch import AlertType
 from tracker.watch.composer import StandingLevels
 from tracker.watch.destinations import Destination, Outcome, Outgoing
 from tracker.watch.outbox import Outbox, Queued

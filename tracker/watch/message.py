@@ -11,7 +11,8 @@ from tracker.domain.model.state import EventState, StationState
 from tracker.domain.model.values import Arrival, ArrivalState, Level, Mode, highest, size
 from tracker.domain.rules.doubts import is_catching_up
 from tracker.domain.rules.worsening import how_soon, is_sooner, is_taller
-from tracker.watch.alert import AlertType, Reason
+from tracker.watch import AlertType
+from tracker.watch.alert import Reason
 from tracker.watch.comparison import CoastChanges, Move
 from tracker.watch.waves import is_off_scale
 from tracker.wording.changes import arrival_from_to, from_to, height_from_to, station_flags, was

@@ -21,6 +21,7 @@ from tracker.common.times import iso
 from tracker.domain.model.values import Level
 from tracker.storage import bookkeeping, database, watches
 from tracker.storage.watches import FAIL_WAITING, Status
+from tracker.storage.watches import AlertDelivery as AlertDelivery  # for the front ends, which see no storage
 
 _SECONDS_BETWEEN_FAILED_WRITES = 3
 _ATTEMPTS_KEPT = 100

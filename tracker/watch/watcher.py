@@ -18,7 +18,7 @@ from tracker.domain.model.values import Mode
 from tracker.domain.rules.doubts import is_silent, silence_doubt, source_doubts
 from tracker.storage.store import Store
 from tracker.storage.watches import Status
-from tracker.watch.alert import AlertType
+from tracker.watch import AlertType
 from tracker.watch.coast import Scope, read_coast
 from tracker.watch.comparison import Comparison, compare, compare_without_the_log
 from tracker.watch.composer import Composer, NewAlert, StandingLevels

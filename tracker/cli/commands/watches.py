@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NoReturn, TypeVar
 import click
 from attrs import evolve
 
-from tracker.application import AlertDelivery
 from tracker.cli.options import Common, common
 from tracker.cli.output import complain, printable, without_waiting
 from tracker.cli.results import print_result
@@ -17,7 +16,7 @@ from tracker.cli.tables.lists import show_alerts
 from tracker.common.errors import Message, TrackerError, about
 from tracker.domain.model.values import Level
 from tracker.places.lookup import find_coast
-from tracker.watch.alert import WATCHED_LEVELS, WATCHED_TYPES, AlertType
+from tracker.watch import WATCHED_LEVELS, WATCHED_TYPES, AlertType
 from tracker.wording.language import Language
 from tracker.wording.places import what_was_meant
 
@@ -175,6 +174,8 @@ def report_tests(outcomes: Mapping[str, "Outcome"]) -> NoReturn:
 @common()
 def alerts(settings: Common, name: str | None) -> None:
     """List what watches sent, when, and with what result."""
+    from tracker.watch.outbox import AlertDelivery
+
     with settings.open() as app:
         listed = app.alerts(name)
     print_result(settings, listed, lambda out: show_alerts(out, listed), AlertDelivery)

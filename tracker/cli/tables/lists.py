@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from projections.bulletins import BulletinEntry
-from tracker.application import AlertDelivery
 from tracker.cli.terminal import Cell, Terminal
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import Doubt, Gap, closed_by
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from tracker.services.download import DownloadReport, FoundEvent
     from tracker.services.ingest import IngestReport
     from tracker.services.verify import Verification
+    from tracker.storage.watches import AlertDelivery
 
 
 def show_events(out: Terminal, events: Sequence[EventSummary], peaks: Mapping[str, Level] | None) -> None:
@@ -163,7 +163,7 @@ def _place(change: HistoryEntry) -> tuple[str, bool]:
     return change.zone or "", bool(change.station and not change.zone)
 
 
-def show_alerts(out: Terminal, listed: Sequence[AlertDelivery]) -> None:
+def show_alerts(out: Terminal, listed: Sequence["AlertDelivery"]) -> None:
     from tracker.cli.alert_output import OUTPUT, PRINTED
 
     t, shown = out.t, None
