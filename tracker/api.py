@@ -17,17 +17,14 @@ from tracker.domain.as_of import flagged_stations
 from tracker.domain.history import ended_zones
 from tracker.domain.model.changes import CHANGE_TYPES, HistoryEntry
 from tracker.domain.model.state import EventState, EventSummary, NationalState, StationState
-from tracker.domain.rules.coasts import (
-    changes_on,
-    rows_on,
-    state_on,
-)
+from tracker.domain.rules.coasts import changes_on, rows_on, state_on
 from tracker.places.lookup import Wanted, ZoneEntry, find_coast, find_station, places_called, zone_entries
 from tracker.queries import lookup, overview
 from tracker.queries.diff import Endpoint, diff
 from tracker.queries.timeline import Timeline, When
 from tracker.storage.store import Store
 
+# The readers and the audit are imported where they are used, so that a query starts without them.
 if TYPE_CHECKING:
     from tracker.audit.event_audit import Audit
     from tracker.services.ingest import IngestReport

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import ClassVar
 
 from attrs import evolve, frozen
 
@@ -56,6 +57,8 @@ class ExpiryUpdate:
 class BulletinUpdate:
     """One recorded bulletin, and what it changed in the present."""
 
+    ended: ClassVar[EndedZones] = {}
+
     position: int
     event: str
     delivery: Delivery
@@ -73,6 +76,8 @@ class BulletinUpdate:
 class ClockUpdate:
     """Our clock has reached the date of a step down that was held back."""
 
+    ended: ClassVar[EndedZones] = {}
+
     at: datetime
     event: str
     mode: Mode
@@ -84,7 +89,7 @@ News = BulletinUpdate | ClockUpdate | ExpiryUpdate
 
 
 def changes_for(coast: Coast, news: News) -> list[HistoryEntry]:
-    return changes_on(coast, news.changes, news.ended if isinstance(news, ExpiryUpdate) else {})
+    return changes_on(coast, news.changes, news.ended)
 
 
 def _spoken(state: AggregateState, now: datetime) -> Situation:

@@ -8,10 +8,7 @@ from tracker.common.times import TypedTime, parse_typed_time
 from tracker.domain import history
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.doubts import Doubt
-from tracker.domain.rules.coasts import (
-    changes_on,
-    doubts_on,
-)
+from tracker.domain.rules.coasts import changes_on, doubts_on
 from tracker.domain.rules.doubts import gap_doubts
 from tracker.domain.rules.endings import after_expiries
 from tracker.places.lookup import Coast
@@ -30,7 +27,8 @@ def diff(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> li
     )
     earlier = {step.bulletin.id for step in timeline.steps[:first]}
     between = [e for e in told if (e.bulletin not in earlier if e.bulletin else e.sent_at > since)]
-    return changes_on(coast, history.net_changes(old, new, between), history.ended_zones(told))
+    net = history.net_changes(old, new, between)
+    return changes_on(coast, net, history.ended_zones(told)) if coast else net
 
 
 def doubts_at(timeline: Timeline, start: Endpoint, end: Endpoint, coast: Coast) -> tuple[Doubt, ...]:

@@ -32,7 +32,6 @@ from tracker.reports.review import (
     event_facts,
     review_of,
     review_title,
-    what_is_in_doubt,
     what_it_is,
     zone_facts,
     zones_without_a_level,
@@ -44,6 +43,7 @@ from tracker.wording.doubts import (
     cautions_since,
     describe_source,
     doubt_lines,
+    doubts_of_a_record,
     gap_notice,
     missing_numbers,
     no_doubt,
@@ -206,7 +206,9 @@ def review_content(say: PhraseTable, review: Review) -> Json:
     say = say.for_a_document()
     shown = [n for n, name in enumerate(ZoneFacts._fields) if review.coast or name in _IN_BRIEF]
     zones = [(zone, say.each(zone_facts, review, zone)) for zone in affected_zones(review.audit)]
-    doubts = [say.number(line) for line in say.each(what_is_in_doubt, review)]
+    doubts = [
+        say.number(line) for line in say.each(doubts_of_a_record, review.state, review.gaps, review.coast)
+    ]
     return {
         "title": say.of(review_title, review),
         "whatItIs": say.of(what_it_is, review),

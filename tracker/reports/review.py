@@ -23,7 +23,6 @@ from tracker.places.lookup import Coast
 from tracker.queries.timeline import Timeline
 from tracker.wording import figures as bounded
 from tracker.wording.changes import station_flags
-from tracker.wording.doubts import doubts_of_a_record
 from tracker.wording.language import Language
 from tracker.wording.places import coast_name, what_was_meant, without_a_level
 from tracker.wording.salience import stands
@@ -127,10 +126,6 @@ def _gauge(station: Station, t: Language) -> str:
 def _with_its_time(height: str, station: Station, t: Language) -> str:
     at = station.height_at
     return t.detailed(height, t.day_and_clock(at)) if at else height
-
-
-def what_is_in_doubt(review: Review, t: Language) -> list[str]:
-    return doubts_of_a_record(review.state, review.gaps, review.coast, t)
 
 
 class ZoneFacts(NamedTuple):

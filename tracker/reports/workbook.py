@@ -25,7 +25,6 @@ from tracker.reports.review import (
     event_facts,
     review_of,
     review_title,
-    what_is_in_doubt,
     what_it_is,
     zone_facts,
     zones_without_a_level,
@@ -33,7 +32,7 @@ from tracker.reports.review import (
 from tracker.storage.store import Store
 from tracker.wording import figures as bounded
 from tracker.wording.changes import word_change
-from tracker.wording.doubts import gap_notice, no_doubt
+from tracker.wording.doubts import doubts_of_a_record, gap_notice, no_doubt
 from tracker.wording.language import DocumentLanguage, Language
 from tracker.wording.salience import change_tone, is_routine
 
@@ -176,7 +175,7 @@ def _summary(review: Review, t: Language) -> Rows:
     yield [Toned(what_it_is(review, t), "note")]
     for label, fact in (*event_facts(review, t), (t("Event"), review.state.event)):
         yield [Toned(label, "heading"), fact]
-    doubts = what_is_in_doubt(review, t)
+    doubts = doubts_of_a_record(review.state, review.gaps, review.coast, t)
     yield [
         Toned(t("What is in doubt"), "heading"),
         Toned("\n".join(doubts), "alert") if doubts else no_doubt(t),

@@ -368,8 +368,9 @@ def _nothing_in_force(news: CoastChanges, t: Language) -> str:
 
 def _cautions(doubts: Sequence[Doubt], news: CoastChanges, t: Language) -> list[str]:
     """All that are its news or are about a source, and of the others the first."""
-    said = [words for doubt in doubts if (words := doubt_in_an_alert(doubt, t))]
-    rest = [doubt for doubt in doubts if not doubt_in_an_alert(doubt, t)]
+    worded = [(doubt, doubt_in_an_alert(doubt, t)) for doubt in doubts]
+    said = [words for _, words in worded if words]
+    rest = [doubt for doubt, words in worded if not words]
     rest.sort(key=lambda doubt: (doubt not in news.new_doubts, not doubt.source))
     most = sum(bool(doubt.source) or doubt in news.new_doubts for doubt in doubts)
     return [*said, *doubt_lines(rest, t)][: min(max(most, _MOST_DOUBTS), 2 * _MOST_DOUBTS)]

@@ -13,8 +13,9 @@ from tracker.application import Application
 from tracker.common.errors import StorageError
 from tracker.common.times import DAY
 from tracker.domain.model.changes import HistoryEntry
+from tracker.domain.rules.coasts import EndedZones, concerns
 from tracker.places.lookup import Coast
-from tracker.queries.change_feed import BulletinUpdate, News, changes_for
+from tracker.queries.change_feed import BulletinUpdate, News
 from tracker.services.subscription import Subscription
 
 _POLL_SECONDS = 0.05
@@ -39,15 +40,16 @@ class _Message(NamedTuple):
 class _Batch(NamedTuple):
     """The messages of one piece of news, encoded once for all clients."""
 
-    news: News
+    ended: EndedZones
     messages: Sequence[_Message]
     whole: bytes
 
     def for_client(self, coast: Coast, after: int = 0) -> bytes:
         if not coast and not after:
             return self.whole
-        own = set(map(id, changes_for(coast, self.news)))
-        return b"".join(m.data for m in self.messages if m.id > after and id(m.change) in own)
+        return b"".join(
+            m.data for m in self.messages if m.id > after and concerns(coast, m.change, self.ended)
+        )
 
 
 class _Encoder:
@@ -65,7 +67,7 @@ class _Encoder:
             first = max(self.last_id if is_same_position else 0, _id_at(position)) + 1
         messages = [self._message(id_, change) for id_, change in enumerate(news.changes, first)]
         self.last_id = messages[-1].id if messages else self.last_id
-        return _Batch(news, messages, b"".join(message.data for message in messages))
+        return _Batch(news.ended, messages, b"".join(message.data for message in messages))
 
     def _message(self, id_: int, change: HistoryEntry) -> _Message:
         data = f"id: {id_}\ndata: {json.dumps(change.to_dict(), ensure_ascii=False)}\n\n"

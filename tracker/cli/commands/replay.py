@@ -20,9 +20,7 @@ from tracker.cli.tables import states
 from tracker.cli.terminal import Terminal
 from tracker.common.errors import Message, NotFoundError, about
 from tracker.common.times import TypedTime
-from tracker.domain.rules.coasts import (
-    state_on,
-)
+from tracker.domain.rules.coasts import state_on
 from tracker.places.lookup import find_coast
 from tracker.wording.language import Language
 

@@ -12,9 +12,7 @@ from tracker.domain.event import Delivery
 from tracker.domain.history import ChangeContext
 from tracker.domain.model.changes import HistoryEntry
 from tracker.domain.model.values import Mode
-from tracker.domain.rules.coasts import (
-    story_on,
-)
+from tracker.domain.rules.coasts import story_on
 from tracker.places.lookup import EVERY_COAST, Coast
 from tracker.queries.change_feed import (
     BulletinUpdate,
